@@ -1,0 +1,127 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+
+/** A Buffer that owns its whole ArrayBuffer, so that it can be transferred or freed. Its content is arbitrary. */
+export function allocate(length: number): Buffer {
+  return Buffer.allocUnsafeSlow(length);
+}
+
+let closedPort: MessagePort | undefined;
+
+/**
+ * Returns a buffer's memory now. The collector would take tens of megabytes to notice, which breaks small budgets.
+ * The caller must own the whole ArrayBuffer; every view of it becomes empty.
+ */
+export function free(bytes: ArrayBufferView): void {
+  if (bytes.buffer.byteLength < 16 * 1024) return;
+  if (!closedPort) {
+    closedPort = new MessageChannel().port1;
+    closedPort.close();
+  }
+  closedPort.postMessage(null, [bytes.buffer as ArrayBuffer]);
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** A Buffer arrives from another thread as a Uint8Array. This shares its memory. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** Bytes with a DataView of the same extent: hot loops read four bytes at a time. */
+export interface ByteSource {
+  readonly bytes: Buffer;
+  readonly view: DataView;
+}
+
+/** Below this length a loop beats the fixed cost of a native copy. */
+const NATIVE_COPY_LENGTH = 192;
+
+/** A growing buffer. `bytes` and `view` are replaced when it grows, so read them after `reserve`. */
+export class ByteWriter implements ByteSource {
+  bytes: Buffer;
+  view: DataView;
+  length = 0;
+  private capacity: number;
+
+  constructor(capacity = 256) {
+    this.capacity = capacity;
+    this.bytes = allocate(capacity);
+    this.view = viewOf(this.bytes);
+  }
+
+  /** Makes room for `count` more bytes. */
+  reserve(count: number): void {
+    if (this.length + count > this.capacity) this.resize(Math.max(this.length + count, this.capacity * 2));
+  }
+
+  byte(value: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = value;
+  }
+
+  append(source: ByteSource, start: number, end: number): void {
+    this.reserve(end - start);
+    let to = this.length;
+    this.length = to + end - start;
+    if (end - start >= NATIVE_COPY_LENGTH) {
+      this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, end - start), to);
+      return;
+    }
+    const from = source.view;
+    const view = this.view;
+    let at = start;
+    for (; at + 8 <= end; at += 8, to += 8) {
+      view.setInt32(to, from.getInt32(at, true), true);
+      view.setInt32(to + 4, from.getInt32(at + 4, true), true);
+    }
+    for (; at < end; at++, to++) view.setUint8(to, from.getUint8(at));
+  }
+
+  /** Hands over what was written, in a buffer that the caller now owns, and starts anew. */
+  take(nextCapacity = this.capacity): Buffer {
+    const written = this.bytes.subarray(0, this.length);
+    this.length = 0;
+    this.use(allocate(nextCapacity));
+    return written;
+  }
+
+  /** Empties the writer and returns its memory. */
+  release(): void {
+    this.length = 0;
+    this.resize(256);
+  }
+
+  private resize(capacity: number): void {
+    const old = this.bytes;
+    this.use(allocate(capacity));
+    old.copy(this.bytes, 0, 0, this.length);
+    free(old);
+  }
+
+  private use(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+    this.capacity = bytes.length;
+  }
+}
+
+/** A position in bytes that someone else owns. */
+export class ByteReader implements ByteSource {
+  bytes: Buffer;
+  view: DataView;
+  position = 0;
+
+  constructor(bytes: Uint8Array = Buffer.alloc(0)) {
+    this.bytes = asBuffer(bytes);
+    this.view = viewOf(bytes);
+  }
+
+  moveTo(source: ByteSource, position: number): this {
+    this.bytes = source.bytes;
+    this.view = source.view;
+    this.position = position;
+    return this;
+  }
+}

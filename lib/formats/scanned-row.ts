@@ -1,0 +1,57 @@
+import { type ByteSource, viewOf } from '../codec/bytes.js';
+
+/** The record has no such field. */
+export const MISSING = 0;
+/** A string: exactly the valid UTF-8 from `starts[i]` to `ends[i]`. */
+export const TEXT = 1;
+/** The number `numbers[i]`. */
+export const NUMBER = 2;
+/** Anything else: `values[i]`. */
+export const VALUE = 3;
+
+/** The bytes from `start` to `end` cannot stand for the record. */
+export const NO_TEXT = 0;
+/** The record is the string whose valid UTF-8 lies from `start` to `end`. */
+export const LINE_TEXT = 1;
+/** The record is an object, and those bytes are what the JSONL writer would give for it, spacing aside. */
+export const JSON_TEXT = 2;
+
+/** A valid record that was not built: only the fields of a projection were located. A parser reuses one row. */
+export class ScannedRow implements ByteSource {
+  readonly view: DataView;
+  readonly kinds: Uint8Array;
+  readonly starts: Int32Array;
+  readonly ends: Int32Array;
+  readonly numbers: Float64Array;
+  readonly values: unknown[];
+  text = NO_TEXT;
+  start = 0;
+  end = 0;
+
+  /** `toRecord` builds the current record the general way. */
+  constructor(
+    readonly bytes: Buffer,
+    fieldCount: number,
+    readonly toRecord: () => unknown,
+  ) {
+    this.view = viewOf(bytes);
+    this.kinds = new Uint8Array(fieldCount);
+    this.starts = new Int32Array(fieldCount);
+    this.ends = new Int32Array(fieldCount);
+    this.numbers = new Float64Array(fieldCount);
+    this.values = new Array<unknown>(fieldCount).fill(undefined);
+  }
+
+  value(field: number): unknown {
+    switch (this.kinds[field]) {
+      case TEXT:
+        return this.bytes.toString('utf8', this.starts[field], this.ends[field]);
+      case NUMBER:
+        return this.numbers[field];
+      case VALUE:
+        return this.values[field];
+      default:
+        return undefined;
+    }
+  }
+}

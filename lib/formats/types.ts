@@ -1,0 +1,122 @@
+// The contract between the engine and the formats.
+//
+// Reading has two halves. On the calling thread, input is cut into pieces that hold whole records. On any thread, a
+// piece is parsed. Records, errors and line numbers never depend on where the cuts fall.
+import type { SpillwayError } from '../errors.js';
+import type { ScannedRow } from './scanned-row.js';
+
+/** A format and its checked options, as plain data that can be posted to a worker. */
+export interface ReadFormat {
+  name: 'lines' | 'jsonl' | 'csv' | 'json' | 'files';
+  encoding: string;
+  maxRecordSize: number;
+  /** The options that only this format has. */
+  settings: object;
+}
+
+/** The records that start in `[start, end)` of an open file. The parser reads them, and finds the edges, itself. */
+export interface FileRange {
+  kind: 'range';
+  fd: number;
+  start: number;
+  end: number;
+  /** Where the file's text starts, past any byte-order mark, and ends. */
+  textStart: number;
+  textEnd: number;
+  dialect?: unknown;
+}
+
+/** Whole records. `bytes` is alone in its ArrayBuffer: the engine transfers it, and frees it after the parse. */
+export interface TextBlock {
+  kind: 'block';
+  bytes: Uint8Array;
+  /** Plain data that the cutter learned and the parser needs, such as a CSV file's header. */
+  dialect?: unknown;
+}
+
+/** Records of a format that is parsed on the calling thread. `lines` count from 1 in the file. */
+export interface ParsedRecords {
+  kind: 'parsed';
+  records: unknown[];
+  lines?: number[];
+}
+
+export interface Piece {
+  body: FileRange | TextBlock | ParsedRecords;
+  file?: string;
+  /** The line, from 1, on which this piece starts. Set on a file's first piece; unset, it follows the last piece. */
+  firstLine?: number;
+  /** How much of the input, as stored, this piece stands for. */
+  inputBytes: number;
+  /** The engine calls this once no thread uses the piece any more, whatever the outcome. */
+  release?(): void;
+}
+
+export interface CutContext {
+  /** How many bytes the next piece should hold, from 64 up. It changes as the engine learns what records cost. */
+  pieceBytes(): number;
+  /** Once aborted, the cutter stops waiting for input. */
+  signal: AbortSignal;
+  warn(warning: Warning): void;
+}
+
+/** The engine reports one warning for each code and file, and appends the file and line to the message. */
+export interface Warning {
+  code: string;
+  message: string;
+  file?: string;
+  line?: number;
+}
+
+/** Asks a parser for `ScannedRow`s in place of records, wherever it can give them. */
+export interface Projection {
+  /** Fields as `by` names them. `null` is the key of a record when there is no `by`. */
+  fields: (string | number | null)[];
+  /** The record is needed too, so only a row whose `text` is not `NO_TEXT` will do. */
+  keepsRecord: boolean;
+}
+
+/** Lines here count from 0 at the piece's first line. */
+export interface ParseSink {
+  /** `null` is passed on too: the engine skips and counts it. */
+  record(value: unknown, line: number): void;
+  /** Only with a projection. The row is valid during the call alone. */
+  row(row: ScannedRow, line: number): void;
+  /** A record that `onError` may skip. The message gives the cause; the engine adds the place. */
+  bad(error: SpillwayError, rawText: string, line: number): void;
+  warn(code: string, message: string, line: number): void;
+}
+
+export interface PieceParser {
+  /**
+   * Gives the sink up to `limit` more records, and returns false once the piece is used up. A fault that no `onError`
+   * may skip is thrown, with `line` set as the sink counts lines.
+   */
+  parse(sink: ParseSink, limit: number): boolean;
+  /** How many lines the piece held. Valid once it is used up. */
+  readonly lineCount: number;
+}
+
+/** A format and its checked options, as plain data that can be posted to a worker. */
+export interface WriteFormat {
+  name: 'lines' | 'jsonl' | 'csv' | 'json';
+  settings: object;
+}
+
+/** Turns records into text, on any thread. */
+export interface Formatter {
+  /** The record's text with its separator. Throws a `SpillwayError` for a record that the format cannot hold. */
+  format(record: unknown): string;
+  /** Plain data that the first record settled and every thread must follow, such as CSV columns. */
+  readonly layout?: unknown;
+}
+
+/** Adds what stands once in the output, such as a header or brackets, on the calling thread. */
+export interface Framer {
+  /** True if formatting cannot be shared among threads until one formatter has given its `layout`. */
+  readonly needsLayout: boolean;
+  /** What to write in place of the first formatted bytes. */
+  open(first: Buffer, layout: unknown): Buffer;
+  /** What to write last. `empty` says that `open` was never called. */
+  close(empty: boolean): Buffer;
+}

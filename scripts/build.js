@@ -1,0 +1,25 @@
+// Builds two trees. `dist/` is what ships: a few bundles, because loading a hundred modules would double the time of
+// a small job and of every worker's start. `build/` has a module a source file, for tests of the internals.
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const bundles = { index: 'streams/index.ts', worker: 'lib/workers/worker.ts' };
+const sources = ['lib', 'streams', 'cli', 'cluster']
+  .filter((folder) => existsSync(folder))
+  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)))
+  .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'));
+const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel: 'warning' };
+
+for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
+await build({ ...common, entryPoints: sources, outdir: 'build', outbase: '.', sourcemap: true });
+await build({ ...common, entryPoints: bundles, outdir: 'dist', bundle: true, splitting: true, packages: 'external' });
+
+if (!process.argv.includes('--no-types')) {
+  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+}
