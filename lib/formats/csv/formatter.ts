@@ -1,0 +1,162 @@
+import { types } from 'node:util';
+import { SpillwayError } from '../../errors.js';
+import { preview } from '../../preview.js';
+import { stringifyJson } from '../json/stringify.js';
+import type { Formatter, Framer } from '../types.js';
+import type { CsvWriteSettings } from '../write-options.js';
+import { USUAL_DELIMITERS } from './rules.js';
+
+/** What the first record settled: its fields, or `null` if it was an array. */
+export interface CsvLayout {
+  columns: readonly string[] | null;
+}
+
+type Fields = Record<string, unknown>;
+
+const FORMULA = /^(?:[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
+/** A negative number in any usual spelling, or the lone dash that stands for "none". */
+const HARMLESS = /^ *-(?:[\d.,]+(?:e[+-]?\d+)?%?)? *$/i;
+
+export class CsvFormatter implements Formatter {
+  layout: CsvLayout | undefined;
+  private readonly delimiter: string;
+  private readonly needsQuotes: RegExp;
+  /** Matches any text that may need quotes or an escape, so that plain text costs one test. */
+  private readonly needsCare: RegExp;
+  private knownFields: Set<string> | undefined;
+
+  constructor(
+    private readonly settings: CsvWriteSettings,
+    layout: CsvLayout | undefined,
+  ) {
+    this.layout = settings.columns ? { columns: settings.columns } : layout;
+    this.delimiter = settings.delimiter;
+    const special = `["\\r\\n\\u${settings.delimiter.charCodeAt(0).toString(16).padStart(4, '0')}]`;
+    this.needsQuotes = new RegExp(special);
+    this.needsCare = new RegExp(`^[\\s=+\\-@\\uff0b-\\uff20]|${special}`);
+  }
+
+  format(record: unknown): string {
+    if (Array.isArray(record)) {
+      const row = this.arrayRow(record);
+      this.layout ??= { columns: null };
+      return row;
+    }
+    if (!hasFields(record)) throw badRecord(`A CSV record must be an object or an array, not ${preview(record)}`);
+    const columns = this.layout ? this.layout.columns : Object.keys(record);
+    if (!columns) throw badRecord(`The CSV records so far were arrays, but this one is ${preview(record)}`);
+    if (columns.length === 0) throw badRecord("The first CSV record has no fields. Name them with option 'columns'");
+    const row = this.rowInOrder(record, columns) ?? this.rowByName(record, columns);
+    this.layout ??= { columns };
+    return this.endRow(row, columns.length);
+  }
+
+  /** A name that holds another usual delimiter is quoted too, so that a reader detects the right one. */
+  header(columns: readonly string[]): string {
+    const cells = columns.map((name) => {
+      const cell = this.textCell(name);
+      return !cell.startsWith('"') && USUAL_DELIMITERS.some((other) => cell.includes(other)) ? `"${cell}"` : cell;
+    });
+    return this.endRow(cells.join(this.delimiter), cells.length);
+  }
+
+  /** The usual case, a record with just these fields in this order. V8 reads fields fastest inside `for in`. */
+  private rowInOrder(record: Fields, columns: readonly string[]): string | undefined {
+    let row = '';
+    let count = 0;
+    for (const name in record) {
+      if (name !== columns[count]) return undefined;
+      const cell = this.cell(record[name], name);
+      row = count++ === 0 ? cell : row + this.delimiter + cell;
+    }
+    return count === columns.length ? row : undefined;
+  }
+
+  private rowByName(record: Fields, columns: readonly string[]): string {
+    if (!this.settings.columns) this.refuseNewFields(record, columns);
+    let row = '';
+    for (let i = 0; i < columns.length; i++) {
+      const name = columns[i];
+      const value = record[name];
+      // A record without a field such as 'constructor' still inherits one.
+      const mayBeInherited = typeof value === 'function' || name === '__proto__';
+      const cell = mayBeInherited && !Object.hasOwn(record, name) ? '' : this.cell(value, name);
+      row = i === 0 ? cell : row + this.delimiter + cell;
+    }
+    return row;
+  }
+
+  private refuseNewFields(record: Fields, columns: readonly string[]): void {
+    this.knownFields ??= new Set(columns);
+    for (const name of Object.keys(record)) {
+      if (this.knownFields.has(name) || record[name] === undefined) continue;
+      throw badRecord(
+        `Field ${preview(name)} is not among the CSV columns ${preview(columns)}, which came from the first record. ` +
+          "List the fields to write with option 'columns'",
+      );
+    }
+  }
+
+  private arrayRow(record: unknown[]): string {
+    const columns = this.layout?.columns;
+    if (columns && !this.settings.columns) {
+      throw badRecord(`The CSV records so far were objects, but this one is ${preview(record)}`);
+    }
+    if (columns && record.length > columns.length) {
+      throw badRecord(`The record has ${record.length} items, but option 'columns' names only ${columns.length}`);
+    }
+    const count = columns?.length ?? record.length;
+    let row = this.cell(record[0], 0);
+    for (let i = 1; i < count; i++) row += this.delimiter + this.cell(record[i], i);
+    return this.endRow(row, count);
+  }
+
+  /** Readers pass over blank rows. Quotes on the first cell mark a row of empty cells as a record. */
+  private endRow(row: string, cellCount: number): string {
+    return (row === '' || row.length < cellCount ? '""' + row : row) + this.settings.newline;
+  }
+
+  private cell(value: unknown, field: string | number): string {
+    if (typeof value === 'string') return this.textCell(value);
+    if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') return `${value}`;
+    if (value === null || value === undefined) return '';
+    if (typeof value !== 'object')
+      throw badRecord(`Field ${preview(field)} is a ${typeof value}, which CSV cannot hold`);
+    if (types.isDate(value)) {
+      if (Number.isNaN(value.getTime())) throw badRecord(`Field ${preview(field)} is an invalid Date`);
+      return this.textCell(value.toISOString());
+    }
+    const json = stringifyJson(value);
+    // An object that stands for a string, such as a URL, is written as that string.
+    return this.textCell(json.startsWith('"') ? (JSON.parse(json) as string) : json);
+  }
+
+  private textCell(text: string): string {
+    if (!this.needsCare.test(text)) return text;
+    const safe = this.settings.escapeFormulas && FORMULA.test(text) && !HARMLESS.test(text) ? `'${text}` : text;
+    return this.needsQuotes.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  }
+}
+
+export function createCsvFramer(settings: CsvWriteSettings): Framer {
+  function opening(layout: CsvLayout | undefined): Buffer {
+    const columns = settings.columns ?? layout?.columns;
+    const header = settings.header && columns ? new CsvFormatter(settings, layout).header(columns) : '';
+    return Buffer.from((settings.bom ? '\ufeff' : '') + header);
+  }
+  return {
+    needsLayout: !settings.columns,
+    open: (first, layout) => Buffer.concat([opening(layout as CsvLayout | undefined), first]),
+    close: (empty) => (empty ? opening(undefined) : Buffer.alloc(0)),
+  };
+}
+
+/** False for objects such as Maps, Dates and Buffers, whose content is not in their fields. */
+function hasFields(record: unknown): record is Fields {
+  if (typeof record !== 'object' || record === null) return false;
+  return record.constructor === Object || Object.prototype.toString.call(record) === '[object Object]';
+}
+
+function badRecord(message: string): SpillwayError {
+  return new SpillwayError('SPILLWAY_BAD_RECORD', message);
+}
