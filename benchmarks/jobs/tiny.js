@@ -1,0 +1,11 @@
+import { pipeline } from 'node:stream/promises';
+import { agg, map, readJsonl, reduce, writeJsonl } from '../../dist/index.js';
+
+const [input, output] = process.argv.slice(2);
+
+await pipeline(
+  readJsonl(input),
+  map((event) => [event.user, event.amount]),
+  reduce(agg.sum()),
+  writeJsonl(output),
+);

@@ -1,0 +1,1 @@
+// Empty on purpose: the time that Node takes to start and stop.

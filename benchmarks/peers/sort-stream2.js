@@ -1,0 +1,13 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import sort from 'sort-stream2';
+import { checksum } from '../harness/checksum.js';
+import { liveObjects } from '../inputs/live-objects.js';
+
+const [count, output] = process.argv.slice(2);
+
+await pipeline(
+  Readable.from(liveObjects(Number(count))),
+  sort((a, b) => a.value - b.value),
+  checksum(output),
+);
