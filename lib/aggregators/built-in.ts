@@ -1,0 +1,57 @@
+import { fieldReader } from '../codec/field.js';
+import { isModuleRef } from '../functions/module-ref.js';
+import { badOption, checkArgument, rule } from '../options.js';
+import { createFold, type FoldName } from './folds.js';
+import type { Aggregator } from './types.js';
+
+export interface BuiltIn {
+  name: FoldName;
+  selector: unknown;
+}
+
+type Select = (value: unknown, context: unknown) => unknown;
+
+const builtIns = new WeakMap<object, BuiltIn>();
+
+/** What `agg` was asked for, if it made this very object. A copy may have changed a method, so it does not count. */
+export function builtInOf(aggregator: object): BuiltIn | undefined {
+  return builtIns.get(aggregator);
+}
+
+const selectorRule = rule(
+  'a field name, an array index, a function or fromModule(…)',
+  (selector) =>
+    selector === undefined ||
+    typeof selector === 'function' ||
+    (typeof selector === 'string' && selector !== '') ||
+    (Number.isSafeInteger(selector) && (selector as number) >= 0) ||
+    isModuleRef(selector),
+);
+
+/** The engine runs the fold itself. The methods serve those who call or copy them. */
+export function createBuiltIn(name: FoldName, selector: unknown): Required<Aggregator<unknown, unknown, unknown>> {
+  checkArgument(`agg.${name}`, 'the selector', selector, selectorRule);
+  const field = typeof selector === 'string' || typeof selector === 'number' ? selector : undefined;
+  const fold = createFold(name, field?.toString(), selector !== undefined, (value) => value);
+  const select = field === undefined ? functionOf(name, selector) : fieldReader(field);
+  // Frozen, because the engine would not see a replaced method.
+  const aggregator = Object.freeze({
+    init: () => fold.init(),
+    add: (state: unknown, value: unknown, context: unknown) => fold.add(state, fold.read(select(value, context))),
+    merge: (a: unknown, b: unknown) => fold.merge(a, b),
+    finish: (state: unknown) => fold.finish(state),
+  });
+  builtIns.set(aggregator, { name, selector });
+  return aggregator;
+}
+
+function functionOf(name: FoldName, selector: unknown): Select {
+  if (selector === undefined) return (value) => value;
+  if (!isModuleRef(selector)) return selector as Select;
+  return () => {
+    throw badOption(
+      `agg.${name}`,
+      'only a stage can load a fromModule(…) selector. To call or copy this aggregator, import the function and pass that',
+    );
+  };
+}

@@ -1,0 +1,46 @@
+import { ByteWriter } from '../codec/bytes.js';
+import { compareBytes, compareKeys } from '../codec/key.js';
+import { detachText } from '../codec/text.js';
+import { copyValue, writeValue } from '../codec/value.js';
+import { isBlank, parseNumeric } from './decimal.js';
+import type { Fold } from './types.js';
+
+/** The least value in key order if `direction` is -1, the greatest if it is 1. The state is that value, or null. */
+export function extremeFold(direction: -1 | 1): Fold {
+  function choose(best: unknown, value: unknown): unknown {
+    if (value === null) return best;
+    if (best !== null && (compareKeys(value, best) || breakTie(value, best)) * direction <= 0) return best;
+    return typeof value === 'string' ? detachText(value) : value;
+  }
+  return {
+    init: () => null,
+    read,
+    add: choose,
+    merge: choose,
+    finish: (best) => best,
+    ordered: false,
+    fixedSize: false,
+  };
+}
+
+function read(value: unknown): unknown {
+  if (typeof value === 'number') return value;
+  if (typeof value === 'string') return parseNumeric(value) ?? (isBlank(value) ? null : value);
+  if (isBlank(value)) return null;
+  compareKeys(value, null); // Throws now if the value has no place in key order.
+  return copyValue(value);
+}
+
+let scratch: ByteWriter | undefined;
+
+/** Equal keys may be different values, such as 1 and 1n. Which of them wins must not depend on which came first. */
+function breakTie(a: unknown, b: unknown): number {
+  if (Object.is(a, b)) return 0;
+  if (typeof a === 'number' && typeof b === 'number') return Object.is(a, -0) ? -1 : 1;
+  const out = (scratch ??= new ByteWriter());
+  out.length = 0;
+  writeValue(out, a);
+  const middle = out.length;
+  writeValue(out, b);
+  return compareBytes(out.view, 0, middle, out.view, middle, out.length);
+}

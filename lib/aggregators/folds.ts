@@ -1,0 +1,130 @@
+import { detachText } from '../codec/text.js';
+import { copyValue } from '../codec/value.js';
+import { countDistinctFold } from './count-distinct.js';
+import { extremeFold } from './extreme.js';
+import { addTotals, finishTotal, readTotal, type Total } from './total.js';
+import type { Fold } from './types.js';
+
+export type FoldName = 'count' | 'sum' | 'mean' | 'min' | 'max' | 'first' | 'last' | 'collect' | 'countDistinct';
+
+type Read = Fold['read'];
+
+/**
+ * `field` is for messages. `selected` says that a field or function picks the values, so that some may be missing.
+ * `keep` gives what `first`, `last` and `collect` hold for a value other than a number or string. By default that is a
+ * copy, which refuses at once what could not be spilled and is safe from a source that reuses its objects.
+ */
+export function createFold(name: FoldName, field: string | undefined, selected: boolean, keep: Read = copyValue): Fold {
+  const read: Read = (value) => {
+    if (value === undefined && selected) return null;
+    return typeof value === 'number' || typeof value === 'string' ? value : keep(value);
+  };
+  switch (name) {
+    case 'count':
+      return countFold(selected);
+    case 'sum':
+      return sumFold(field);
+    case 'mean':
+      return meanFold(field);
+    case 'min':
+      return extremeFold(-1);
+    case 'max':
+      return extremeFold(1);
+    case 'first':
+      return firstFold(read);
+    case 'last':
+      return lastFold(read);
+    case 'collect':
+      return collectFold(read);
+    case 'countDistinct':
+      return countDistinctFold(selected);
+  }
+}
+
+function countFold(skipsNull: boolean): Fold {
+  const add = (a: number, b: number) => a + b;
+  return {
+    init: () => 0,
+    read: (value) => (skipsNull && (value === null || value === undefined) ? 0 : 1),
+    add,
+    merge: add,
+    finish: (count) => count,
+    ordered: false,
+    fixedSize: true,
+  };
+}
+
+function sumFold(field: string | undefined): Fold {
+  return {
+    init: () => 0,
+    read: (value) => readTotal(value, 'sum', field) ?? 0,
+    add: addTotals,
+    merge: addTotals,
+    finish: finishTotal,
+    ordered: false,
+    fixedSize: true,
+  };
+}
+
+interface Mean {
+  total: Total;
+  count: number;
+}
+
+function meanFold(field: string | undefined): Fold {
+  function include(mean: Mean, total: Total, count: number): Mean {
+    mean.total = addTotals(mean.total, total);
+    mean.count += count;
+    return mean;
+  }
+  return {
+    init: (): Mean => ({ total: 0, count: 0 }),
+    read: (value) => readTotal(value, 'mean', field),
+    add: (mean: Mean, total: Total | undefined) => (total === undefined ? mean : include(mean, total, 1)),
+    merge: (a: Mean, b: Mean) => include(a, b.total, b.count),
+    finish: ({ total, count }: Mean) => (count === 0 ? null : Number(finishTotal(total)) / count),
+    ordered: false,
+    fixedSize: true,
+  };
+}
+
+/** The value is boxed, because null is a value too. */
+type Held = [value: unknown] | null;
+
+function detach(value: unknown): unknown {
+  return typeof value === 'string' ? detachText(value) : value;
+}
+
+function firstFold(read: Read): Fold {
+  return {
+    init: () => null,
+    read,
+    add: (held: Held, value): Held => held ?? [detach(value)],
+    merge: (a: Held, b: Held) => a ?? b,
+    finish: (held: Held) => held && held[0],
+    ordered: true,
+    fixedSize: false,
+  };
+}
+
+function lastFold(read: Read): Fold {
+  return { ...firstFold(read), add: (_, value): Held => [detach(value)], merge: (a: Held, b: Held) => b ?? a };
+}
+
+function collectFold(read: Read): Fold {
+  return {
+    init: () => [],
+    read,
+    add(values: unknown[], value) {
+      values.push(detach(value));
+      return values;
+    },
+    merge(a: unknown[], b: unknown[]) {
+      for (let index = 0, count = b.length; index < count; index++) a.push(b[index]);
+      return a;
+    },
+    finish: (values) => values,
+    ordered: true,
+    fixedSize: false,
+  };
+}

@@ -1,0 +1,27 @@
+/** A reducer that folds values one at a time. It is applied before the shuffle, so few keys means almost no spill. */
+export interface Aggregator<Value, State, Result, Context = unknown, Key = unknown> {
+  /** The state of a key that has no value yet. */
+  init(context: Context): State;
+  /** Returns the state with one more value in it. It may change `state`. */
+  add(state: State, value: Value, context: Context): State;
+  /** Joins two states; `a` holds the earlier input. It must be associative, and may change `a`. */
+  merge(a: State, b: State, context: Context): State;
+  /** Turns the final state into the result. Without it, the state is the result. */
+  finish?(state: State, key: Key, context: Context): Result;
+}
+
+/** A built-in aggregator as the engine runs it. States survive `writeValue` and `readValue`. */
+export interface Fold {
+  init(): unknown;
+  /** Takes the selected value and does all that can throw, so that a skipped record touches no state. */
+  read(value: unknown): unknown;
+  /** Takes what `read` gave, and never throws. It may change `state`. */
+  add(state: unknown, read: unknown): unknown;
+  /** `a` holds the earlier input, and may be changed. */
+  merge(a: unknown, b: unknown): unknown;
+  finish(state: unknown): unknown;
+  /** The result depends on input order. */
+  readonly ordered: boolean;
+  /** The state is a number or similarly small, whatever is added. */
+  readonly fixedSize: boolean;
+}

@@ -1,0 +1,124 @@
+// An object's field names, its shape, are written in full before its values, so that every value can be read alone.
+// Records repeat a few shapes, so both directions remember them by their bytes.
+import { compareBytes, hashKey } from './byte-ranges.js';
+import { type ByteReader, ByteWriter } from './bytes.js';
+import { readLength, writeLength, writeStringValue } from './scalar-value.js';
+
+/** Bytes of shapes that a cache holds before it starts again. Objects used as dictionaries never repeat theirs. */
+const CACHE_BYTES = 64 * 1024;
+const MOST_CANDIDATES = 16;
+/** Compiling costs about as much as it saves on this many objects. */
+const USES_BEFORE_COMPILING = 256;
+const MOST_COMPILED_FIELDS = 127;
+const HASH_BYTES = 2;
+
+export interface ValueSource {
+  read(): unknown;
+}
+
+/** `start` and `end` are in the cache's store. */
+interface Shape {
+  readonly names: string[];
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface ReadShape extends Shape {
+  uses: number;
+  /** Reads the values and makes the object in one step. */
+  build: ((source: ValueSource) => object) | undefined;
+}
+
+class ShapeCache<Key, Entry> {
+  readonly entries = new Map<Key, Entry>();
+  readonly store = new ByteWriter();
+
+  /** Copies a shape's bytes to the store, and returns where they start. */
+  keep(source: ByteReader | ByteWriter, start: number, end: number): number {
+    if (this.store.length + end - start > CACHE_BYTES) {
+      this.entries.clear();
+      this.store.length = 0;
+    }
+    this.store.append(source, start, end);
+    return this.store.length - (end - start);
+  }
+}
+
+let writtenShapes: ShapeCache<string, Shape[]> | undefined;
+let readShapes: ShapeCache<number, ReadShape> | undefined;
+
+/** Writes a hash, the count and the names. */
+export function writeShape(out: ByteWriter, names: string[]): void {
+  const cache = (writtenShapes ??= new ShapeCache());
+  const candidates = cache.entries.get(names[names.length - 1]);
+  for (let index = 0; candidates !== undefined && index < candidates.length; index++) {
+    const shape = candidates[index];
+    if (sameNames(shape.names, names)) return out.append(cache.store, shape.start, shape.end);
+  }
+  writeNewShape(out, names, cache);
+}
+
+function writeNewShape(out: ByteWriter, names: string[], cache: ShapeCache<string, Shape[]>): void {
+  const from = out.length;
+  out.reserve(HASH_BYTES);
+  out.length += HASH_BYTES;
+  writeLength(out, names.length);
+  for (const name of names) writeStringValue(out, name);
+  out.view.setUint16(from, hashKey(out.view, from + HASH_BYTES, out.length), true);
+  if (out.length - from > CACHE_BYTES) return;
+  const start = cache.keep(out, from, out.length);
+  const shape = { names, start, end: cache.store.length };
+  const candidates = cache.entries.get(names[names.length - 1]);
+  if (!candidates) cache.entries.set(names[names.length - 1], [shape]);
+  else if (candidates.length < MOST_CANDIDATES) candidates.push(shape);
+}
+
+function sameNames(a: string[], b: string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
+}
+
+/** `source` reads from `reader`. */
+export function readShape(reader: ByteReader, source: ValueSource): ReadShape {
+  const cache = (readShapes ??= new ShapeCache());
+  const { view, position } = reader;
+  const shape = cache.entries.get(view.getUint16(position, true));
+  if (shape !== undefined) {
+    const end = position + shape.end - shape.start;
+    if (
+      end <= reader.bytes.length &&
+      compareBytes(view, position, end, cache.store.view, shape.start, shape.end) === 0
+    ) {
+      reader.position = end;
+      if (shape.uses < USES_BEFORE_COMPILING && ++shape.uses === USES_BEFORE_COMPILING)
+        shape.build = compile(shape.names);
+      return shape;
+    }
+  }
+  return readNewShape(reader, source, cache);
+}
+
+function readNewShape(reader: ByteReader, source: ValueSource, cache: ShapeCache<number, ReadShape>): ReadShape {
+  const from = reader.position;
+  reader.position += HASH_BYTES;
+  const names: string[] = [];
+  for (let left = readLength(reader); left > 0; left--) names.push(source.read() as string);
+  const size = reader.position - from;
+  if (size > CACHE_BYTES) return { names, start: 0, end: 0, uses: 0, build: undefined };
+  const start = cache.keep(reader, from, reader.position);
+  const shape = { names, start, end: start + size, uses: 0, build: undefined };
+  cache.entries.set(reader.view.getUint16(from, true), shape);
+  return shape;
+}
+
+/** An object literal is several times faster than adding fields one by one. Names enter the code only as JSON strings. */
+function compile(names: string[]): ReadShape['build'] {
+  if (names.length > MOST_COMPILED_FIELDS || names.includes('__proto__')) return undefined;
+  const fields = names.map((name) => `${JSON.stringify(name)}: source.read()`);
+  try {
+    return new Function('source', `return { ${fields.join(', ')} };`) as ReadShape['build'];
+  } catch {
+    return undefined; // The process forbids making code from strings.
+  }
+}

@@ -1,0 +1,38 @@
+// The first byte of a value; docs/internals/encoding.md has the whole format. No value starts with 0xff.
+
+export const UNDEFINED = 0;
+export const NULL = 1;
+export const FALSE = 2;
+export const TRUE = 3;
+export const INT32 = 4;
+export const DOUBLE = 5;
+export const INT64 = 6;
+export const BIGINT = 7;
+export const UTF8 = 8;
+export const UTF16 = 9;
+export const JSON_TEXT = 10;
+export const JSON_TEXT_WITH_BIGINTS = 11;
+export const OBJECT = 12;
+export const ARRAY = 13;
+/** An array with holes or named fields. */
+export const IRREGULAR_ARRAY = 14;
+export const DATE = 15;
+export const BUFFER = 16;
+export const VIEW = 17;
+export const MAP = 18;
+export const SET = 19;
+export const ERROR = 20;
+/** Written by V8's serializer. */
+export const CLONED = 21;
+/** Comes before a value that has references in it. */
+export const GRAPH = 22;
+/** An object met before in this value, by the order of first meeting. */
+export const REFERENCE = 23;
+
+/** These two tags have a number below `INLINE_LIMIT` added to them: the value, or the length. */
+export const SMALL_INTEGER = 0x40;
+export const SHORT_ASCII = 0x80;
+export const INLINE_LIMIT = 0x40;
+
+/** An error comes back as the one of these that it extends, or else as the first. */
+export const ERROR_CLASSES = [Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];

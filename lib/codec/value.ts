@@ -1,0 +1,22 @@
+// Values as bytes. Each value says where it ends and can be read alone, on any thread and in any order.
+import { ByteReader, ByteWriter } from './bytes.js';
+import { readValue } from './value-reader.js';
+import { writeValue } from './value-writer.js';
+
+export { jsonTextStart, writeJsonValue, writeNumberValue, writeTextValue } from './scalar-value.js';
+export { readValue, writeValue };
+
+/** A scratch buffer that one large value stretched past this is given back. */
+const MOST_KEPT_BYTES = 64 * 1024;
+
+let scratch: { out: ByteWriter; reader: ByteReader } | undefined;
+
+/** The value as it would come back from disk. Throws as `writeValue` does. */
+export function copyValue(value: unknown): unknown {
+  const { out, reader } = (scratch ??= { out: new ByteWriter(), reader: new ByteReader() });
+  out.length = 0;
+  writeValue(out, value);
+  const copy = readValue(reader.moveTo(out, 0));
+  if (out.length > MOST_KEPT_BYTES) out.release();
+  return copy;
+}

@@ -1,0 +1,85 @@
+import { createBuiltIn } from '../lib/aggregators/built-in.js';
+import type { FoldName } from '../lib/aggregators/folds.js';
+import type { Aggregator } from '../lib/aggregators/types.js';
+import type { ModuleRef } from '../lib/functions/module-ref.js';
+
+/** A built-in aggregator. Its state is private to it. */
+type BuiltIn<Value, Result, Context = unknown> = Required<Aggregator<Value, unknown, Result, Context>>;
+
+type Select<Value, Picked, Context> = (value: Value, context: Context) => Picked;
+
+/** The type of `Value`'s field, where `'user.id'` reaches inside. */
+type FieldOf<Value, Field> = Value extends null | undefined
+  ? undefined
+  : Field extends keyof Value
+    ? Value[Field]
+    : Field extends `${infer Head}.${infer Rest}`
+      ? FieldOf<FieldOf<Value, Head>, Rest>
+      : unknown;
+
+type MissingAsNull<Picked> = Picked extends undefined ? null : Picked;
+
+/** What each aggregator that hands values back gives for values of type `Picked`. */
+interface Results<Picked> {
+  one: Picked | null;
+  all: Picked[];
+  /** A numeric string is read as a number. */
+  extreme: (Picked extends string ? string | number : Picked extends undefined ? never : Picked) | null;
+}
+
+interface Measuring<Result> {
+  (field?: string | number): BuiltIn<unknown, Result>;
+  <Value, Context = unknown>(select: Select<Value, unknown, Context> | ModuleRef): BuiltIn<Value, Result, Context>;
+}
+
+interface Picking<Result extends keyof Results<unknown>> {
+  <Value>(): BuiltIn<Value, Results<Value>[Result]>;
+  <Value, const Field extends string | number = string | number>(
+    field: Field,
+  ): BuiltIn<Value, Results<MissingAsNull<FieldOf<Value, Field>>>[Result]>;
+  <Value, Picked, Context = unknown>(
+    select: Select<Value, Picked, Context> | ModuleRef<Select<Value, Picked, Context>>,
+  ): BuiltIn<Value, Results<MissingAsNull<Picked>>[Result], Context>;
+  (select: ModuleRef): BuiltIn<unknown, Results<unknown>[Result]>;
+}
+
+interface Agg {
+  /** Counts all values or, with a selector, those that are not null or missing. */
+  readonly count: Measuring<number>;
+  /**
+   * Adds numbers and numeric strings, and passes over null, missing and empty values. Whole numbers add exactly: the
+   * result is a bigint, despite its type, if it is past 2^53 or if an input was a bigint.
+   */
+  readonly sum: Measuring<number>;
+  /** The mean of the values that `sum` would add, or null if there are none. */
+  readonly mean: Measuring<number | null>;
+  /** The least value in key order, or null. It reads numeric strings and passes over values as `sum` does. */
+  readonly min: Picking<'extreme'>;
+  /** The greatest value in key order, or null. It reads numeric strings and passes over values as `sum` does. */
+  readonly max: Picking<'extreme'>;
+  /** The first value in input order, even if it is null. */
+  readonly first: Picking<'one'>;
+  /** The last value in input order, even if it is null. */
+  readonly last: Picking<'one'>;
+  /** An array of the values in input order. A missing field is null in it. */
+  readonly collect: Picking<'all'>;
+  /** Counts values that differ as keys. With a selector, it passes over null and missing ones. */
+  readonly countDistinct: Measuring<number>;
+}
+
+function maker(name: FoldName) {
+  return (selector?: unknown) => createBuiltIn(name, selector);
+}
+
+/** The built-in aggregators. Each takes an optional field name, array index or function that picks what it reads. */
+export const agg = Object.freeze({
+  count: maker('count'),
+  sum: maker('sum'),
+  mean: maker('mean'),
+  min: maker('min'),
+  max: maker('max'),
+  first: maker('first'),
+  last: maker('last'),
+  collect: maker('collect'),
+  countDistinct: maker('countDistinct'),
+}) as Agg;
