@@ -5,16 +5,36 @@ export type AnyFunction = (...args: never[]) => unknown;
 /** Whatever a user may give where a function is taken. */
 export type Callable = AnyFunction | ModuleRef;
 
+/** An outside name that the `preload` module has to provide. */
+export interface Need {
+  name: string;
+  /** The function sees a variable of this name, so a worker's global cannot stand in for it. */
+  exportOnly: boolean;
+  /** Of the value that the function sees on the calling thread, if it sees one. */
+  fingerprint?: string;
+}
+
+/** A built-in that the application added or replaced, which the `preload` module has to change in the same way. */
+export interface Patch {
+  /** From the global object, such as `['Array', 'prototype', 'sum']`. */
+  path: string[];
+  fingerprint: string;
+}
+
 export interface ShippedSource {
   kind: 'source';
   /** An expression whose value is the function. */
   expression: string;
   name: string;
   strict: boolean;
-  /** Outside names that the `preload` module has to export. */
-  needs: string[];
-  /** Globals that the function uses. An export of the `preload` module with the same name comes first. */
+  /** The outside names by which the function calls itself. */
+  selfNames: string[];
+  /** The outside names that stand for esbuild's `__name`. */
+  nameHelpers: string[];
+  /** The globals that it uses. An export of the `preload` module with the same name comes first. */
   globals: string[];
+  needs: Need[];
+  patches: Patch[];
 }
 
 export interface ShippedModule {

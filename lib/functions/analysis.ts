@@ -1,0 +1,126 @@
+// Joins a function's text with its surroundings: what each outside name means, here and now.
+import { isNative, kindOfGlobal, textOf } from './built-ins.js';
+import { type Surroundings, surroundingsOf } from './inspection.js';
+import { type Outline, outlineOf, type OutsideName } from './outline.js';
+import { BUNDLED, loadParsers } from './parsers.js';
+import { isStrict } from './strictness.js';
+import type { AnyFunction, ShippedSource } from './types.js';
+
+export type Meaning =
+  /** The function itself. */
+  | 'self'
+  /** esbuild's `__name`, which tsx wraps around every named inner function. */
+  | 'nameHelper'
+  /** A variable that holds the global of its own name, as after `import { Buffer } from 'node:buffer'`. */
+  | 'alias'
+  /** Any other variable of an enclosing scope. */
+  | 'variable'
+  | 'global'
+  | 'undeclared';
+
+export interface Binding extends OutsideName {
+  name: string;
+  meaning: Meaning;
+  /** Only for a variable. */
+  value?: unknown;
+}
+
+export interface Analysis {
+  outline: Outline;
+  bindings: Binding[];
+  surroundings: Surroundings | undefined;
+}
+
+export const NO_INSPECTOR = "cannot be checked without Node's inspector, which this process may not use";
+
+const NAME_HELPER = /^\(target, ?value\) ?=> ?__defProp\d*\(target, ?"name", ?\{ ?value, ?configurable: ?true ?\}\)$/;
+
+// Only what the text says is kept. Variables and globals can change between two jobs.
+const outlines = new WeakMap<AnyFunction, Outline>();
+
+/** A string is the reason why `fn` cannot be analysed. */
+export function analyse(fn: AnyFunction): Analysis | string {
+  let outline = outlines.get(fn);
+  if (!outline) {
+    if (isNative(fn)) return 'is a bound or native function, which has no source text';
+    const parsers = loadParsers();
+    if (!parsers) return BUNDLED;
+    outline = outlineOf(textOf(fn), parsers);
+    if (!outline) return 'is a class, or has syntax that the parser does not know';
+    outlines.set(fn, outline);
+  }
+  const { names, mode, ownName } = outline;
+  if (names.size === 0 && mode !== 'unknown') return { outline, bindings: [], surroundings: undefined };
+
+  const surroundings = surroundingsOf(fn);
+  if (!surroundings) return names.size === 0 ? { outline, bindings: [], surroundings } : NO_INSPECTOR;
+  const bindings = Array.from(names, ([name, use]) => ({
+    name,
+    ...use,
+    ...meaningOf(name, fn, ownName, surroundings),
+  }));
+  return { outline, bindings, surroundings };
+}
+
+function meaningOf(
+  name: string,
+  fn: AnyFunction,
+  ownName: string | undefined,
+  { scopes, globalObject }: Surroundings,
+): Pick<Binding, 'meaning' | 'value'> {
+  const scope = scopes.find((variables) => name in variables);
+  if (!scope) {
+    const isGlobal = name in (globalObject as object);
+    if (name === ownName && (!isGlobal || valueIn(globalObject as object, name) === fn)) return { meaning: 'self' };
+    if (!isGlobal) return { meaning: 'undeclared' };
+    // A function from another `vm` context has that context's globals.
+    const isOurs = globalObject === globalThis && name !== ownName;
+    return isOurs ? { meaning: 'global' } : { meaning: 'variable', value: valueIn(globalObject as object, name) };
+  }
+  const value = valueIn(scope, name);
+  if (value === fn) return { meaning: 'self' };
+  if (typeof value === 'function' && NAME_HELPER.test(textOf(value))) return { meaning: 'nameHelper' };
+  const isAlias = value !== undefined && kindOfGlobal(name) && value === Reflect.get(globalThis, name);
+  return isAlias ? { meaning: 'alias' } : { meaning: 'variable', value };
+}
+
+function valueIn(scope: object, name: string): unknown {
+  try {
+    return Reflect.get(scope, name);
+  } catch {
+    // Declared, but its declaration has not run yet.
+    return undefined;
+  }
+}
+
+/** Whether a copy of `fn` would part ways with it over the name by which it refers to itself. */
+export function keepsStateOnItself(fn: AnyFunction, { changed, members }: Binding): boolean {
+  const standard = ['length', 'name', 'prototype', 'arguments', 'caller'];
+  return (
+    changed ||
+    [...members].some((member) => member !== 'call' && member !== 'apply' && member !== 'bind') ||
+    Reflect.ownKeys(fn).some((key) => !standard.includes(key as string))
+  );
+}
+
+export function nameOf(fn: AnyFunction): string {
+  return typeof fn.name === 'string' ? fn.name : '';
+}
+
+/** The function's source, with nothing yet asked of a preload module. Undefined when its mode cannot be found. */
+export function sourceOf(fn: AnyFunction, { outline, bindings, surroundings }: Analysis): ShippedSource | undefined {
+  const strict = isStrict(fn, outline, surroundings);
+  if (strict === undefined) return undefined;
+  const named = (wanted: Meaning) => bindings.filter(({ meaning }) => meaning === wanted).map(({ name }) => name);
+  return {
+    kind: 'source',
+    expression: outline.expression,
+    name: nameOf(fn),
+    strict,
+    selfNames: named('self'),
+    nameHelpers: named('nameHelper'),
+    globals: named('global'),
+    needs: [],
+    patches: [],
+  };
+}

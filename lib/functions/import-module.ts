@@ -1,0 +1,52 @@
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { messageOf, SpillwayError } from '../errors.js';
+import { preview } from '../preview.js';
+import { enableTsx } from './tsx.js';
+
+export type Exports = Readonly<Record<string, unknown>>;
+
+/** A module's exports as its author meant them, whether it is ESM, CommonJS, or ESM compiled to CommonJS. */
+export async function importModule(url: string): Promise<Exports> {
+  let namespace: Exports;
+  try {
+    await enableTsx(url);
+    namespace = (await import(url)) as Exports;
+  } catch (cause) {
+    throw new SpillwayError('SPILLWAY_MODULE_FAILED', `the module ${url} failed to load: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+  const main = namespace.default as Exports | undefined;
+  if (main?.__esModule) return main;
+  // Node finds a CommonJS module's names by reading its text, and misses many.
+  return isCommonJs(url, main) ? { ...namespace, ...main, default: main } : namespace;
+}
+
+function isCommonJs(url: string, main: unknown): boolean {
+  if (!url.startsWith('file:') || main === undefined) return false;
+  const load = createRequire(url);
+  try {
+    return load.cache[load.resolve(fileURLToPath(url))]?.exports === main;
+  } catch {
+    return false;
+  }
+}
+
+/** A function or an aggregator. */
+export async function importExport(url: string, exportName: string): Promise<unknown> {
+  const exports = await importModule(url);
+  if (!Object.hasOwn(exports, exportName)) {
+    const names = Object.keys(exports).filter((name) => name !== '__esModule' && name !== 'module.exports');
+    const others = names.length > 0 ? `Its exports are ${names.join(', ')}` : 'It exports nothing';
+    throw new SpillwayError('SPILLWAY_MODULE_FAILED', `the module ${url} has no export '${exportName}'. ${others}`);
+  }
+  const value = exports[exportName];
+  if (Object(value) !== value) {
+    throw new SpillwayError(
+      'SPILLWAY_MODULE_FAILED',
+      `the export '${exportName}' of ${url} must be a function or an aggregator, not ${preview(value)}`,
+    );
+  }
+  return value;
+}

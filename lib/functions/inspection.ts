@@ -1,0 +1,107 @@
+// The language cannot tell which variables a function closes over, or in which mode it was compiled. The inspector
+// can. A session on one's own thread opens no port and answers synchronously.
+import type { Debugger, Runtime, Session } from 'node:inspector';
+import vm from 'node:vm';
+import type { AnyFunction } from './types.js';
+
+export interface Surroundings {
+  /** The variables of each enclosing scope, innermost first, without the global object. */
+  scopes: object[];
+  globalObject: unknown;
+  /** False also for a module that declares nothing. */
+  inModule: boolean;
+  location: Debugger.Location;
+}
+
+export interface Script {
+  source: string;
+  isModule: boolean;
+  startLine: number;
+  startColumn: number;
+}
+
+interface Scope {
+  description: string;
+  object: object;
+}
+
+const MAILBOX = 'spillway.inspected';
+
+/** Undefined where Node has no inspector, or denies its use. */
+export function surroundingsOf(fn: AnyFunction): Surroundings | undefined {
+  // The inspector evaluates in the main context, which under some test runners is not ours.
+  const mainGlobal = vm.runInThisContext('globalThis') as Record<symbol, unknown>;
+  const mailbox: { fn: AnyFunction; scopes?: Scope[] } = { fn };
+  let session: Session | undefined;
+  try {
+    session = connect();
+    mainGlobal[Symbol.for(MAILBOX)] = mailbox;
+    const address = `globalThis[Symbol.for('${MAILBOX}')]`;
+    const { result } = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression: `${address}.fn` });
+    const { internalProperties = [] } = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+      objectId: result.objectId,
+      ownProperties: true,
+    });
+    const internal = (name: string) => internalProperties.find((property) => property.name === name)?.value;
+    // Handed over as live objects: listing them through the protocol would copy every string in scope.
+    ask(session, 'Runtime.callFunctionOn', {
+      objectId: internal('[[Scopes]]')?.objectId,
+      functionDeclaration: `function () { ${address}.scopes = this; }`,
+    });
+    const scopes = Array.from(mailbox.scopes!);
+    return {
+      globalObject: scopes.pop()!.object,
+      scopes: scopes.map((scope) => scope.object),
+      inModule: scopes.some((scope) => scope.description === 'Module'),
+      location: internal('[[FunctionLocation]]')?.value as Debugger.Location,
+    };
+  } catch {
+    return undefined;
+  } finally {
+    Reflect.deleteProperty(mainGlobal, Symbol.for(MAILBOX));
+    session?.disconnect();
+  }
+}
+
+let lastingSession: Session | undefined;
+
+/** The script as V8 compiled it, after any loader's changes. It costs some milliseconds. */
+export function scriptOf(scriptId: string): Script | undefined {
+  let session: Session | undefined;
+  try {
+    session = connect();
+    let parsed: Debugger.ScriptParsedEventDataType | undefined;
+    session.on('Debugger.scriptParsed', ({ params }) => {
+      if (params.scriptId === scriptId) parsed = params;
+    });
+    ask(session, 'Debugger.enable');
+    const { scriptSource } = ask<Debugger.GetScriptSourceReturnType>(session, 'Debugger.getScriptSource', { scriptId });
+    // V8 discards block coverage when its last debugger leaves, so under a coverage tool one stays, and never pauses.
+    if (process.env.NODE_V8_COVERAGE && !lastingSession) {
+      ask(session, 'Debugger.setSkipAllPauses', { skip: true });
+      lastingSession = session.removeAllListeners();
+    }
+    if (!parsed) return undefined;
+    const { isModule = false, startLine, startColumn } = parsed;
+    return { source: scriptSource, isModule, startLine, startColumn };
+  } catch {
+    return undefined;
+  } finally {
+    if (session !== lastingSession) session?.disconnect();
+  }
+}
+
+function connect(): Session {
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
+  session.connect();
+  return session;
+}
+
+function ask<Answer>(session: Session, method: string, params: object = {}): Answer {
+  let answer: object | undefined;
+  session.post(method, params, (error, result) => {
+    if (!error) answer = result;
+  });
+  if (!answer) throw new Error(`The inspector did not answer ${method}`);
+  return answer as Answer;
+}

@@ -1,0 +1,14 @@
+import type { AnyNode } from 'acorn';
+
+export function childrenOf(node: AnyNode): AnyNode[] {
+  return Object.values(node).flat().filter(isNode);
+}
+
+function isNode(value: unknown): value is AnyNode {
+  return typeof value === 'object' && value !== null && 'type' in value;
+}
+
+/** Whether a function's or script's statements start with 'use strict'. */
+export function hasUseStrict(statements: readonly AnyNode[]): boolean {
+  return statements.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
+}
