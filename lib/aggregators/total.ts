@@ -1,7 +1,7 @@
 // A running sum in which whole numbers stay exact, in whatever order and grouping they are added.
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
-import { isBlank, parseNumeric } from './decimal.js';
+import { isBlank, LEAST_MEASUREMENT, parseNumeric } from './decimal.js';
 
 /** A plain number while it is within ±(2^53 - 1), where doubles add whole numbers exactly. */
 export type Total = number | WideTotal;
@@ -13,9 +13,6 @@ interface WideTotal {
   readonly sawBigInt: boolean;
   readonly sawMeasurement: boolean;
 }
-
-/** A double this large is no counter or id; its digits are an approximation, and so is the sum. */
-const LEAST_MEASUREMENT = 2 ** 64;
 
 /** One input as a total, or `undefined` for one to pass over. `call` and `field` are for the error. */
 export function readTotal(value: unknown, call: string, field: string | undefined): Total | undefined {

@@ -14,6 +14,8 @@ export { NULL_KEY } from './key-tags.js';
 export { invertKey, writeNumberKey } from './number-key.js';
 export { isPlainTextKey, writeTextKey } from './text-key.js';
 
+const LANDMARK_DEPTH = 16;
+
 /**
  * Returns whether `readKey` gives back the very same value, taking `undefined` as null and -0 as 0. After a throw,
  * `out` may hold part of the key.
@@ -52,7 +54,7 @@ function writePart(out: ByteWriter, key: unknown, depth: number): boolean {
   else if (typeof key === 'boolean') out.byte(key ? TRUE : FALSE);
   else if (typeof key === 'bigint') writeBigIntKey(out, key);
   else if (typeof key !== 'object') throw new Refusal(key);
-  else if (depth >= MAX_DEPTH) throw tooDeep();
+  else if (depth >= LANDMARK_DEPTH && isEndless(key, depth)) throw tooDeep();
   else {
     const kind = kindOf(key);
     if (kind === 'array') return writeList(out, key as unknown[], depth + 1);
@@ -62,6 +64,14 @@ function writePart(out: ByteWriter, key: unknown, depth: number): boolean {
     return kind === 'date' || kind === 'buffer';
   }
   return typeof key !== 'bigint';
+}
+
+/** Meeting this ancestor again shows a cycle early, before the key's other fields are written thousands of times. */
+let landmark: object | undefined;
+
+function isEndless(part: object, depth: number): boolean {
+  if (depth === LANDMARK_DEPTH) landmark = part;
+  return depth >= MAX_DEPTH || (depth > LANDMARK_DEPTH && part === landmark);
 }
 
 function writeDate(out: ByteWriter, date: Date): void {

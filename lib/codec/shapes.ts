@@ -117,6 +117,7 @@ function compile(names: string[]): ReadShape['build'] {
   if (names.length > MOST_COMPILED_FIELDS || names.includes('__proto__')) return undefined;
   const fields = names.map((name) => `${JSON.stringify(name)}: source.read()`);
   try {
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval
     return new Function('source', `return { ${fields.join(', ')} };`) as ReadShape['build'];
   } catch {
     return undefined; // The process forbids making code from strings.

@@ -3,6 +3,7 @@ import { types } from 'node:util';
 // Sizes on a 64-bit V8 without pointer compression.
 const SLOT = 8;
 const BOXED = 16;
+const STRING_HEADER = 20;
 const OBJECT_HEADER = 24;
 const ARRAY_HEADER = 48;
 const TABLE_HEADER = 160;
@@ -17,6 +18,8 @@ const MOST_FAST_FIELDS = 128;
 const MOST_VISITS = 512;
 const MOST_SAMPLES = 32;
 const MOST_DEPTH = 32;
+/** Looking at any character of a string made by `+` copies all of it. */
+const LONGEST_INSPECTED = 64 * 1024;
 
 /**
  * Roughly the heap bytes that a value holds. It looks at a sample of each long collection and extrapolates, so the work
@@ -24,12 +27,11 @@ const MOST_DEPTH = 32;
  */
 export function estimateSize(value: unknown): number {
   if (typeof value !== 'object' || value === null) return SLOT + primitiveSize(value);
-  return SLOT + Math.round(sizeOf(value, MOST_VISITS, []));
+  return SLOT + Math.round(sizeOf(value, MOST_VISITS, 0, new Set()));
 }
 
 function primitiveSize(value: unknown): number {
-  // Whether a string takes one byte a character or two cannot be asked, so its start stands for it.
-  if (typeof value === 'string') return BOXED + 4 + value.length * (/[\u0100-\uffff]/.test(value.slice(0, 64)) ? 2 : 1);
+  if (typeof value === 'string') return STRING_HEADER + value.length * characterSize(value);
   if (typeof value === 'number') return (value | 0) === value ? 0 : BOXED;
   if (typeof value !== 'bigint') return 0;
   let bits = 64;
@@ -37,11 +39,17 @@ function primitiveSize(value: unknown): number {
   return BOXED + bits / 8;
 }
 
-/** `visits` is shared out among the children. `ancestors` ends cycles. */
-function sizeOf(value: unknown, visits: number, ancestors: object[]): number {
+/** Whether a string takes one byte a character or two cannot be asked, so its start stands for it. */
+function characterSize(text: string): number {
+  return text.length > LONGEST_INSPECTED || /[\u0100-\uffff]/.test(text.slice(0, 64)) ? 2 : 1;
+}
+
+/** `visits` is shared out among the children. An object in `seen` has been counted. */
+function sizeOf(value: unknown, visits: number, depth: number, seen: Set<object>): number {
   if (typeof value !== 'object' || value === null) return primitiveSize(value);
-  if (ancestors.includes(value)) return 0;
-  if (ancestors.length >= MOST_DEPTH || types.isProxy(value)) return OBJECT_HEADER;
+  if (seen.has(value)) return 0;
+  seen.add(value);
+  if (depth >= MOST_DEPTH || types.isProxy(value)) return OBJECT_HEADER;
   if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return BYTES_HEADER + byteLengthOf(value);
   if (types.isDate(value)) return DATE_SIZE;
   const { own, count, samples } = contentOf(value, Math.max(1, Math.min(MOST_SAMPLES, visits)));
@@ -49,9 +57,7 @@ function sizeOf(value: unknown, visits: number, ancestors: object[]): number {
   const branches = samples.reduce<number>((total, sample) => total + Number(typeof sample === 'object'), 0);
   const share = Math.floor(visits / Math.max(1, branches));
   let sampled = 0;
-  ancestors.push(value);
-  for (const sample of samples) sampled += sizeOf(sample, share, ancestors);
-  ancestors.pop();
+  for (const sample of samples) sampled += sizeOf(sample, share, depth + 1, seen);
   return own + (sampled / samples.length) * count;
 }
 

@@ -70,7 +70,7 @@ class ValueWriter {
       const kind = kindOf(value);
       if (kind === 'plain') this.writeFields(Tag.OBJECT, value as Fields, Object.keys(value), depth + 1);
       else if (kind === 'array') this.writeArray(value as unknown[], depth + 1);
-      else if (kind === 'map') this.writeItems(Tag.MAP, [...(value as Map<unknown, unknown>)].flat(), depth + 1);
+      else if (kind === 'map') this.writeItems(Tag.MAP, keysAndValues(value as Map<unknown, unknown>), depth + 1);
       else if (kind === 'set') this.writeItems(Tag.SET, [...(value as Set<unknown>)], depth + 1);
       else if (kind === 'error') this.writeError(value as Error, depth + 1);
       else this.writeLeaf(value, kind);
@@ -168,9 +168,15 @@ function isRegular(array: unknown[]): boolean {
   return true;
 }
 
+function keysAndValues(map: Map<unknown, unknown>): unknown[] {
+  const items: unknown[] = [];
+  map.forEach((value, key) => items.push(key, value));
+  return items;
+}
+
 function errorClassIndex(error: Error): number {
   return Math.max(
     0,
-    Tag.ERROR_CLASSES.findLastIndex((type) => error instanceof type || error.name === type.name),
+    Tag.ERROR_CLASSES.findLastIndex((type) => error.name === type.name || error instanceof type),
   );
 }
