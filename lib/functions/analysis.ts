@@ -66,12 +66,13 @@ function meaningOf(
   name: string,
   fn: AnyFunction,
   ownName: string | undefined,
-  { scopes, globalObject }: Surroundings,
+  { scopes, enclosingNames, globalObject }: Surroundings,
 ): Pick<Binding, 'meaning' | 'value'> {
   const scope = scopes.find((variables) => name in variables);
   if (!scope) {
     const isGlobal = name in (globalObject as object);
     if (name === ownName && (!isGlobal || valueIn(globalObject as object, name) === fn)) return { meaning: 'self' };
+    if (enclosingNames.includes(name)) return { meaning: 'variable' };
     if (!isGlobal) return { meaning: 'undeclared' };
     // A function from another `vm` context has that context's globals.
     const isOurs = globalObject === globalThis && name !== ownName;

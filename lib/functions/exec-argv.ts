@@ -1,3 +1,5 @@
+const INPUT_TYPE = /(^|\s)--input[-_]type\b/;
+
 /** Flags that decide how modules load or what a thread may do, and that take a value. */
 const WITH_VALUE =
   /^(-r|-C|--require|--import|--(experimental-)?loader|--conditions|--disable-warning|--allow-fs-(read|write))$/;
@@ -15,8 +17,10 @@ const SWITCHES = new RegExp(
  */
 export function workerExecArgv(): string[] | undefined {
   const flags = process.execArgv;
-  if (!flags.some((flag) => /^--input[-_]type(=|$)/.test(flag))) return undefined;
-  const kept: string[] = [];
+  const inEnvironment = INPUT_TYPE.test(process.env.NODE_OPTIONS ?? '');
+  if (!inEnvironment && !flags.some((flag) => INPUT_TYPE.test(flag))) return undefined;
+  // A worker reads NODE_OPTIONS again, and an empty value takes the flag back.
+  const kept = inEnvironment ? ['--input-type', ''] : [];
   for (let at = 0; at < flags.length; at++) {
     const [name] = flags[at].split('=', 1);
     if (WITH_VALUE.test(name)) kept.push(...(name === flags[at] ? [name, flags[++at]] : [flags[at]]));

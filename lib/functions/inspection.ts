@@ -7,6 +7,8 @@ import type { AnyFunction } from './types.js';
 export interface Surroundings {
   /** The variables of each enclosing scope, innermost first, without the global object. */
   scopes: object[];
+  /** The enclosing functions that have a scope. V8 lists a function expression's own name nowhere else. */
+  enclosingNames: string[];
   globalObject: unknown;
   /** False also for a module that declares nothing. */
   inModule: boolean;
@@ -52,6 +54,7 @@ export function surroundingsOf(fn: AnyFunction): Surroundings | undefined {
     return {
       globalObject: scopes.pop()!.object,
       scopes: scopes.map((scope) => scope.object),
+      enclosingNames: scopes.flatMap((scope) => /^Closure \((.+)\)$/.exec(scope.description)?.[1] ?? []),
       inModule: scopes.some((scope) => scope.description === 'Module'),
       location: internal('[[FunctionLocation]]')?.value as Debugger.Location,
     };

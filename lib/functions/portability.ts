@@ -6,7 +6,7 @@ import { fingerprint, fingerprintAt } from './fingerprint.js';
 import { isModuleRef } from './module-ref.js';
 import { describeFunction, notPortable } from './not-portable.js';
 import { BUNDLED, isBundled } from './parsers.js';
-import type { AnyFunction, Callable, Need, Portability, Shipped, ShippedSource } from './types.js';
+import type { AnyFunction, Callable, Need, Patch, Portability, Shipped, ShippedSource } from './types.js';
 
 export interface ExamineOptions {
   /** The user asked for a number of workers, and so accepts that `console`, `process` and the like are a worker's. */
@@ -33,10 +33,7 @@ export function requirePortable(call: string, fn: Callable, { preload }: { prelo
 /** A string is the reason against. */
 function ship(fn: AnyFunction, options: ExamineOptions): ShippedSource | string {
   const builtIn = nameOfBuiltIn(fn);
-  if (builtIn) {
-    const nothingElse = { selfNames: [], nameHelpers: [], globals: [], needs: [], patches: [] };
-    return { kind: 'source', expression: builtIn, name: fn.name, strict: true, ...nothingElse };
-  }
+  if (builtIn) return shipBuiltIn(builtIn, fn.name, options);
   const analysis = analyse(fn);
   if (typeof analysis === 'string') return analysis;
   const { outline, bindings } = analysis;
@@ -50,16 +47,38 @@ function ship(fn: AnyFunction, options: ExamineOptions): ShippedSource | string 
     if (need) needs.push(need);
   }
 
-  const changed = changedBuiltIns(bindings, outline.properties);
-  if (changed.length > 0 && !(options.explicit && options.preload)) {
-    return `uses \`${changed[0].join('.')}\`, which this program has added or replaced`;
-  }
+  const patches = patchesFor(changedBuiltIns(bindings, outline.properties), options);
+  if (typeof patches === 'string') return patches;
 
   const source = sourceOf(fn, analysis);
   if (!source) return NO_INSPECTOR;
   if (outline.usesInnerThis && !source.strict && !options.explicit)
     return 'uses a `this` that may be the global object';
-  return { ...source, needs, patches: changed.map((path) => ({ path, fingerprint: fingerprintAt(path) })) };
+  return { ...source, needs, patches };
+}
+
+function shipBuiltIn(expression: string, name: string, options: ExamineOptions): ShippedSource | string {
+  const patches = patchesFor(changedMembers([expression.split('.')[0]], new Set()), options);
+  if (typeof patches === 'string') return patches;
+  return {
+    kind: 'source',
+    expression,
+    name,
+    strict: true,
+    selfNames: [],
+    nameHelpers: [],
+    globals: [],
+    needs: [],
+    patches,
+  };
+}
+
+/** Only a preload module can change a worker's built-ins, and 'auto' does not count on it. */
+function patchesFor(paths: string[][], { explicit, preload }: ExamineOptions): Patch[] | string {
+  if (paths.length > 0 && !(explicit && preload)) {
+    return `uses \`${paths[0].join('.')}\`, which this program has added or replaced`;
+  }
+  return paths.map((path) => ({ path, fingerprint: fingerprintAt(path) }));
 }
 
 /** A reason against the name, what a preload module must provide for it, or nothing if a worker has it. */

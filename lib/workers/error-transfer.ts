@@ -136,12 +136,9 @@ function emptyValueFor(node: Exclude<PackedError, { kind: 'value' }>): object {
     case 'buffer':
       return Buffer.from(node.bytes);
     case 'error':
+      if (node.className === 'DOMException') return new DOMException();
       // A real error of that class, without running a constructor that wants arguments.
-      return Reflect.construct(
-        node.className === 'DOMException' ? DOMException : Error,
-        [],
-        classNamed(node.className),
-      ) as Error;
+      return Reflect.construct(Error, [], classNamed(node.className));
     case 'array':
       return new Array<unknown>(node.length);
     case 'map':
