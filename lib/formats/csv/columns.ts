@@ -1,0 +1,77 @@
+// Turns a header into the fields of records.
+import { preview } from '../../preview.js';
+import type { Column } from './dialect.js';
+import { faultError } from './faults.js';
+import type { CsvSettings } from './options.js';
+
+const MOST_NAMES_LISTED = 50;
+
+/** A name without regard to letter case, or to how its accents are stored. */
+export function looseName(name: string): string {
+  return name.normalize('NFC').toLowerCase();
+}
+
+/** Names an empty header cell after its position, and numbers repeats, so that every column has a field of its own. */
+export function distinctNames(header: readonly string[]): string[] {
+  const written = new Set(header);
+  const used = new Set<string>();
+  const lastNumber = new Map<string, number>();
+  return header.map((given, index) => {
+    const base = given || `column${index + 1}`;
+    let name = base;
+    while (used.has(name) || (name !== given && written.has(name))) {
+      const number = (lastNumber.get(base) ?? 1) + 1;
+      lastNumber.set(base, number);
+      name = `${base}_${number}`;
+    }
+    used.add(name);
+    return name;
+  });
+}
+
+/** Gives each of `names` the spelling in `wanted` that differs from it, and from no other, only in letter case. */
+export function respell(names: readonly string[], wanted: readonly string[]): string[] {
+  const exact = new Set(names);
+  const taken = new Set(wanted);
+  const free = new Map<string, number[]>();
+  for (const [index, name] of names.entries()) {
+    if (!taken.has(name)) free.set(looseName(name), [...(free.get(looseName(name)) ?? []).slice(0, 1), index]);
+  }
+  const spelled = names.slice();
+  for (const name of wanted) {
+    const matches = exact.has(name) ? undefined : free.get(looseName(name));
+    if (matches?.length !== 1) continue;
+    spelled[matches[0]] = name;
+    free.delete(looseName(name));
+  }
+  return spelled;
+}
+
+/** One column a field, in the row's order. The fields from `firstSpare` on stand for trailing delimiters. */
+export function typedColumns(fields: string[], firstSpare: number, settings: CsvSettings, line: number): Column[] {
+  const real = fields.slice(0, firstSpare);
+  const types = new Map(settings.types);
+  const unknown = [...types.keys()].find((field) => !real.includes(field));
+  if (unknown !== undefined) {
+    const message = `Option 'types' names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}`;
+    throw faultError({ code: 'SPILLWAY_UNKNOWN_FIELD', message, line });
+  }
+  return fields.map((field, cell) => {
+    const type = types.get(field) ?? 'string';
+    const decimal = type === 'number' ? settings.decimal : undefined;
+    const dateOrder = type === 'date' ? settings.dateOrder : undefined;
+    return { field, cell, type, spare: cell >= firstSpare, decimal, dateOrder };
+  });
+}
+
+/** Puts the columns that an earlier file had in its order, and any others after them. */
+export function inOrderOf(earlier: readonly string[], columns: Column[]): Column[] {
+  const ranks = new Map(earlier.map((field, rank) => [field, rank]));
+  const rankOf = (column: Column) => ranks.get(column.field) ?? earlier.length;
+  return columns.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
+
+export function listNames(names: readonly string[]): string {
+  const more = names.length - MOST_NAMES_LISTED;
+  return names.slice(0, MOST_NAMES_LISTED).map(preview).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}

@@ -1,0 +1,146 @@
+import { allocate, asBuffer } from '../../codec/bytes.js';
+import { SpillwayError } from '../../errors.js';
+import type { CutContext, Piece, ReadFormat } from '../types.js';
+import { BlockCutter } from './block-cutter.js';
+import { Conventions } from './conventions.js';
+import type { Dialect, Fault } from './dialect.js';
+import { rowTooBig } from './faults.js';
+import { HeadReader } from './head-reader.js';
+import type { Head } from './head.js';
+import type { CsvSettings } from './options.js';
+import { CR, LF } from './row-scanner.js';
+
+/** What the files of one reader have in common. */
+interface Shared {
+  csvFields?: string[];
+}
+
+const TOTALS_ROW = /^"?(?:grand )?totals?:?"? *[,;\t|]/i;
+
+/**
+ * Cuts one file into blocks of whole rows. `utf8` is valid UTF-8 without a byte-order mark, and each chunk need only
+ * last until the next is asked for. A fault in the text is the last piece, so that it comes after the rows before it.
+ */
+export async function* cutCsv(
+  utf8: AsyncIterable<Uint8Array>,
+  format: ReadFormat,
+  context: CutContext,
+  file: string | undefined,
+  shared: Shared,
+): AsyncGenerator<Piece> {
+  const settings = format.settings as CsvSettings;
+  const topLine = (settings.skipLines ?? 0) + 1;
+  const top = new HeadReader({ format, file, earlierFields: shared.csvFields }, topLine - 1);
+  let body: Body | undefined;
+
+  function* startBody(head: Head): Generator<Piece> {
+    for (const warning of head.warnings) context.warn({ ...warning, file, line: topLine + warning.line });
+    if (head.header) {
+      shared.csvFields ??= head.header.fields.slice();
+      settings.onHeader?.({ ...head.header, file });
+    }
+    body = new Body(head.dialect, format, context, topLine + head.lineCount, top.bytes[head.length - 1] === CR);
+    yield* body.add(top.bytes.subarray(head.length));
+    top.release();
+  }
+
+  for await (const bytes of utf8) {
+    let chunk = asBuffer(bytes);
+    if (!body) {
+      const fault = faultOf(() => (chunk = top.add(chunk)));
+      if (fault) return yield faultPiece(fault, topLine);
+      if (top.head) yield* startBody(top.head);
+    }
+    if (body) yield* body.add(chunk);
+    if (body?.failed) return;
+  }
+  if (!body) {
+    const fault = faultOf(() => top.finish());
+    if (fault) return yield faultPiece(fault, topLine);
+    if (top.head) yield* startBody(top.head);
+  }
+  if (!body || body.failed) return;
+  yield* body.finish();
+  if (body.endsWithTotals) {
+    const message = 'The last row looks like a row of totals. It is read as a record, so filter it out before summing';
+    context.warn({ code: 'SPILLWAY_TOTALS_ROW', message, file });
+  }
+}
+
+/** The rows of a file, after its head. */
+class Body {
+  failed = false;
+  endsWithTotals = false;
+  private readonly cutter: BlockCutter;
+  private readonly conventions: Conventions;
+  /** Blocks that wait for later rows to show how their numbers or dates are meant. */
+  private readonly held: Buffer[] = [];
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly format: ReadFormat,
+    private readonly context: CutContext,
+    private firstLine: number | undefined,
+    afterCr: boolean,
+  ) {
+    this.cutter = new BlockCutter(dialect, format.maxRecordSize, afterCr);
+    this.conventions = new Conventions(dialect, (format.settings as CsvSettings).nulls ?? []);
+  }
+
+  *add(chunk: Buffer): Generator<Piece> {
+    if (this.failed) return;
+    for (const block of this.cutter.cut(chunk, () => this.context.pieceBytes())) {
+      this.hold(block);
+      if (!this.conventions.undecided) yield* this.release();
+    }
+    if (!this.cutter.isOverLimit) return;
+    this.failed = true;
+    this.conventions.finish();
+    yield* this.release();
+    yield faultPiece(rowTooBig(this.cutter.partialRow, this.dialect, this.format.maxRecordSize), this.firstLine);
+  }
+
+  *finish(): Generator<Piece> {
+    if (this.cutter.partialRow.length > 0) this.hold(this.cutter.partialRow);
+    this.conventions.finish();
+    yield* this.release();
+  }
+
+  private hold(block: Buffer): void {
+    this.conventions.observe(block);
+    const lastLine = startOfLastLine(block);
+    if (lastLine !== '') this.endsWithTotals = TOTALS_ROW.test(lastLine);
+    this.held.push(block);
+  }
+
+  private *release(): Generator<Piece> {
+    for (const bytes of this.held.splice(0)) {
+      const { firstLine } = this;
+      this.firstLine = undefined;
+      yield { body: { kind: 'block', bytes, dialect: this.dialect }, firstLine, inputBytes: 0 };
+    }
+  }
+}
+
+/** The first few characters of the last line that is not empty. */
+function startOfLastLine(block: Buffer): string {
+  let end = block.length;
+  while (end > 0 && (block[end - 1] === LF || block[end - 1] === CR)) end--;
+  let start = end;
+  while (start > 0 && block[start - 1] !== LF && block[start - 1] !== CR) start--;
+  return block.toString('latin1', start, Math.min(end, start + 20));
+}
+
+function faultOf(action: () => unknown): Fault | undefined {
+  try {
+    action();
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof SpillwayError)) throw error;
+    return { code: error.code as Fault['code'], message: error.message, line: error.line ?? 0 };
+  }
+}
+
+function faultPiece(fault: Fault, firstLine: number | undefined): Piece {
+  return { body: { kind: 'block', bytes: allocate(1).fill(LF), dialect: { fault } }, firstLine, inputBytes: 0 };
+}

@@ -1,0 +1,27 @@
+// Faults that end the reading. The cutter or the parser may meet one first, and both must say the same.
+import { SpillwayError } from '../../errors.js';
+import { formatSize } from '../../options.js';
+import type { Fault, Syntax } from './dialect.js';
+import { RowScanner } from './row-scanner.js';
+
+export const QUOTE_REMEDY = 'If quotes are ordinary text in this file, set quote: false';
+
+export function unclosedQuote(line: number): Fault {
+  return { code: 'SPILLWAY_BAD_INPUT', message: `A quote opens a cell and is never closed. ${QUOTE_REMEDY}`, line };
+}
+
+/** `bytes` starts with a row that is longer than `limit`. */
+export function rowTooBig(bytes: Buffer, syntax: Syntax, limit: number): Fault {
+  const scanner = new RowScanner(bytes.subarray(0, limit + 1), syntax, 1);
+  scanner.next();
+  const size = `maxRecordSize (${formatSize(limit)})`;
+  const message =
+    scanner.unclosedLine < 0
+      ? `A row is longer than ${size}. Raise that option if the row is real`
+      : `A quote opens a cell and is not closed within ${size}. Raise that option if the cell is real. ${QUOTE_REMEDY}`;
+  return { code: 'SPILLWAY_RECORD_TOO_BIG', message, line: Math.max(0, scanner.unclosedLine) };
+}
+
+export function faultError(fault: Fault, linesBefore = 0): SpillwayError {
+  return Object.assign(new SpillwayError(fault.code, fault.message), { line: linesBefore + fault.line });
+}

@@ -1,0 +1,96 @@
+import {
+  badOption,
+  boolean,
+  oneOf,
+  parseSize,
+  rule,
+  type Rules,
+  type Size,
+  size,
+  text,
+  wholeNumber,
+} from '../../options.js';
+import type { ReadFormat } from '../types.js';
+import { columnNames, delimiter } from './rules.js';
+
+export type CsvType = 'string' | 'number' | 'date' | 'boolean';
+
+export interface ReadCsvOptions {
+  /** Default: `'auto'`. */
+  encoding?: string;
+  /** The longest row allowed. Default: `'64MB'`. */
+  maxRecordSize?: Size;
+  /** `false` if the first row is data. Rows are then arrays, unless `columns` names the cells. */
+  header?: boolean;
+  /** Names for all the columns of a file without a header. With `header: true` they replace the header's names. */
+  columns?: readonly string[];
+  /** Default: a comma, semicolon, tab or vertical bar, whichever the file uses. */
+  delimiter?: string;
+  /** `false` reads quotes as ordinary text. Default: `'"'`. */
+  quote?: '"' | "'" | false;
+  /** Drops spaces around cells, outside quotes. Default: only if the header has a space after every delimiter. */
+  trim?: boolean;
+  /** How many lines stand above the table. Default: an evident title is passed over, with a warning. */
+  skipLines?: number;
+  /**
+   * How to read columns, by name or, for arrays, by index. A name matches the header in any letter case, and rows
+   * carry it as it is spelled here. An empty number, date or boolean is `null`.
+   */
+  types?: Readonly<Record<string, CsvType>>;
+  /** Texts such as `'NA'` that also mean `null` in number, date and boolean columns. */
+  nulls?: readonly string[];
+  /** The decimal mark, which settles `1,234` and `1.234`. Default: what the first rows show. */
+  decimal?: '.' | ',';
+  /** The order of day, month and year, which settles `01/02/2024`. Default: what the first rows show. */
+  dateOrder?: 'dmy' | 'mdy' | 'ymd';
+  /** Called before a file's first row with its header as written, and the field that each column becomes. */
+  onHeader?: (header: { names: string[]; fields: string[]; file: string | undefined }) => void;
+}
+
+/** @internal `onHeader` is not enumerable, so it stays on the calling thread when the settings are posted. */
+export interface CsvSettings extends Omit<ReadCsvOptions, 'encoding' | 'maxRecordSize' | 'types'> {
+  types: [field: string, type: CsvType][];
+}
+
+const cellType = oneOf('string', 'number', 'date', 'boolean');
+
+const rules: Rules<ReadCsvOptions> = {
+  encoding: text,
+  maxRecordSize: size,
+  header: boolean,
+  columns: columnNames,
+  delimiter,
+  quote: oneOf('"', "'", false),
+  trim: boolean,
+  skipLines: wholeNumber(0),
+  types: rule(
+    `an object that gives fields ${cellType.expected}`,
+    (value) =>
+      Object.prototype.toString.call(value) === '[object Object]' &&
+      Object.values(value as object).every((type) => cellType.accepts(type)),
+  ),
+  nulls: rule('a list of strings', (value) => Array.isArray(value) && value.every((item) => typeof item === 'string')),
+  decimal: oneOf('.', ','),
+  dateOrder: oneOf('dmy', 'mdy', 'ymd'),
+  onHeader: rule('a function', (value) => typeof value === 'function'),
+};
+
+/** @internal `format` takes options that have passed `rules`. */
+export const csvReading = {
+  rules,
+  format(call: string, options: ReadCsvOptions): ReadFormat {
+    const { header, delimiter, quote, trim, skipLines, decimal, dateOrder } = options;
+    if (delimiter !== undefined && delimiter === quote) {
+      throw badOption(call, "options 'delimiter' and 'quote' must differ");
+    }
+    const settings: CsvSettings = {
+      ...{ header, delimiter, quote, trim, skipLines, decimal, dateOrder },
+      columns: options.columns?.slice(),
+      nulls: options.nulls?.slice(),
+      types: Object.entries(options.types ?? {}),
+    };
+    Object.defineProperty(settings, 'onHeader', { value: options.onHeader });
+    const maxRecordSize = parseSize(options.maxRecordSize ?? '64MB');
+    return { name: 'csv', encoding: options.encoding ?? 'auto', maxRecordSize, settings };
+  },
+};

@@ -1,0 +1,148 @@
+// Finds the delimiter and the row that starts the table. An ordinary file is settled by its first two rows; more are
+// asked for only when those look like a title, or fit two delimiters.
+import { preview } from '../../preview.js';
+import { faultError } from './faults.js';
+import { looseName } from './columns.js';
+import type { Sample, SampleRow } from './sample.js';
+
+const MOST_ROWS = 20;
+/** A number or a date, as opposed to a name. */
+const VALUE = /^[-+($€£]*[.,]?\d[\d.,:/ TZ+-]*[%)]?$/;
+
+export interface Table {
+  sample: Sample;
+  /** The index of the header or, if there is none, of the first row. */
+  top: number;
+}
+
+export interface Hints {
+  mayHaveTitle: boolean;
+  /** Names that the header is expected to have, from `looseName`. */
+  names: string[];
+}
+
+/** `samples` has one for each delimiter in question, the default first. */
+export function findTable(samples: Sample[], hints: Hints): Table {
+  const splitting = samples.filter((sample) => widthOf(sample.row(0)) > 1);
+  const opensTable = splitting.some((sample) => !sample.row(0)?.broken && !mayBeTitle(sample, 0));
+  if (hints.mayHaveTitle && !opensTable && !isOneColumn(samples, hints)) {
+    const titled = samples.map((sample) => ({ sample, top: findHeader(sample, hints) })).filter(({ top }) => top > 0);
+    const top = Math.min(...titled.map((table) => table.top));
+    const candidates = titled.filter((table) => table.top === top).map((table) => table.sample);
+    if (candidates.length > 0) return { sample: chooseDelimiter(candidates, top), top };
+    if (splitting.length === 0) refuseHiddenTable(samples);
+  }
+  return { sample: splitting.length > 0 ? chooseDelimiter(splitting, 0) : samples[0], top: 0 };
+}
+
+/** A single expected name, or a single word above another single cell. */
+function isOneColumn(samples: Sample[], hints: Hints): boolean {
+  const first = samples[0].row(0);
+  if (!first || samples.some((sample) => widthOf(sample.row(0)) > 1)) return !first;
+  if (hasNames(first, hints)) return true;
+  if (!/^[\p{L}\p{N}_.-]+$/u.test(first.cells[0])) return false;
+  return samples.every((sample) => widthOf(sample.row(1)) <= 1 && !sample.row(1)?.followsBlank);
+}
+
+function mayBeTitle(sample: Sample, index: number): boolean {
+  const row = sample.row(index);
+  if (!row) return false;
+  if (!isFull(row)) return true;
+  if (!row.spaced && row.cells.every((cell) => !/[\s:#]/.test(cell) && !VALUE.test(cell)))
+    return index > 0 && row.span === 2;
+  const next = sample.row(index + 1);
+  if (!next) return false;
+  // A label and its value, such as "Exported,2024-01-31".
+  if (row.span === 2 && (index > 0 || row.cells[0].endsWith(':') || !isNames(row))) return true;
+  return widthOf(next) !== widthOf(row) && (row.cells[0].startsWith('#') || !next.cells.some(isValue));
+}
+
+/** The index of a header that stands below titles, or 0. */
+function findHeader(sample: Sample, hints: Hints): number {
+  const above: SampleRow[] = [];
+  for (let index = 1; index < MOST_ROWS && mayBeTitle(sample, index - 1); index++) {
+    above.push(sample.row(index - 1) as SampleRow);
+    const row = sample.row(index);
+    if (!row || hasNames(above[0], hints)) break;
+    if (isHeaderBelow(above, row, sample.row(index + 1), hints)) return index;
+  }
+  return 0;
+}
+
+function isHeaderBelow(above: SampleRow[], row: SampleRow, next: SampleRow | undefined, hints: Hints): boolean {
+  if (row.broken || !isFull(row)) return false;
+  if (hasNames(row, hints)) return true;
+  if (!isNames(row) || (next && !fits(next, row))) return false;
+  if (above.some((title) => title.filled >= row.filled && !title.cells[0].startsWith('#'))) return false;
+  // Names above numbers or dates are a header. Names above names need titles that could not be one.
+  if (next?.cells.some(isValue)) return true;
+  if (row.followsBlank) return next !== undefined;
+  const isProse = (title: SampleRow) => title.filled === 1 && /^#|\S[\s:]/.test(title.cells[0]);
+  return next !== undefined && above.every(isProse) && !row.spaced;
+}
+
+/** Read with the default delimiter, a table under a one-word title would pass for a single column. */
+function refuseHiddenTable([usual, ...others]: Sample[]): void {
+  if (usual.syntax.delimiter !== ',') return;
+  for (const sample of others) {
+    const row = sample.row(1);
+    if (!row || widthOf(row) < 2 || row.broken || widthOf(sample.row(2)) !== widthOf(row)) continue;
+    const message =
+      `The first row has one cell, but the next rows have several, divided by ${preview(sample.syntax.delimiter)}. ` +
+      `If it is a title, set skipLines: ${row.line}. If the file has one column, set delimiter: ','`;
+    throw faultError({ code: 'SPILLWAY_AMBIGUOUS_INPUT', message, line: row.line });
+  }
+}
+
+/** Each of the samples divides the top row. */
+function chooseDelimiter(samples: Sample[], top: number): Sample {
+  const topOf = (sample: Sample) => sample.row(top) as SampleRow;
+  let best = keepBest(samples, (sample) => !topOf(sample).broken);
+  for (let index = top + 1; index <= top + MOST_ROWS && best.length > 1; index++) {
+    best = keepBest(best, (sample) => fits(sample.row(index) ?? topOf(sample), topOf(sample)));
+  }
+  // Tabs are rare in text, punctuation is followed by a space, and a comma between digits belongs to a number.
+  best = keepBest(best, (sample) => sample.syntax.delimiter === '\t');
+  best = keepBest(best, (sample) => !topOf(sample).spaced);
+  best = keepBest(best, (sample) => {
+    const withCommas = topOf(sample).cells.filter((cell) => cell.includes(','));
+    return withCommas.length > 0 && withCommas.every((cell) => /^-?[\d.]+,\d+$/.test(cell));
+  });
+  best = keepBest(best, (sample) => widthOf(topOf(sample)));
+  if (best.length === 1) return best[0];
+  const choices = best.map((sample) => preview(sample.syntax.delimiter)).join(' or ');
+  const message = `The cells may be divided by ${choices}. Say which with option 'delimiter'`;
+  throw faultError({ code: 'SPILLWAY_AMBIGUOUS_INPUT', message, line: topOf(best[0]).line });
+}
+
+function keepBest(samples: Sample[], score: (sample: Sample) => number | boolean): Sample[] {
+  const scores = samples.map((sample) => Number(score(sample)));
+  return samples.filter((_, i) => scores[i] === Math.max(...scores));
+}
+
+function widthOf(row: SampleRow | undefined): number {
+  return row?.cells.length ?? 0;
+}
+
+/** As wide as the header, give or take trailing delimiters. */
+function fits(row: SampleRow, header: SampleRow): boolean {
+  return !row.broken && widthOf(row) >= header.span && row.span <= widthOf(header);
+}
+
+function isFull(row: SampleRow): boolean {
+  return row.filled > 1 && row.filled * 2 > widthOf(row);
+}
+
+function isValue(cell: string): boolean {
+  return VALUE.test(cell);
+}
+
+function isNames(row: SampleRow): boolean {
+  return !row.cells.some(isValue);
+}
+
+function hasNames(row: SampleRow, { names }: Hints): boolean {
+  if (names.length === 0) return false;
+  const cells = new Set(row.cells.map(looseName));
+  return names.every((name) => cells.has(name));
+}
