@@ -39,13 +39,13 @@ class ValueReader {
       case Tag.DOUBLE:
         return reader.view.getFloat64((reader.position += 8) - 8, true);
       case Tag.OBJECT:
-        return this.readObject();
+        return this.readFields(false);
       case Tag.ARRAY:
         return this.readArray();
       case Tag.UTF8:
         return readText(reader, 'utf8');
       case Tag.IRREGULAR_ARRAY:
-        return this.readFields(this.meet([]), readShape(reader, this).names);
+        return this.readFields(true);
       case Tag.MAP:
         return this.readMap();
       case Tag.SET:
@@ -100,13 +100,11 @@ class ValueReader {
     return object;
   }
 
-  private readObject(): object {
+  private readFields(isArray: boolean): object {
     const { build, names } = readShape(this.reader, this);
     // A reference may point at an object that is still being read, so there the object must come before its values.
-    return build !== undefined && this.objects === undefined ? build(this) : this.readFields(this.meet({}), names);
-  }
-
-  private readFields(object: object, names: string[]): object {
+    if (build !== undefined && !isArray && this.objects === undefined) return build(this);
+    const object = this.meet(isArray ? [] : {});
     for (let index = 0; index < names.length; index++) setField(object, names[index], this.read());
     return object;
   }

@@ -61,6 +61,7 @@ class ValueWriter {
 
   constructor(private readonly out: ByteWriter) {}
 
+  /** A level of plain data takes two calls, this and one loop. A third would bring MAX_DEPTH near the stack's end. */
   write(value: unknown, depth: number): void {
     if (typeof value === 'string') writeStringValue(this.out, value);
     else if (typeof value === 'number') writeNumberValue(this.out, value);
@@ -69,7 +70,9 @@ class ValueWriter {
       if (depth >= MAX_DEPTH) throw tooDeep();
       const kind = kindOf(value);
       if (kind === 'plain') this.writeFields(Tag.OBJECT, value as Fields, Object.keys(value), depth + 1);
-      else if (kind === 'array') this.writeArray(value as unknown[], depth + 1);
+      else if (kind === 'array' && isRegular(value as unknown[]))
+        this.writeItems(Tag.ARRAY, value as unknown[], depth + 1);
+      else if (kind === 'array') this.writeIrregularArray(value, depth + 1);
       else if (kind === 'map') this.writeItems(Tag.MAP, keysAndValues(value as Map<unknown, unknown>), depth + 1);
       else if (kind === 'set') this.writeItems(Tag.SET, [...(value as Set<unknown>)], depth + 1);
       else if (kind === 'error') this.writeError(value as Error, depth + 1);
@@ -119,9 +122,8 @@ class ValueWriter {
     for (let index = 0; index < names.length; index++) this.write(object[names[index]], depth);
   }
 
-  private writeArray(array: unknown[], depth: number): void {
-    if (isRegular(array)) return this.writeItems(Tag.ARRAY, array, depth);
-    this.writeFields(Tag.IRREGULAR_ARRAY, array as unknown as Fields, [...Object.keys(array), 'length'], depth);
+  private writeIrregularArray(array: object, depth: number): void {
+    this.writeFields(Tag.IRREGULAR_ARRAY, array as Fields, [...Object.keys(array), 'length'], depth);
   }
 
   private writeItems(tag: number, items: unknown[], depth: number): void {
