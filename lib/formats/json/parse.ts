@@ -26,7 +26,7 @@ function holdsHugeNumber(root: unknown): boolean {
     } else {
       for (const name in value as object) {
         const item = (value as Record<string, unknown>)[name];
-        if (typeof item === 'object') (pending ??= []).push(item);
+        if (typeof item === 'object' && Object.hasOwn(value as object, name)) (pending ??= []).push(item);
         else if (typeof item === 'number' && isHuge(item)) return true;
       }
     }

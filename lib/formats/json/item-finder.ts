@@ -1,0 +1,186 @@
+// Finds the edges of the items of a JSON array, or of one other value, in chunks of bytes. It checks what stands
+// between items, and inside one follows only strings and brackets: the item's parser checks the rest, on any thread.
+import { viewOf } from '../../codec/bytes.js';
+import type { SpillwayError } from '../../errors.js';
+import { errorAt, tooBig } from '../../input/errors.js';
+import { preview } from '../../preview.js';
+import { CR, LF } from '../lines/line-ends.js';
+import * as ascii from './characters.js';
+import { MAX_DEPTH, tooDeep } from './depth.js';
+
+const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE, isWhitespace } = ascii;
+
+type State =
+  | 'beforeValue'
+  | 'beforeFirstItem'
+  | 'beforeItem'
+  | 'afterItem'
+  /** In a number, `true`, `false` or `null`. */
+  | 'inWord'
+  /** In a string, array or object. */
+  | 'inItem'
+  | 'done'
+  /** The last item is cut short at a fault, which its parser will report. */
+  | 'broken';
+
+export function notJson(problem: string, line: number): SpillwayError {
+  return errorAt(line, 'SPILLWAY_BAD_INPUT', `The document is not valid JSON: ${problem}`);
+}
+
+/** Counts lines byte by byte, for all who read a part of one document. */
+export class DocumentLine {
+  line = 1;
+  /** The place of the last CR, in bytes from the document's start. */
+  private lastCr = -2;
+
+  pass(byte: number, place: number): void {
+    if (byte === CR) this.lastCr = place;
+    if (byte === CR || (byte === LF && this.lastCr !== place - 1)) this.line++;
+  }
+}
+
+export class ItemFinder {
+  state: State = 'beforeValue';
+  /** Three numbers for each whole item: its start and end, in bytes from the document's start, and its line. */
+  items: number[] = [];
+  itemStart = 0;
+  private itemLine = 0;
+  private inArray = false;
+  private depth = 0;
+  private inString = false;
+  private afterBackslash = false;
+
+  constructor(
+    private readonly lines: DocumentLine,
+    private readonly maxRecordSize: number,
+  ) {}
+
+  get isInItem(): boolean {
+    return this.state === 'inItem' || this.state === 'inWord';
+  }
+
+  get isFinished(): boolean {
+    return this.state === 'done' || this.state === 'broken';
+  }
+
+  /** Reads `[from, to)` of a chunk that starts `offset` bytes into the document. Stops early at the value's end. */
+  read(chunk: Buffer, from: number, to: number, offset: number): number {
+    const view = viewOf(chunk);
+    let at = from;
+    while (at < to && !this.isFinished) {
+      if (!this.isInItem) {
+        at = this.readBetween(chunk[at], at, offset);
+        continue;
+      }
+      // Nothing past the limit is looked at, so the same fault is found however the chunks fall.
+      const limit = Math.min(to, this.itemStart + this.maxRecordSize + 1 - offset);
+      at = this.state === 'inWord' ? this.readWord(chunk, at, limit) : this.readItem(chunk, view, at, limit, offset);
+      if (offset + at - this.itemStart > this.maxRecordSize) throw this.itemTooBig();
+      if (!this.isInItem) this.items.push(this.itemStart, offset + at, this.itemLine);
+    }
+    return at;
+  }
+
+  /** Call when the input ends, `length` bytes in, before the value has. */
+  end(length: number): void {
+    // A number at the end of an open array may have lost digits.
+    if (this.state !== 'inItem' && this.inArray) throw notJson("it ends before the array's closing ]", this.lines.line);
+    this.items.push(this.itemStart, length, this.itemLine);
+    this.state = this.state === 'inItem' ? 'broken' : 'done';
+  }
+
+  private readBetween(byte: number, at: number, offset: number): number {
+    const { state } = this;
+    if (isWhitespace(byte)) {
+      this.lines.pass(byte, offset + at);
+    } else if (byte === CLOSE_BRACKET && (state === 'afterItem' || state === 'beforeFirstItem')) {
+      this.state = 'done';
+    } else if (state === 'afterItem') {
+      if (byte !== COMMA) throw this.unexpected(byte, 'a comma or ] after an item');
+      this.state = 'beforeItem';
+    } else if (byte === OPEN_BRACKET && state === 'beforeValue') {
+      this.inArray = true;
+      this.state = 'beforeFirstItem';
+    } else {
+      if (endsWord(byte)) throw this.unexpected(byte, 'a value');
+      this.itemStart = offset + at;
+      this.itemLine = this.lines.line;
+      this.state = byte === QUOTE || byte === OPEN_BRACE || byte === OPEN_BRACKET ? 'inItem' : 'inWord';
+      return at;
+    }
+    return at + 1;
+  }
+
+  private readWord(chunk: Buffer, from: number, to: number): number {
+    let at = from;
+    while (at < to && !endsWord(chunk[at])) at++;
+    if (at < to) this.endItem();
+    return at;
+  }
+
+  private readItem(chunk: Buffer, view: DataView, from: number, to: number, offset: number): number {
+    let { depth, inString } = this;
+    let at = from;
+    if (this.afterBackslash) at++;
+    while (at < to) {
+      if (inString) {
+        at = skipPlainText(view, at, to);
+        if (at === to) break;
+      }
+      const byte = chunk[at++];
+      if (byte === QUOTE) {
+        inString = !inString;
+        if (inString || depth > 0) continue;
+      } else if (inString) {
+        if (byte === BACKSLASH) at++;
+        if (byte >= SPACE) continue;
+        this.state = 'broken';
+        return at;
+      } else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) {
+        if (--depth > 0) continue;
+      } else {
+        if (byte < SPACE) this.lines.pass(byte, offset + at - 1);
+        else if ((byte === OPEN_BRACE || byte === OPEN_BRACKET) && ++depth > MAX_DEPTH) throw tooDeep(this.lines.line);
+        continue;
+      }
+      this.endItem();
+      return at;
+    }
+    this.depth = depth;
+    this.inString = inString;
+    this.afterBackslash = at > to;
+    return to;
+  }
+
+  private endItem(): void {
+    this.state = this.inArray ? 'afterItem' : 'done';
+    this.depth = 0;
+    this.inString = this.afterBackslash = false;
+  }
+
+  private unexpected(byte: number, expected: string): SpillwayError {
+    const found = byte < 0x80 ? preview(String.fromCharCode(byte)) : 'other text';
+    return notJson(`expected ${expected}, but found ${found}`, this.lines.line);
+  }
+
+  private itemTooBig(): SpillwayError {
+    return this.inArray
+      ? tooBig('The item', this.maxRecordSize, this.itemLine, ', or look for a bracket that is not closed')
+      : tooBig('The value', this.maxRecordSize, this.itemLine, ', or set pick to an array inside it');
+  }
+}
+
+function endsWord(byte: number): boolean {
+  return byte === COMMA || byte === CLOSE_BRACKET || byte === CLOSE_BRACE || isWhitespace(byte);
+}
+
+/** Goes, four bytes at a time, to a quote, backslash or control character, or to within three bytes of `to`. */
+function skipPlainText(view: DataView, from: number, to: number): number {
+  let at = from;
+  for (; at + 4 <= to; at += 4) {
+    const word = view.getInt32(at, true);
+    const stops = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
+    if (stops !== 0) return at + ((31 - Math.clz32(stops & -stops)) >> 3);
+  }
+  return at;
+}

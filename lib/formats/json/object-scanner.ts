@@ -1,0 +1,249 @@
+// The fast path: validates a JSON object in bytes and locates a projection's fields, without building it.
+//
+// Neighbouring records mostly differ only in their values. So a full walk of one record leaves a template: the places
+// of the text between its values, which is all its keys, braces and spacing. The next record is compared with that
+// text eight bytes at a time, and only its values are scanned. Whatever the walk proved about the keys holds for it too.
+import { JSON_TEXT, MISSING, NO_TEXT, NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
+import type { Projection } from '../types.js';
+import * as ascii from './characters.js';
+import { MAX_DEPTH } from './depth.js';
+import { buildFieldTree, type FieldNode, type FieldTree, NO_FIELD } from './field-tree.js';
+import { parseJsonText } from './parse.js';
+import { EXACT_DIGITS, type JsonRules, JsonValidator } from './validator.js';
+
+const { CLOSE_BRACE, COMMA, DOT, MINUS, NINE, OPEN_BRACE, QUOTE, ZERO } = ascii;
+const [LOWER_F, LOWER_N, LOWER_T] = [0x66, 0x6e, 0x74];
+
+/** The record is invalid or unusual, and is left to the general path. */
+const GIVE_UP = -1;
+const OTHER_SHAPE = -2;
+/** In place of a step's field: the value lies on the way to a field, and was null. */
+const ONLY_NULL = -2;
+
+/** A step of the template is four numbers: the start and length of the text before a value, its field and its depth. */
+const STEP = 4;
+const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
+export function createObjectScanner(
+  bytes: Buffer,
+  projection: Projection | undefined,
+  { bigInts, multiline }: Omit<JsonRules, 'canonical'>,
+): ObjectScanner | undefined {
+  const tree = projection && buildFieldTree(projection);
+  if (!tree) return undefined;
+  // Text that stands for its record must fit on a line of JSONL.
+  const canonical = projection.keepsRecord;
+  return new ObjectScanner(bytes, projection.fields.length, tree, {
+    canonical,
+    multiline: multiline && !canonical,
+    bigInts,
+  });
+}
+
+export class ObjectScanner {
+  readonly row: ScannedRow;
+  readonly validator: JsonValidator;
+  private readonly bigInts: boolean;
+  private steps = new Int32Array(16 * STEP);
+  private stepsEnd = 0;
+  /** The text after the template's last value. Its length is 0 while there is no template. */
+  private tailStart = 0;
+  private tailLength = 0;
+  private walks = 0;
+
+  constructor(
+    private readonly bytes: Buffer,
+    fieldCount: number,
+    private readonly tree: FieldTree,
+    rules: JsonRules,
+  ) {
+    this.row = new ScannedRow(bytes, fieldCount, () => this.parse(this.row.start, this.row.end));
+    this.row.text = rules.canonical ? JSON_TEXT : NO_TEXT;
+    this.validator = new JsonValidator(bytes, rules);
+    this.bigInts = rules.bigInts;
+  }
+
+  /** Fills the row from the object at `start`, and returns its end. A negative result leaves it to the general path. */
+  scan(start: number): number {
+    let end = this.tailLength > 0 ? this.followTemplate(start) : OTHER_SHAPE;
+    if (end === OTHER_SHAPE) end = this.walkRecord(start);
+    if (end < 0) return end;
+    this.row.start = start;
+    this.row.end = end;
+    if (this.tree.repeats.length > 0) this.copyRepeats();
+    return end;
+  }
+
+  private followTemplate(start: number): number {
+    const { bytes, steps, stepsEnd, validator } = this;
+    const { view } = this.row;
+    let at = start;
+    for (let step = 0; step < stepsEnd; step += STEP) {
+      const length = steps[step + 1];
+      if (!sameText(view, at, steps[step], length)) return OTHER_SHAPE;
+      at += length;
+      const field = steps[step + 2];
+      const first = bytes[at];
+      let end: number;
+      validator.escaped = false;
+      if (first === QUOTE) end = validator.string(at);
+      else if (first <= NINE) end = validator.number(at);
+      else end = validator.value(at, steps[step + 3]);
+      // Wider spacing than the template's stops a value at its first byte.
+      if (end < 0) return ~end === at ? OTHER_SHAPE : GIVE_UP;
+      if (field >= 0) this.setField(field, at, end);
+      else if (field === ONLY_NULL && first !== LOWER_N) return OTHER_SHAPE;
+      at = end;
+    }
+    return sameText(view, at, this.tailStart, this.tailLength) ? at + this.tailLength : OTHER_SHAPE;
+  }
+
+  private walkRecord(start: number): number {
+    if (this.bytes[start] !== OPEN_BRACE) return GIVE_UP;
+    const { kinds } = this.row;
+    for (let field = 0; field < kinds.length; field++) kinds[field] = MISSING;
+    this.walks++;
+    this.stepsEnd = 0;
+    this.tailStart = start;
+    const end = this.walkObject(start, this.tree.root, 1);
+    this.tailLength = end < 0 ? 0 : end - this.tailStart;
+    return end;
+  }
+
+  /** `node` is set where the object lies on the way to a field. */
+  private walkObject(start: number, node: FieldNode | undefined, depth: number): number {
+    if (depth > MAX_DEPTH) return GIVE_UP;
+    const { bytes, validator } = this;
+    const firstKey = validator.openObject(depth);
+    let at = validator.space(start + 1);
+    if (bytes[at] === CLOSE_BRACE) return at + 1;
+    for (;;) {
+      validator.escaped = false;
+      const keyEnd = validator.key(at, firstKey);
+      if (keyEnd < 0) return GIVE_UP;
+      const child = validator.escaped
+        ? node?.childNamed(this.parse(at, keyEnd) as string)
+        : node?.childAt(bytes, at + 1, keyEnd - 1);
+      at = validator.colon(keyEnd);
+      if (at >= 0) at = this.walkValue(at, child, depth);
+      if (at < 0) return GIVE_UP;
+      at = validator.space(at);
+      if (bytes[at] !== COMMA) break;
+      at = validator.space(at + 1);
+    }
+    validator.closeObject(firstKey);
+    return bytes[at] === CLOSE_BRACE ? at + 1 : GIVE_UP;
+  }
+
+  private walkValue(start: number, node: FieldNode | undefined, depth: number): number {
+    let field = NO_FIELD;
+    if (node) {
+      field = node.field;
+      if (node.ambiguous || node.seenIn === this.walks) return GIVE_UP;
+      if (field >= 0 && this.row.kinds[field] !== MISSING) return GIVE_UP;
+      node.seenIn = this.walks;
+    }
+    const first = this.bytes[start];
+    if (field < 0 && first === OPEN_BRACE) return this.walkObject(start, node, depth + 1);
+    if (field < 0 && node) {
+      if (first !== LOWER_N) return GIVE_UP;
+      field = ONLY_NULL;
+    }
+    this.validator.escaped = false;
+    const end = this.validator.value(start, depth);
+    if (end < 0) return GIVE_UP;
+    if (field >= 0) this.setField(field, start, end);
+    this.addStep(start, end, field, depth);
+    return end;
+  }
+
+  private addStep(valueStart: number, valueEnd: number, field: number, depth: number): void {
+    const step = this.stepsEnd;
+    if (step === this.steps.length) {
+      const longer = new Int32Array(step * 2);
+      longer.set(this.steps);
+      this.steps = longer;
+    }
+    const { steps } = this;
+    steps[step] = this.tailStart;
+    steps[step + 1] = valueStart - this.tailStart;
+    steps[step + 2] = field;
+    steps[step + 3] = depth;
+    this.stepsEnd = step + STEP;
+    this.tailStart = valueEnd;
+  }
+
+  /** The validator has just accepted the value. */
+  private setField(field: number, start: number, end: number): void {
+    const { row } = this;
+    const first = this.bytes[start];
+    if (first === QUOTE && !this.validator.escaped) {
+      row.kinds[field] = TEXT;
+      row.starts[field] = start + 1;
+      row.ends[field] = end - 1;
+    } else if (first === QUOTE || first > NINE || !this.setShortNumber(field, start, end)) {
+      this.setParsed(field, start, end);
+    }
+  }
+
+  /** Both the digits and the power of ten are exact in a double, so one division rounds as JSON.parse does. */
+  private setShortNumber(field: number, start: number, end: number): boolean {
+    if (end - start > EXACT_DIGITS) return false;
+    const { bytes, row } = this;
+    const negative = bytes[start] === MINUS;
+    let digits = 0;
+    let decimals = 0;
+    for (let at = negative ? start + 1 : start; at < end; at++) {
+      const byte = bytes[at];
+      if (byte > NINE) return false;
+      if (byte === DOT) decimals = end - at - 1;
+      else digits = digits * 10 + (byte - ZERO);
+    }
+    const size = digits / POWERS_OF_TEN[decimals];
+    row.kinds[field] = NUMBER;
+    row.numbers[field] = negative ? -size : size;
+    return true;
+  }
+
+  private setParsed(field: number, start: number, end: number): void {
+    const { row } = this;
+    const first = this.bytes[start];
+    const value = first === LOWER_N ? null : first === LOWER_T || (first !== LOWER_F && this.parse(start, end));
+    row.kinds[field] = typeof value === 'number' ? NUMBER : VALUE;
+    if (typeof value === 'number') row.numbers[field] = value;
+    else row.values[field] = value;
+  }
+
+  private copyRepeats(): void {
+    const { kinds, starts, ends, numbers, values } = this.row;
+    for (const { field, first } of this.tree.repeats) {
+      kinds[field] = kinds[first];
+      starts[field] = starts[first];
+      ends[field] = ends[first];
+      numbers[field] = numbers[first];
+      values[field] = values[first];
+    }
+  }
+
+  private parse(start: number, end: number): unknown {
+    return parseJsonText(this.bytes.toString('utf8', start, end), this.bigInts);
+  }
+}
+
+/** Eight bytes are compared as one double. Valid UTF-8 between values never spells a NaN or a zero. */
+function sameText(view: DataView, at: number, model: number, length: number): boolean {
+  if (length >= 8) {
+    const last = length - 8;
+    for (let offset = 0; offset < last; offset += 8) {
+      if (view.getFloat64(at + offset, true) !== view.getFloat64(model + offset, true)) return false;
+    }
+    return view.getFloat64(at + last, true) === view.getFloat64(model + last, true);
+  }
+  if (length >= 4) {
+    return (
+      view.getInt32(at, true) === view.getInt32(model, true) &&
+      view.getInt32(at + length - 4, true) === view.getInt32(model + length - 4, true)
+    );
+  }
+  return (view.getInt32(at, true) ^ view.getInt32(model, true)) << (32 - length * 8) === 0;
+}

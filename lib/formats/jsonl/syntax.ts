@@ -1,0 +1,64 @@
+import { messageOf, SpillwayError } from '../../errors.js';
+import { isTooDeep, tooDeep } from '../json/depth.js';
+import { createObjectScanner, type ObjectScanner } from '../json/object-scanner.js';
+import { parseJsonText } from '../json/parse.js';
+import { CR, LF } from '../lines/line-ends.js';
+import type { LineScanner, LineSyntax } from '../lines/line-parser.js';
+import type { ScannedRow } from '../scanned-row.js';
+import type { ParseSink, Projection } from '../types.js';
+
+const BYTE_ORDER_MARK = 0xfeff;
+/** An opening or closing line, a member, or an item with its comma. */
+const PART_OF_DOCUMENT = /^\s*(?:[[\]{}\s,]+$|"[^"]*"\s*:|\[\s*\{|\{.*(?:\[|\}\s*[,\]])\s*$)/;
+
+/** Each line that is not blank is a JSON value. */
+export class JsonlSyntax implements LineSyntax {
+  constructor(
+    private readonly bigInts: boolean,
+    private readonly projection: Projection | undefined,
+  ) {}
+
+  take(text: string, sink: ParseSink, line: number): void {
+    if (text === '') return;
+    const first = text.charCodeAt(0);
+    if ((first <= 0x20 || first > 0x7f) && text.trim() === '') return;
+    if (isTooDeep(text)) return sink.bad(tooDeep(), text, line);
+    let value: unknown;
+    try {
+      // Files that were joined end to end keep their byte-order marks.
+      value = parseJsonText(first === BYTE_ORDER_MARK ? text.replace(/^\ufeff+/, '') : text, this.bigInts);
+    } catch (cause) {
+      return sink.bad(notJson(text, cause), text, line);
+    }
+    sink.record(value, line);
+  }
+
+  createScanner(bytes: Buffer): LineScanner | undefined {
+    const objects = createObjectScanner(bytes, this.projection, { bigInts: this.bigInts, multiline: false });
+    return objects && new JsonlScanner(objects);
+  }
+}
+
+class JsonlScanner implements LineScanner {
+  readonly row: ScannedRow;
+
+  constructor(private readonly objects: ObjectScanner) {
+    this.row = objects.row;
+  }
+
+  scanLine(start: number): number {
+    const { objects } = this;
+    const end = objects.scan(objects.validator.space(start));
+    if (end < 0) return end;
+    const lineEnd = objects.validator.space(end);
+    const byte = this.row.bytes[lineEnd];
+    return byte === LF || byte === CR ? lineEnd : -1;
+  }
+}
+
+function notJson(text: string, cause: unknown): SpillwayError {
+  const hint = PART_OF_DOCUMENT.test(text)
+    ? '. If the input is one JSON document and not a value a line, use readJson or parseJson'
+    : '';
+  return new SpillwayError('SPILLWAY_BAD_RECORD', `The line is not valid JSON: ${messageOf(cause)}${hint}`, { cause });
+}

@@ -1,0 +1,33 @@
+import { Carry } from '../../input/carry.js';
+import type { LinesDialect } from '../piece-text.js';
+import type { CutContext, ReadFormat, TextBlock } from '../types.js';
+import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './line-ends.js';
+
+/** Cuts text into blocks of whole lines. Every whole line is handed on before the next chunk is asked for. */
+export async function* cutLines(
+  chunks: AsyncIterable<Buffer>,
+  format: ReadFormat,
+  context: CutContext,
+): AsyncGenerator<TextBlock> {
+  const carry = new Carry();
+  let afterCr = false;
+  for await (const chunk of chunks) {
+    if (chunk.length === 0) continue;
+    let start = afterCr && chunk[0] === LF ? 1 : 0;
+    afterCr = chunk[chunk.length - 1] === CR;
+    const linesEnd = pastLastLineEnd(chunk, start);
+    while (start < linesEnd) {
+      const wanted = start + Math.max(1, context.pieceBytes() - carry.length);
+      const end = wanted >= linesEnd ? linesEnd : pastLineEnd(chunk, findLineEnd(chunk, wanted - 1));
+      yield { kind: 'block', bytes: carry.take(chunk.subarray(start, end)) };
+      start = end;
+    }
+    if (carry.length + chunk.length - start > format.maxRecordSize) {
+      // Only the parsers count lines, so one of them raises the error.
+      yield { kind: 'block', bytes: new Uint8Array(0), dialect: { endsInLongLine: true } satisfies LinesDialect };
+      return;
+    }
+    carry.add(chunk.subarray(start));
+  }
+  if (carry.length > 0) yield { kind: 'block', bytes: carry.take() };
+}

@@ -1,0 +1,57 @@
+// A line ends at LF, CRLF or a lone CR.
+
+export const LF = 0x0a;
+export const CR = 0x0d;
+
+/** The first CR or LF in `[from, to)`, or `to`. */
+export function findLineEnd(bytes: Uint8Array, from: number, to = bytes.length): number {
+  let at = from;
+  while (at < to && bytes[at] !== LF && bytes[at] !== CR) at++;
+  return at;
+}
+
+/** As `findLineEnd`, four bytes at a time. A line end must follow, and three more bytes after it. */
+export function findPaddedLineEnd(view: DataView, from: number): number {
+  for (let at = from; ;) {
+    const word = view.getInt32(at, true);
+    // The lowest bit that is set marks the first byte below 14.
+    const low = (word - 0x0e0e0e0e) & ~word & 0x80808080;
+    if (low === 0) {
+      at += 4;
+      continue;
+    }
+    at += (31 - Math.clz32(low & -low)) >> 3;
+    const byte = view.getUint8(at);
+    if (byte === LF || byte === CR) return at;
+    at++;
+  }
+}
+
+/** Where the next line starts, given the first byte of a line end. */
+export function pastLineEnd(bytes: Uint8Array, lineEnd: number): number {
+  return bytes[lineEnd] === CR && bytes[lineEnd + 1] === LF ? lineEnd + 2 : lineEnd + 1;
+}
+
+/** Just past the last CR or LF in `[from, to)`, or `from`. */
+export function pastLastLineEnd(bytes: Uint8Array, from = 0, to = bytes.length): number {
+  let at = to;
+  while (at > from && bytes[at - 1] !== LF && bytes[at - 1] !== CR) at--;
+  return at;
+}
+
+/** Follows text that comes in chunks, which may part a CRLF. */
+export class LineCounter {
+  /** The line, from 1, of the next byte. */
+  line = 1;
+  private afterCr = false;
+
+  add(bytes: Buffer): this {
+    if (bytes.length === 0) return this;
+    for (let at = bytes.indexOf(CR); at >= 0; at = bytes.indexOf(CR, at + 1)) this.line++;
+    for (let at = bytes.indexOf(LF); at >= 0; at = bytes.indexOf(LF, at + 1)) {
+      if (!(at === 0 ? this.afterCr : bytes[at - 1] === CR)) this.line++;
+    }
+    this.afterCr = bytes[bytes.length - 1] === CR;
+    return this;
+  }
+}

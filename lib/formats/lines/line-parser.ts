@@ -1,0 +1,162 @@
+// Walks the lines of a piece for the formats that have a record a line. It settles their ends, encoding and size; a
+// `LineSyntax` says what they mean.
+import { isAscii, isUtf8 } from 'node:buffer';
+import { SpillwayError } from '../../errors.js';
+import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../input/errors.js';
+import { decodeWindows1252, WINDOWS_1252 } from '../../input/windows-1252.js';
+import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
+import type { ScannedRow } from '../scanned-row.js';
+import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
+import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './line-ends.js';
+
+export interface LineSyntax {
+  /** The general path: gives the sink what one line holds. */
+  take(text: string, sink: ParseSink, line: number): void;
+  /** The fast path over a piece's padded bytes, if the projection allows one. */
+  createScanner(bytes: Buffer): LineScanner | undefined;
+}
+
+export interface LineScanner {
+  readonly row: ScannedRow;
+  /** Fills the row and returns where the line ends, or a negative number to leave the line to the general path. */
+  scanLine(start: number): number;
+}
+
+/** Lines are sliced from runs of this size: one decoding serves many lines, and a line that is kept pins little. */
+const RUN_BYTES = 8 * 1024;
+
+export class LineParser implements PieceParser {
+  lineCount = 0;
+  private text: PieceText | undefined;
+  private scanner: LineScanner | undefined;
+  private allUtf8 = false;
+  private position = 0;
+  private done = false;
+  private warned = false;
+  /** Decoded whole lines that lie before `position`, and the next LF and CR in them. */
+  private run = '';
+  private runPosition = 0;
+  private nextLf = -1;
+  private nextCr = -1;
+  /** Lines that start before this are decoded one at a time. */
+  private singlyUntil = 0;
+
+  constructor(
+    private readonly body: FileRange | TextBlock,
+    private readonly format: ReadFormat,
+    private readonly syntax: LineSyntax,
+  ) {}
+
+  parse(sink: ParseSink, limit: number): boolean {
+    if (this.done) return false;
+    const text = (this.text ??= this.load());
+    if (this.scanner) this.giveRows(text, this.scanner, sink, limit);
+    else this.giveRecords(text, sink, limit);
+    if (this.position < text.end || this.runPosition < this.run.length) return true;
+    this.done = true;
+    giveBack(text.bytes);
+    if (text.endsInLongLine) throw this.lineTooBig();
+    return false;
+  }
+
+  private load(): PieceText {
+    const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize) : loadBlock(this.body);
+    this.position = text.start;
+    this.allUtf8 = isUtf8(text.bytes.subarray(text.start, text.end));
+    this.scanner = this.syntax.createScanner(text.bytes);
+    return text;
+  }
+
+  private giveRows(text: PieceText, scanner: LineScanner, sink: ParseSink, limit: number): void {
+    const { bytes, end } = text;
+    const { maxRecordSize } = this.format;
+    for (let given = 0; given < limit && this.position < end; given++) {
+      const start = this.position;
+      const lineEnd = scanner.scanLine(start);
+      if (lineEnd >= 0 && lineEnd - start <= maxRecordSize && (this.allUtf8 || isUtf8Between(bytes, start, lineEnd))) {
+        this.position = pastLineEnd(bytes, lineEnd);
+        sink.row(scanner.row, this.lineCount++);
+      } else {
+        this.giveOneLine(text, sink);
+      }
+    }
+  }
+
+  private giveRecords(text: PieceText, sink: ParseSink, limit: number): void {
+    for (let given = 0; given < limit; given++) {
+      if (this.runPosition >= this.run.length) {
+        if (this.position >= text.end) return;
+        if (!this.decodeRun(text)) {
+          this.giveOneLine(text, sink);
+          continue;
+        }
+      }
+      this.syntax.take(this.nextInRun(), sink, this.lineCount++);
+    }
+  }
+
+  /** Returns false where the next line needs a look of its own: it is long, or near bytes that are not UTF-8. */
+  private decodeRun({ bytes, end }: PieceText): boolean {
+    const start = this.position;
+    if (start < this.singlyUntil) return false;
+    const most = Math.min(RUN_BYTES, this.format.maxRecordSize);
+    let runEnd = end;
+    if (end - start > most) {
+      runEnd = pastLastLineEnd(bytes, start, start + most);
+      if (runEnd === start) return false;
+      runEnd = pastLineEnd(bytes, runEnd - 1);
+    }
+    const run = bytes.subarray(start, runEnd);
+    if (!this.allUtf8 && !isUtf8(run)) {
+      this.singlyUntil = runEnd;
+      return false;
+    }
+    this.run = run.toString(isAscii(run) ? 'latin1' : 'utf8');
+    this.runPosition = 0;
+    this.nextLf = this.nextCr = -1;
+    this.position = runEnd;
+    return true;
+  }
+
+  private nextInRun(): string {
+    const { run, runPosition: start } = this;
+    if (this.nextLf < start) this.nextLf = indexOrLength(run, '\n', start);
+    if (this.nextCr < start) this.nextCr = indexOrLength(run, '\r', start);
+    const end = Math.min(this.nextLf, this.nextCr);
+    this.runPosition = end < this.nextLf && end + 1 < run.length && run.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
+    return run.slice(start, end);
+  }
+
+  private giveOneLine({ bytes, end }: PieceText, sink: ParseSink): void {
+    const start = this.position;
+    const lineEnd = findLineEnd(bytes, start, end);
+    if (lineEnd - start > this.format.maxRecordSize) throw this.lineTooBig();
+    this.position = pastLineEnd(bytes, lineEnd);
+    const line = this.lineCount++;
+    if (this.allUtf8 || isUtf8Between(bytes, start, lineEnd)) {
+      this.syntax.take(bytes.toString('utf8', start, lineEnd), sink, line);
+    } else if (this.format.encoding === 'auto') {
+      if (!this.warned) sink.warn(LEGACY_ENCODING, legacyEncodingMessage(WINDOWS_1252), line);
+      this.warned = true;
+      this.syntax.take(decodeWindows1252(bytes.subarray(start, lineEnd)), sink, line);
+    } else {
+      sink.bad(new SpillwayError('SPILLWAY_BAD_RECORD', NOT_UTF8), bytes.toString('utf8', start, lineEnd), line);
+    }
+  }
+
+  private lineTooBig(): SpillwayError {
+    const otherRemedy = this.format.name === 'jsonl' ? ', or use readJson if the input is one JSON document' : '';
+    return tooBig('The line', this.format.maxRecordSize, this.lineCount, otherRemedy);
+  }
+}
+
+function indexOrLength(text: string, character: string, from: number): number {
+  const index = text.indexOf(character, from);
+  return index < 0 ? text.length : index;
+}
+
+/** For one line, a loop over ASCII costs less than the native call. */
+function isUtf8Between(bytes: Buffer, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] >= 0x80) return isUtf8(bytes.subarray(at, end));
+  return true;
+}
