@@ -98,15 +98,20 @@ function fileRows({ gcide, gcideUtf8, events, users, lines, urls }) {
 }
 
 function overheadRows({ events, hundredEvents, scaled }) {
+  const sortObjects = (consumer) => ({
+    ours: job('sort-objects', scaled(1e5), OUTPUT, consumer),
+    peer: peer('sort-stream2', 'sort-stream2.js', scaled(1e5), OUTPUT, consumer),
+    live: true,
+  });
   return [
+    // sort-stream2 is slow only when its output has to queue, so both kinds of consumer are shown.
     {
       name: 'sort-objects',
-      title: 'Sort 100,000 live objects by comparator',
-      ours: job('sort-objects', scaled(1e5), OUTPUT),
-      peer: peer('sort-stream2', 'sort-stream2.js', scaled(1e5), OUTPUT),
-      live: true,
+      title: 'Sort 100,000 live objects, into for await',
+      ...sortObjects('for-await'),
       target: 0.1,
     },
+    { name: 'sort-objects-writable', title: 'Sort 100,000 live objects, into a Writable', ...sortObjects('writable') },
     {
       name: 'cheap-map',
       title: 'A cheap map over 3M live objects',

@@ -41,7 +41,8 @@ export function run(subject, output, { memory = false, probe = false } = {}) {
   if (memory) command.unshift(findGnuTime(), '-f', '%M', '-o', memoryFile);
   for (const file of [output, memoryFile, probeFile]) rmSync(file, { recursive: true, force: true });
 
-  const env = { ...process.env, SPILLWAY_BENCH_PROBE: probeFile };
+  // Extra certificates add some 50 ms to every start of Node, which would flatter the ratios. No job uses the network.
+  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, SPILLWAY_BENCH_PROBE: probeFile };
   const options = { env, stdio: ['ignore', 'ignore', 'pipe'], timeout: TIME_LIMIT_MS, maxBuffer: 2 ** 26 };
   const started = performance.now();
   const { error, status, signal, stderr } = spawnSync(command[0], command.slice(1), options);

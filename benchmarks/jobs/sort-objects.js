@@ -5,10 +5,10 @@ import { checksum } from '../harness/checksum.js';
 import { threads } from '../harness/threads.js';
 import { liveObjects } from '../inputs/live-objects.js';
 
-const [count, output] = process.argv.slice(2);
+const [count, output, consumer] = process.argv.slice(2);
 
 await pipeline(
   Readable.from(liveObjects(Number(count))),
   sort((a, b) => a.value - b.value, threads),
-  checksum(output),
+  checksum(output, consumer),
 );

@@ -4,10 +4,10 @@ import sort from 'sort-stream2';
 import { checksum } from '../harness/checksum.js';
 import { liveObjects } from '../inputs/live-objects.js';
 
-const [count, output] = process.argv.slice(2);
+const [count, output, consumer] = process.argv.slice(2);
 
 await pipeline(
   Readable.from(liveObjects(Number(count))),
   sort((a, b) => a.value - b.value),
-  checksum(output),
+  checksum(output, consumer),
 );
