@@ -51,12 +51,8 @@ export class CsvFormatter implements Formatter {
     return this.endRow(row, columns.length);
   }
 
-  /** A name that holds another usual delimiter is quoted too, so that a reader detects the right one. */
   header(columns: readonly string[]): string {
-    const cells = columns.map((name) => {
-      const cell = this.textCell(name);
-      return !cell.startsWith('"') && USUAL_DELIMITERS.some((other) => cell.includes(other)) ? `"${cell}"` : cell;
-    });
+    const cells = columns.map((name) => guardDelimiters(this.textCell(name)));
     return this.endRow(cells.join(this.delimiter), cells.length);
   }
 
@@ -113,7 +109,8 @@ export class CsvFormatter implements Formatter {
 
   /** Readers pass over blank rows. Quotes on the first cell mark a row of empty cells as a record. */
   private endRow(row: string, cellCount: number): string {
-    return (row === '' || row.length < cellCount ? '""' + row : row) + this.settings.newline;
+    if (row === '' || row.length < cellCount) return `""${row}${this.settings.newline}`;
+    return (cellCount === 1 ? guardDelimiters(row) : row) + this.settings.newline;
   }
 
   private cell(value: unknown, field: string | number): string {
@@ -134,7 +131,7 @@ export class CsvFormatter implements Formatter {
   private textCell(text: string): string {
     if (!this.needsCare.test(text)) return text;
     const safe = this.settings.escapeFormulas && FORMULA.test(text) && !HARMLESS.test(text) ? `'${text}` : text;
-    return this.needsQuotes.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+    return this.needsQuotes.test(safe) || safe.trim() === '' ? `"${safe.replaceAll('"', '""')}"` : safe;
   }
 }
 
@@ -149,6 +146,11 @@ export function createCsvFramer(settings: CsvWriteSettings): Framer {
     open: (first, layout) => Buffer.concat([opening(layout as CsvLayout | undefined), first]),
     close: (empty) => (empty ? opening(undefined) : Buffer.alloc(0)),
   };
+}
+
+/** In a header or a lone cell, any usual delimiter gets quotes, so that a reader does not take it for the file's. */
+function guardDelimiters(cell: string): string {
+  return !cell.startsWith('"') && USUAL_DELIMITERS.some((other) => cell.includes(other)) ? `"${cell}"` : cell;
 }
 
 /** False for objects such as Maps, Dates and Buffers, whose content is not in their fields. */

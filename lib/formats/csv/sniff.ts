@@ -24,8 +24,8 @@ export interface Hints {
 /** `samples` has one for each delimiter in question, the default first. */
 export function findTable(samples: Sample[], hints: Hints): Table {
   const splitting = samples.filter((sample) => widthOf(sample.row(0)) > 1);
-  const opensTable = splitting.some((sample) => !sample.row(0)?.broken && !mayBeTitle(sample, 0));
-  if (hints.mayHaveTitle && !opensTable && !isOneColumn(samples, hints)) {
+  const opensTable = (sample: Sample) => !sample.row(0)?.broken && !mayBeTitle(sample, 0);
+  if (hints.mayHaveTitle && !splitting.some(opensTable) && !isOneColumn(samples, hints)) {
     const titled = samples.map((sample) => ({ sample, top: findHeader(sample, hints) })).filter(({ top }) => top > 0);
     const top = Math.min(...titled.map((table) => table.top));
     const candidates = titled.filter((table) => table.top === top).map((table) => table.sample);
@@ -70,7 +70,7 @@ function findHeader(sample: Sample, hints: Hints): number {
 }
 
 function isHeaderBelow(above: SampleRow[], row: SampleRow, next: SampleRow | undefined, hints: Hints): boolean {
-  if (row.broken || !isFull(row)) return false;
+  if (row.broken || row.filled < 2 || !isFull(row)) return false;
   if (hasNames(row, hints)) return true;
   if (!isNames(row) || (next && !fits(next, row))) return false;
   if (above.some((title) => title.filled >= row.filled && !title.cells[0].startsWith('#'))) return false;
@@ -129,7 +129,9 @@ function fits(row: SampleRow, header: SampleRow): boolean {
   return !row.broken && widthOf(row) >= header.span && row.span <= widthOf(header);
 }
 
+/** Mostly filled, or filled but for the first cell, which data frames leave empty above their index. */
 function isFull(row: SampleRow): boolean {
+  if (row.cells[0] === '' && row.filled === widthOf(row) - 1) return row.filled > 0;
   return row.filled > 1 && row.filled * 2 > widthOf(row);
 }
 
