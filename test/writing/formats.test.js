@@ -109,7 +109,8 @@ describe('writing CSV', () => {
 
   it('keeps formulas as text, but leaves negative numbers alone', () => {
     for (const text of ['=1+1', '+A1', '-1+1', '@SUM(A1)', '\t=1', ' =1']) {
-      expect(csv([{ [text]: text }])).to.match(/^"?'.*\n'/);
+      expect(csv([{ [text]: text, n: 1 }], { delimiter: '|' })).to.include(`\n'${text}|1`);
+      expect(parse(csv([{ [text]: 1 }]))[0]).to.deep.equal([`'${text}`]);
       expect(csv([[text, 1]], { escapeFormulas: false })).to.equal(`${text},1\n`);
     }
     expect(csv([['-5', '-1.5e-7', '-1,5', '-', 'a=b']], { delimiter: ';' })).to.equal('-5;-1.5e-7;-1,5;-;a=b\n');

@@ -1,25 +1,10 @@
-import {
-  badOption,
-  boolean,
-  oneOf,
-  parseSize,
-  rule,
-  type Rules,
-  type Size,
-  size,
-  text,
-  wholeNumber,
-} from '../../options.js';
-import type { ReadFormat } from '../types.js';
+import { badOption, boolean, oneOf, rule, type Rules, wholeNumber } from '../../options.js';
+import { readFormat, type Reading, type ReadLinesOptions, textRules } from '../read-options.js';
 import { columnNames, delimiter } from './rules.js';
 
 export type CsvType = 'string' | 'number' | 'date' | 'boolean';
 
-export interface ReadCsvOptions {
-  /** Default: `'auto'`. */
-  encoding?: string;
-  /** The longest row allowed. Default: `'64MB'`. */
-  maxRecordSize?: Size;
+export interface ReadCsvOptions extends ReadLinesOptions {
   /** `false` if the first row is data. Rows are then arrays, unless `columns` names the cells. */
   header?: boolean;
   /** Names for all the columns of a file without a header. With `header: true` they replace the header's names. */
@@ -55,8 +40,7 @@ export interface CsvSettings extends Omit<ReadCsvOptions, 'encoding' | 'maxRecor
 const cellType = oneOf('string', 'number', 'date', 'boolean');
 
 const rules: Rules<ReadCsvOptions> = {
-  encoding: text,
-  maxRecordSize: size,
+  ...textRules,
   header: boolean,
   columns: columnNames,
   delimiter,
@@ -75,10 +59,10 @@ const rules: Rules<ReadCsvOptions> = {
   onHeader: rule('a function', (value) => typeof value === 'function'),
 };
 
-/** @internal `format` takes options that have passed `rules`. */
-export const csvReading = {
+/** @internal  */
+export const csvReading: Reading<ReadCsvOptions> = {
   rules,
-  format(call: string, options: ReadCsvOptions): ReadFormat {
+  format(call, options) {
     const { header, delimiter, quote, trim, skipLines, decimal, dateOrder } = options;
     if (delimiter !== undefined && delimiter === quote) {
       throw badOption(call, "options 'delimiter' and 'quote' must differ");
@@ -90,7 +74,6 @@ export const csvReading = {
       types: Object.entries(options.types ?? {}),
     };
     Object.defineProperty(settings, 'onHeader', { value: options.onHeader });
-    const maxRecordSize = parseSize(options.maxRecordSize ?? '64MB');
-    return { name: 'csv', encoding: options.encoding ?? 'auto', maxRecordSize, settings };
+    return readFormat('csv', options, settings);
   },
 };
