@@ -67,6 +67,7 @@ export class OutputFile {
     await this.idle;
     // Windows may refuse to remove a file while it is open.
     this.temporary?.remove();
+    await this.temporary?.swept;
   }
 
   private run(step: () => void | Promise<void>): Promise<void> {

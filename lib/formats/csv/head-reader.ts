@@ -5,8 +5,8 @@ import { NeedsMoreInput } from './sample.js';
 
 /** A decision that still wants more rows after this many bytes is made without them. */
 const FIRST_REACH = 4 * 1024 * 1024;
-/** Up to this size every new line gets a new attempt. Past it the bytes must double, or the work would be quadratic. */
-const EAGER_BYTES = 256 * 1024;
+/** Every new line gets a new attempt until attempts have read this much. After that the bytes must double first. */
+const EAGER_WORK = 16 * 1024 * 1024;
 const STEP_BYTES = 16 * 1024;
 
 /** Passes over `skipLines`, then gathers input until the head of the file is settled. */
@@ -15,6 +15,7 @@ export class HeadReader {
   private readonly gathered = new ByteWriter();
   private reach: number;
   private lastAttempt = 0;
+  private work = 0;
   private afterCr = false;
 
   constructor(
@@ -41,9 +42,9 @@ export class HeadReader {
       if (gathered.length === this.reach) {
         this.attempt('out of reach');
         // Only a first row that is still within maxRecordSize can need more.
-        this.reach = Math.min(2 * this.reach, Math.max(this.reach, this.about.format.maxRecordSize) + EAGER_BYTES);
+        this.reach = Math.min(2 * this.reach, Math.max(this.reach, this.about.format.maxRecordSize) + STEP_BYTES);
       } else if (step.includes(LF) || step.includes(CR)) {
-        if (gathered.length <= EAGER_BYTES || gathered.length >= 2 * this.lastAttempt) this.attempt('coming');
+        if (this.work < EAGER_WORK || gathered.length >= 2 * this.lastAttempt) this.attempt('coming');
       }
     }
     return rest;
@@ -60,6 +61,7 @@ export class HeadReader {
 
   private attempt(rest: HeadInput['rest']): void {
     this.lastAttempt = this.gathered.length;
+    this.work += this.gathered.length;
     try {
       this.head = readHead({ ...this.about, bytes: this.bytes, rest });
     } catch (error) {

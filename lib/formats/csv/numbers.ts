@@ -56,7 +56,7 @@ export function readNumber(text: string, decimal: DecimalMark): number | bigint 
   const plain = text.replace(/[\u00a0\u2009\u202f\uff01-\uff5e]/g, (odd) => odd.normalize('NFKC'));
   const negative = /^[-\u2212](.*)$|^\((.*)\)$|^(.*)-$/.exec(plain);
   const unsigned = negative ? (negative[1] ?? negative[2] ?? negative[3]) : plain.replace(/^\+/, '');
-  if (unsigned === 'Infinity') return negative ? -Infinity : Infinity;
+  if (/^inf(?:inity)?$/i.test(unsigned)) return negative ? -Infinity : Infinity;
   const parts = SPELLINGS[decimal].exec(unsigned)?.groups;
   if (!parts) return undefined;
   const { fraction = '', power = '' } = parts as { fraction?: string; power?: string };

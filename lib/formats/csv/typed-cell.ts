@@ -76,7 +76,7 @@ function unreadable(text: string, column: Column, expected: string): SpillwayErr
   let remedy = "If it means no value, list it in option 'nulls'";
   if (column.type === 'date' && /^\d{5}(?:[.,]\d+)?$/.test(text)) {
     remedy = "It may be a spreadsheet's serial number: format the column as dates and export it again";
-  } else if (/\d/.test(text)) {
+  } else if (/\d/.test(text) && !text.startsWith('#')) {
     remedy = "Leave the column out of option 'types' to get its text";
   }
   return new SpillwayError('SPILLWAY_BAD_RECORD', `${holds(column, text)}, which is not ${expected}. ${remedy}`);
