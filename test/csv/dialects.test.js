@@ -44,6 +44,7 @@ describe('CSV files as people save them', () => {
     for (const title of ['Sales, Q1 2024\n', 'Exported:,2024-01-31\nBy:,me\n\n', 'Details,,\n']) {
       expect(await recordsOf(`${title}a,b,c\n1,2,3\n`), title).to.deep.equal([{ a: '1', b: '2', c: '3' }]);
     }
+    expect(await recordsOf('Group,,\na,b,c\nx,y,z\n')).to.deep.equal([{ a: 'x', b: 'y', c: 'z' }]);
     expect(await recordsOf('Sales, Q1 2024\na;b\n1,5;x\n')).to.deep.equal([{ a: '1,5', b: 'x' }]);
   });
 

@@ -48,7 +48,10 @@ export async function* cutCsv(
     let chunk = asBuffer(bytes);
     if (!body) {
       const fault = faultOf(() => (chunk = top.add(chunk)));
-      if (fault) return yield faultPiece(fault, topLine);
+      if (fault) {
+        yield faultPiece(fault, topLine);
+        return;
+      }
       if (top.head) yield* startBody(top.head);
     }
     if (body) yield* body.add(chunk);
@@ -56,7 +59,10 @@ export async function* cutCsv(
   }
   if (!body) {
     const fault = faultOf(() => top.finish());
-    if (fault) return yield faultPiece(fault, topLine);
+    if (fault) {
+      yield faultPiece(fault, topLine);
+      return;
+    }
     if (top.head) yield* startBody(top.head);
   }
   if (!body || body.failed) return;

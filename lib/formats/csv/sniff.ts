@@ -77,8 +77,12 @@ function isHeaderBelow(above: SampleRow[], row: SampleRow, next: SampleRow | und
   // Names above numbers or dates are a header. Names above names need titles that could not be one.
   if (next?.cells.some(isValue)) return true;
   if (row.followsBlank) return next !== undefined;
-  const isProse = (title: SampleRow) => title.filled === 1 && /^#|\S[\s:]/.test(title.cells[0]);
-  return next !== undefined && above.every(isProse) && !row.spaced;
+  return next !== undefined && above.every(isPlainlyTitle) && !row.spaced;
+}
+
+/** A comment, a phrase, or a row that is mostly empty cells. */
+function isPlainlyTitle(row: SampleRow): boolean {
+  return row.filled * 2 < widthOf(row) || (row.filled === 1 && /^[#`]|\S[\s:]/.test(row.cells[0]));
 }
 
 /** Read with the default delimiter, a table under a one-word title would pass for a single column. */
