@@ -14,6 +14,8 @@ export interface InputFile {
   size: number | undefined;
 }
 
+type ReaddirCallback = (error: Error | null, entries: fs.Dirent[]) => void;
+
 const GLOB_SYNTAX = /[*?[{(]/;
 const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG']);
 const STATS_AT_ONCE = 64;
@@ -68,7 +70,17 @@ async function matchGlob(path: string): Promise<string[]> {
   const pattern = path.replaceAll(sep, '/');
   // Searching from the pattern's fixed start keeps the paths as the user spelled them.
   const base = pattern.slice(0, pattern.lastIndexOf('/', pattern.search(/[*?[{(\\]/)) + 1);
-  const matches = await glob(pattern.slice(base.length), { cwd: resolve(base), expandDirectories: false });
+  // The search passes over a folder that it cannot list, which would lose its files without a word.
+  let failure: SpillwayError | undefined;
+  function readdir(folder: string, options: { withFileTypes: true }, done: ReaddirCallback): void {
+    fs.readdir(folder, options, (error, entries) => {
+      if (error && !NOT_THERE.has(error.code ?? '')) failure ??= readFailed(folder, error);
+      done(error, entries);
+    });
+  }
+  const options = { cwd: resolve(base), expandDirectories: false, fs: { readdir: readdir as typeof fs.readdir } };
+  const matches = await glob(pattern.slice(base.length), options);
+  if (failure) throw failure;
   return matches.map((match) => join(base, match));
 }
 

@@ -85,6 +85,12 @@ describe('encodings', () => {
     expect(outcome(whole).warnings).to.eql(warnings);
   });
 
+  it('keeps the UTF-8 of a line that has a stray byte', async () => {
+    const stray = (text) => Buffer.concat([Buffer.from(text), bytes('\x92\n')]);
+    const content = Buffer.concat([stray('Zoë'), stray('Да 上 😀'), bytes('\x84Gru\xdf\x93')]);
+    expect((await readEveryWay(content, lines)).records).to.eql(['Zoë’', 'Да 上 😀’', '„Gruß“']);
+  });
+
   it('reads windows-1252 in JSONL and JSON, also with a projection', async () => {
     const projection = { fields: ['a'], keepsRecord: true };
     const texts = { jsonl: '{"a":"x"}\n{"a":"\xe9"}\n', json: '[{"a":"x"},{"a":\n"\xe9"}]' };

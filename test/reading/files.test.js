@@ -12,6 +12,16 @@ const lines = formatOf('lines');
 const LARGE = '123456789\n'.repeat(20_000);
 const onLinux = process.platform === 'linux' ? it : it.skip;
 
+  async function withReplaced(name, replace, action) {
+    const original = fs[name];
+    fs[name] = replace(original);
+    try {
+      return await action();
+    } finally {
+      fs[name] = original;
+    }
+  }
+
 describe('finding files', () => {
   const folder = useFolder();
   const inside = (name) => path.join(folder.path, name);
@@ -63,6 +73,16 @@ describe('finding files', () => {
     expect(await namesOf(inside('sub/*.txt'))).to.eql(['sub/c.txt', 'sub/link.txt']);
   });
 
+  it('fails on a folder that cannot be listed', async () => {
+    const denying = (readdir) => (name, ...rest) =>
+      path.basename(name) === 'sub' ? rest.at(-1)(new Error('EACCES')) : readdir(name, ...rest);
+    for (const paths of [folder.path, inside('**/*.txt')]) {
+      const error = await withReplaced('readdir', denying, () => findFiles(paths)).catch((error) => error);
+      expect(error.code).to.equal('SPILLWAY_READ_FAILED');
+      expect(error.message).to.include(inside('sub'));
+    }
+  });
+
   it('accepts only paths', () => {
     expect(['', 1, [['a']], new URL('https://example.com/a')].filter(pathsRule.accepts)).to.eql([]);
   });
@@ -74,16 +94,6 @@ describe('cutting files', () => {
   function openFiles() {
     const targets = fs.readdirSync('/proc/self/fd').map((fd) => `/proc/self/fd/${fd}`);
     return targets.filter((link) => fs.existsSync(link) && fs.readlinkSync(link).startsWith(folder.path)).length;
-  }
-
-  async function withReplaced(name, replace, action) {
-    const original = fs[name];
-    fs[name] = replace(original);
-    try {
-      return await action();
-    } finally {
-      fs[name] = original;
-    }
   }
 
   it('counts lines in each file, and accounts for every stored byte', async () => {

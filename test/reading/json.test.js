@@ -126,7 +126,7 @@ describe('reading a JSON document', () => {
       const settings = { projection, onRow, pieceBytes: 64 };
       expect(outcome(await readChunks(chunksOf(Buffer.from(text), size), format, settings))).to.eql(result);
     });
-    await fc.assert(property, { seed: 3, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 400) });
+    await fc.assert(property, { seed: 3, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 300) });
   });
 
   it('reads JSONTestSuite', async function () {

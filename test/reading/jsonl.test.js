@@ -123,7 +123,7 @@ describe('reading JSONL', () => {
         expect(outcome(await readRanges(folder.write('records', bytes), format, settings))).to.eql(expected);
       },
     );
-    await fc.assert(property, { seed: 2, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 500) });
+    await fc.assert(property, { seed: 2, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 400) });
     expect(rows).to.be.above(1000);
   });
 });

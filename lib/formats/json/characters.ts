@@ -1,19 +1,44 @@
-export const TAB = 0x09;
-export const SPACE = 0x20;
-export const QUOTE = 0x22;
-export const PLUS = 0x2b;
-export const COMMA = 0x2c;
-export const MINUS = 0x2d;
-export const DOT = 0x2e;
-export const ZERO = 0x30;
-export const NINE = 0x39;
-export const COLON = 0x3a;
-export const OPEN_BRACKET = 0x5b;
-export const BACKSLASH = 0x5c;
-export const CLOSE_BRACKET = 0x5d;
-export const OPEN_BRACE = 0x7b;
-export const CLOSE_BRACE = 0x7d;
+/** An enum, because the bundler writes its members into the hot loops as numbers. Constants would be loaded each time. */
+export enum Ascii {
+  Tab = 0x09,
+  Lf = 0x0a,
+  Cr = 0x0d,
+  Space = 0x20,
+  Quote = 0x22,
+  Plus = 0x2b,
+  Comma = 0x2c,
+  Minus = 0x2d,
+  Dot = 0x2e,
+  Zero = 0x30,
+  Nine = 0x39,
+  Colon = 0x3a,
+  OpenBracket = 0x5b,
+  Backslash = 0x5c,
+  CloseBracket = 0x5d,
+  LowerE = 0x65,
+  LowerF = 0x66,
+  LowerN = 0x6e,
+  LowerT = 0x74,
+  OpenBrace = 0x7b,
+  CloseBrace = 0x7d,
+}
 
 export function isWhitespace(byte: number): boolean {
-  return byte === SPACE || byte === 0x0a || byte === 0x0d || byte === TAB;
+  return byte === Ascii.Space || byte === Ascii.Lf || byte === Ascii.Cr || byte === Ascii.Tab;
+}
+
+/** Of four bytes in little-endian order, the lowest bit set marks the first quote, backslash or control character. */
+export function stringStops(word: number): number {
+  return (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
+}
+
+/** Likewise the first byte that is not a digit. */
+export function digitStops(word: number): number {
+  const values = word ^ 0x30303030;
+  return ((values + 0x76767676) | values) & 0x80808080;
+}
+
+/** Which of the four bytes the lowest bit marks. */
+export function firstStop(stops: number): number {
+  return (31 - Math.clz32(stops & -stops)) >> 3;
 }

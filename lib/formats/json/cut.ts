@@ -1,5 +1,5 @@
-// Cuts a JSON document into blocks of items. Tokenizing and assembling the items here with stream-json is several
-// times slower than finding their edges and calling JSON.parse, which workers can also share.
+// Cuts a JSON document into blocks of items. Finding their edges and calling JSON.parse is some three times as fast as
+// stream-json's tokenizer and assembler, and leaves most of the work to the workers.
 import { Carry } from '../../input/carry.js';
 import type { JsonSettings } from '../read-options.js';
 import type { CutContext, ReadFormat, TextBlock } from '../types.js';

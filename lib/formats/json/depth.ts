@@ -1,6 +1,6 @@
 import type { SpillwayError } from '../../errors.js';
 import { errorAt } from '../../input/errors.js';
-import { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, OPEN_BRACE, OPEN_BRACKET, QUOTE } from './characters.js';
+import { Ascii } from './characters.js';
 
 /** How many arrays and objects a record may have inside one another. Code that walks a record recurses. */
 export const MAX_DEPTH = 1000;
@@ -15,10 +15,10 @@ export function isTooDeep(text: string): boolean {
   let inString = false;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    if (code === QUOTE) inString = !inString;
-    else if (inString) at += code === BACKSLASH ? 1 : 0;
-    else if (code === CLOSE_BRACE || code === CLOSE_BRACKET) depth--;
-    else if ((code === OPEN_BRACE || code === OPEN_BRACKET) && ++depth > MAX_DEPTH) return true;
+    if (code === Ascii.Quote) inString = !inString;
+    else if (inString) at += code === Ascii.Backslash ? 1 : 0;
+    else if (code === Ascii.CloseBrace || code === Ascii.CloseBracket) depth--;
+    else if ((code === Ascii.OpenBrace || code === Ascii.OpenBracket) && ++depth > MAX_DEPTH) return true;
   }
   return false;
 }

@@ -4,11 +4,8 @@ import { viewOf } from '../../codec/bytes.js';
 import type { SpillwayError } from '../../errors.js';
 import { errorAt, tooBig } from '../../input/errors.js';
 import { preview } from '../../preview.js';
-import { CR, LF } from '../lines/line-ends.js';
-import * as ascii from './characters.js';
+import { Ascii, firstStop, isWhitespace } from './characters.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
-
-const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COMMA, OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE, isWhitespace } = ascii;
 
 type State =
   | 'beforeValue'
@@ -30,12 +27,12 @@ export function notJson(problem: string, line: number): SpillwayError {
 /** Counts lines byte by byte, for all who read a part of one document. */
 export class DocumentLine {
   line = 1;
-  /** The place of the last CR, in bytes from the document's start. */
+  /** The place of the last Ascii.Cr, in bytes from the document's start. */
   private lastCr = -2;
 
   pass(byte: number, place: number): void {
-    if (byte === CR) this.lastCr = place;
-    if (byte === CR || (byte === LF && this.lastCr !== place - 1)) this.line++;
+    if (byte === Ascii.Cr) this.lastCr = place;
+    if (byte === Ascii.Cr || (byte === Ascii.Lf && this.lastCr !== place - 1)) this.line++;
   }
 }
 
@@ -93,19 +90,19 @@ export class ItemFinder {
     const { state } = this;
     if (isWhitespace(byte)) {
       this.lines.pass(byte, offset + at);
-    } else if (byte === CLOSE_BRACKET && (state === 'afterItem' || state === 'beforeFirstItem')) {
+    } else if (byte === Ascii.CloseBracket && (state === 'afterItem' || state === 'beforeFirstItem')) {
       this.state = 'done';
     } else if (state === 'afterItem') {
-      if (byte !== COMMA) throw this.unexpected(byte, 'a comma or ] after an item');
+      if (byte !== Ascii.Comma) throw this.unexpected(byte, 'a comma or ] after an item');
       this.state = 'beforeItem';
-    } else if (byte === OPEN_BRACKET && state === 'beforeValue') {
+    } else if (byte === Ascii.OpenBracket && state === 'beforeValue') {
       this.inArray = true;
       this.state = 'beforeFirstItem';
     } else {
       if (endsWord(byte)) throw this.unexpected(byte, 'a value');
       this.itemStart = offset + at;
       this.itemLine = this.lines.line;
-      this.state = byte === QUOTE || byte === OPEN_BRACE || byte === OPEN_BRACKET ? 'inItem' : 'inWord';
+      this.state = byte === Ascii.Quote || byte === Ascii.OpenBrace || byte === Ascii.OpenBracket ? 'inItem' : 'inWord';
       return at;
     }
     return at + 1;
@@ -123,24 +120,37 @@ export class ItemFinder {
     let at = from;
     if (this.afterBackslash) at++;
     while (at < to) {
-      if (inString) {
-        at = skipPlainText(view, at, to);
-        if (at === to) break;
+      if (depth > 0) {
+        // Only the number of quotes on the way matters, so they cost no branch.
+        let quotes = 0;
+        for (; at + 4 < to; at += 4) {
+          const word = view.getInt32(at, true);
+          const stops = structureStops(word);
+          if (stops === 0) {
+            quotes ^= quotesIn(word);
+            continue;
+          }
+          quotes ^= quotesIn(word) & ((stops & -stops) - 1);
+          at += firstStop(stops);
+          break;
+        }
+        if (isOdd(quotes)) inString = !inString;
       }
       const byte = chunk[at++];
-      if (byte === QUOTE) {
+      if (byte === Ascii.Quote) {
         inString = !inString;
         if (inString || depth > 0) continue;
       } else if (inString) {
-        if (byte === BACKSLASH) at++;
-        if (byte >= SPACE) continue;
+        if (byte === Ascii.Backslash) at++;
+        if (byte >= Ascii.Space) continue;
         this.state = 'broken';
         return at;
-      } else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) {
+      } else if (byte === Ascii.CloseBrace || byte === Ascii.CloseBracket) {
         if (--depth > 0) continue;
       } else {
-        if (byte < SPACE) this.lines.pass(byte, offset + at - 1);
-        else if ((byte === OPEN_BRACE || byte === OPEN_BRACKET) && ++depth > MAX_DEPTH) throw tooDeep(this.lines.line);
+        if (byte < Ascii.Space) this.lines.pass(byte, offset + at - 1);
+        else if ((byte === Ascii.OpenBrace || byte === Ascii.OpenBracket) && ++depth > MAX_DEPTH)
+          throw tooDeep(this.lines.line);
         continue;
       }
       this.endItem();
@@ -171,16 +181,21 @@ export class ItemFinder {
 }
 
 function endsWord(byte: number): boolean {
-  return byte === COMMA || byte === CLOSE_BRACKET || byte === CLOSE_BRACE || isWhitespace(byte);
+  return byte === Ascii.Comma || byte === Ascii.CloseBracket || byte === Ascii.CloseBrace || isWhitespace(byte);
 }
 
-/** Goes, four bytes at a time, to a quote, backslash or control character, or to within three bytes of `to`. */
-function skipPlainText(view: DataView, from: number, to: number): number {
-  let at = from;
-  for (; at + 4 <= to; at += 4) {
-    const word = view.getInt32(at, true);
-    const stops = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
-    if (stops !== 0) return at + ((31 - Math.clz32(stops & -stops)) >> 3);
-  }
-  return at;
+/** Marks brackets, braces, backslashes and control characters, and a few bytes that do no harm, in four bytes. */
+function structureStops(word: number): number {
+  const low = word & 0x7f7f7f7f;
+  return (((low | 0x20202020) + 0x05050505) | ~(low + 0x60606060)) & ~word & 0x80808080;
+}
+
+function quotesIn(word: number): number {
+  const differences = word ^ 0x22222222;
+  return ~(((differences & 0x7f7f7f7f) + 0x7f7f7f7f) | differences) & 0x80808080;
+}
+
+/** Whether an odd number of the four bytes are marked. */
+function isOdd(marks: number): boolean {
+  return (marks ^ (marks << 8) ^ (marks << 16) ^ (marks << 24)) < 0;
 }

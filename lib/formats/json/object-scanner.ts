@@ -5,14 +5,11 @@
 // text eight bytes at a time, and only its values are scanned. Whatever the walk proved about the keys holds for it too.
 import { JSON_TEXT, MISSING, NO_TEXT, NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
 import type { Projection } from '../types.js';
-import * as ascii from './characters.js';
+import { Ascii } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
 import { buildFieldTree, type FieldNode, type FieldTree, NO_FIELD } from './field-tree.js';
 import { parseJsonText } from './parse.js';
 import { EXACT_DIGITS, type JsonRules, JsonValidator } from './validator.js';
-
-const { CLOSE_BRACE, COMMA, DOT, MINUS, NINE, OPEN_BRACE, QUOTE, ZERO } = ascii;
-const [LOWER_F, LOWER_N, LOWER_T] = [0x66, 0x6e, 0x74];
 
 /** The record is invalid or unusual, and is left to the general path. */
 const GIVE_UP = -1;
@@ -86,20 +83,20 @@ export class ObjectScanner {
       const first = bytes[at];
       let end: number;
       validator.escaped = false;
-      if (first === QUOTE) end = validator.string(at);
-      else if (first <= NINE) end = validator.number(at);
+      if (first === Ascii.Quote) end = validator.string(at);
+      else if (first <= Ascii.Nine) end = validator.number(at);
       else end = validator.value(at, steps[step + 3]);
       // Wider spacing than the template's stops a value at its first byte.
       if (end < 0) return ~end === at ? OTHER_SHAPE : GIVE_UP;
       if (field >= 0) this.setField(field, at, end);
-      else if (field === ONLY_NULL && first !== LOWER_N) return OTHER_SHAPE;
+      else if (field === ONLY_NULL && first !== Ascii.LowerN) return OTHER_SHAPE;
       at = end;
     }
     return sameText(view, at, this.tailStart, this.tailLength) ? at + this.tailLength : OTHER_SHAPE;
   }
 
   private walkRecord(start: number): number {
-    if (this.bytes[start] !== OPEN_BRACE) return GIVE_UP;
+    if (this.bytes[start] !== Ascii.OpenBrace) return GIVE_UP;
     const { kinds } = this.row;
     for (let field = 0; field < kinds.length; field++) kinds[field] = MISSING;
     this.walks++;
@@ -116,7 +113,7 @@ export class ObjectScanner {
     const { bytes, validator } = this;
     const firstKey = validator.openObject(depth);
     let at = validator.space(start + 1);
-    if (bytes[at] === CLOSE_BRACE) return at + 1;
+    if (bytes[at] === Ascii.CloseBrace) return at + 1;
     for (;;) {
       validator.escaped = false;
       const keyEnd = validator.key(at, firstKey);
@@ -128,11 +125,11 @@ export class ObjectScanner {
       if (at >= 0) at = this.walkValue(at, child, depth);
       if (at < 0) return GIVE_UP;
       at = validator.space(at);
-      if (bytes[at] !== COMMA) break;
+      if (bytes[at] !== Ascii.Comma) break;
       at = validator.space(at + 1);
     }
     validator.closeObject(firstKey);
-    return bytes[at] === CLOSE_BRACE ? at + 1 : GIVE_UP;
+    return bytes[at] === Ascii.CloseBrace ? at + 1 : GIVE_UP;
   }
 
   private walkValue(start: number, node: FieldNode | undefined, depth: number): number {
@@ -144,9 +141,9 @@ export class ObjectScanner {
       node.seenIn = this.walks;
     }
     const first = this.bytes[start];
-    if (field < 0 && first === OPEN_BRACE) return this.walkObject(start, node, depth + 1);
+    if (field < 0 && first === Ascii.OpenBrace) return this.walkObject(start, node, depth + 1);
     if (field < 0 && node) {
-      if (first !== LOWER_N) return GIVE_UP;
+      if (first !== Ascii.LowerN) return GIVE_UP;
       field = ONLY_NULL;
     }
     this.validator.escaped = false;
@@ -177,11 +174,11 @@ export class ObjectScanner {
   private setField(field: number, start: number, end: number): void {
     const { row } = this;
     const first = this.bytes[start];
-    if (first === QUOTE && !this.validator.escaped) {
+    if (first === Ascii.Quote && !this.validator.escaped) {
       row.kinds[field] = TEXT;
       row.starts[field] = start + 1;
       row.ends[field] = end - 1;
-    } else if (first === QUOTE || first > NINE || !this.setShortNumber(field, start, end)) {
+    } else if (first === Ascii.Quote || first > Ascii.Nine || !this.setShortNumber(field, start, end)) {
       this.setParsed(field, start, end);
     }
   }
@@ -190,14 +187,14 @@ export class ObjectScanner {
   private setShortNumber(field: number, start: number, end: number): boolean {
     if (end - start > EXACT_DIGITS) return false;
     const { bytes, row } = this;
-    const negative = bytes[start] === MINUS;
+    const negative = bytes[start] === Ascii.Minus;
     let digits = 0;
     let decimals = 0;
     for (let at = negative ? start + 1 : start; at < end; at++) {
       const byte = bytes[at];
-      if (byte > NINE) return false;
-      if (byte === DOT) decimals = end - at - 1;
-      else digits = digits * 10 + (byte - ZERO);
+      if (byte > Ascii.Nine) return false;
+      if (byte === Ascii.Dot) decimals = end - at - 1;
+      else digits = digits * 10 + (byte - Ascii.Zero);
     }
     const size = digits / POWERS_OF_TEN[decimals];
     row.kinds[field] = NUMBER;
@@ -208,7 +205,8 @@ export class ObjectScanner {
   private setParsed(field: number, start: number, end: number): void {
     const { row } = this;
     const first = this.bytes[start];
-    const value = first === LOWER_N ? null : first === LOWER_T || (first !== LOWER_F && this.parse(start, end));
+    const value =
+      first === Ascii.LowerN ? null : first === Ascii.LowerT || (first !== Ascii.LowerF && this.parse(start, end));
     row.kinds[field] = typeof value === 'number' ? NUMBER : VALUE;
     if (typeof value === 'number') row.numbers[field] = value;
     else row.values[field] = value;

@@ -7,8 +7,7 @@ import { jsonParser, type Token } from 'stream-json/core/parser.js';
 import { messageOf } from '../../errors.js';
 import { errorAt } from '../../input/errors.js';
 import { preview } from '../../preview.js';
-import { CR, LF } from '../lines/line-ends.js';
-import { CLOSE_BRACKET, COLON, COMMA, isWhitespace, OPEN_BRACKET } from './characters.js';
+import { Ascii, isWhitespace } from './characters.js';
 import type { Surroundings } from './cut.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
 import { type DocumentLine, notJson } from './item-finder.js';
@@ -52,7 +51,7 @@ export class Picker implements Surroundings {
         this.lines.pass(chunk[start], offset + start++);
         continue;
       }
-      if (this.arrived && chunk[start] !== CLOSE_BRACKET) {
+      if (this.arrived && chunk[start] !== Ascii.CloseBracket) {
         if (!this.found) return start;
         const problem = `The document has pick ${preview(this.pick)} twice, so it is not clear which is meant`;
         throw errorAt(this.lines.line, 'SPILLWAY_AMBIGUOUS_INPUT', problem);
@@ -86,7 +85,7 @@ export class Picker implements Surroundings {
   private valueFollows(byte: number): boolean {
     const level = this.levels[this.depth - 1] as Level | undefined;
     if (!level || this.inText) return false;
-    return level.isArray ? byte === OPEN_BRACKET || byte === COMMA : byte === COLON;
+    return level.isArray ? byte === Ascii.OpenBracket || byte === Ascii.Comma : byte === Ascii.Colon;
   }
 
   /** The path of the value that comes next, if its container is on the way to `pick`. */
@@ -158,7 +157,9 @@ export class Picker implements Surroundings {
 }
 
 function endsFragment(byte: number): boolean {
-  return byte === COLON || byte === COMMA || byte === OPEN_BRACKET || byte === LF || byte === CR;
+  return (
+    byte === Ascii.Colon || byte === Ascii.Comma || byte === Ascii.OpenBracket || byte === Ascii.Lf || byte === Ascii.Cr
+  );
 }
 
 function describe(level: Level | undefined): string {

@@ -3,13 +3,8 @@
 // Each method takes the position at which its token starts. It returns the position after it or, as `~position`, the
 // place at which it gave up. The bytes are a `PieceText`'s, whose padding stops every loop.
 import { viewOf } from '../../codec/bytes.js';
-import { CR, LF } from '../lines/line-ends.js';
-import * as ascii from './characters.js';
+import { Ascii, digitStops, firstStop, stringStops } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
-
-// Local constants fold into the compiled loops, which imported bindings do not.
-const { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, DOT, MINUS, NINE } = ascii;
-const { OPEN_BRACE, OPEN_BRACKET, PLUS, QUOTE, SPACE, TAB, ZERO } = ascii;
 
 const TRUE_WORD = 0x65757274;
 const ALSE_WORD = 0x65736c61;
@@ -55,38 +50,38 @@ export class JsonValidator {
     const { bytes } = this;
     for (let at = from; ; at++) {
       const byte = bytes[at];
-      if (byte > SPACE) return at;
-      if (byte !== SPACE && byte !== TAB && !(this.multiline && (byte === LF || byte === CR))) return at;
+      if (byte > Ascii.Space) return at;
+      if (byte !== Ascii.Space && byte !== Ascii.Tab && !(this.multiline && (byte === Ascii.Lf || byte === Ascii.Cr)))
+        return at;
     }
   }
 
   /** `depth` counts the arrays and objects around the value. */
   value(at: number, depth: number): number {
     const byte = this.bytes[at];
-    if (byte === QUOTE) return this.string(at);
-    if (byte <= NINE) return this.number(at);
-    if (byte === OPEN_BRACE) return this.object(at, depth + 1);
-    if (byte === OPEN_BRACKET) return this.array(at, depth + 1);
+    if (byte === Ascii.Quote) return this.string(at);
+    if (byte <= Ascii.Nine) return this.number(at);
+    if (byte === Ascii.OpenBrace) return this.object(at, depth + 1);
+    if (byte === Ascii.OpenBracket) return this.array(at, depth + 1);
     const word = this.view.getInt32(at, true);
     if (word === TRUE_WORD || word === NULL_WORD) return at + 4;
-    return byte === 0x66 && this.view.getInt32(at + 1, true) === ALSE_WORD ? at + 5 : ~at;
+    return byte === Ascii.LowerF && this.view.getInt32(at + 1, true) === ALSE_WORD ? at + 5 : ~at;
   }
 
   string(start: number): number {
     const { view } = this;
     for (let at = start + 1; ;) {
       const word = view.getInt32(at, true);
-      // The lowest bit that is set marks the first quote, control character or backslash of these four bytes.
-      const stops = (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
+      const stops = stringStops(word);
       if (stops === 0) {
         at += 4;
         continue;
       }
-      const bit = 24 - Math.clz32(stops & -stops);
-      const byte = (word >> bit) & 0xff;
-      at += bit >> 3;
-      if (byte === QUOTE) return at + 1;
-      if (byte !== BACKSLASH) return ~at;
+      const offset = firstStop(stops);
+      const byte = (word >> (offset * 8)) & 0xff;
+      at += offset;
+      if (byte === Ascii.Quote) return at + 1;
+      if (byte !== Ascii.Backslash) return ~at;
       at = this.escape(at);
       if (at < 0) return at;
     }
@@ -94,24 +89,24 @@ export class JsonValidator {
 
   number(start: number): number {
     const { bytes } = this;
-    const first = bytes[start] === MINUS ? start + 1 : start;
-    const wholeEnd = bytes[first] === ZERO ? first + 1 : this.digits(first);
+    const first = bytes[start] === Ascii.Minus ? start + 1 : start;
+    const wholeEnd = bytes[first] === Ascii.Zero ? first + 1 : this.digits(first);
     if (wholeEnd < 0) return wholeEnd;
-    let end = bytes[wholeEnd] === DOT ? this.digits(wholeEnd + 1) : wholeEnd;
+    let end = bytes[wholeEnd] === Ascii.Dot ? this.digits(wholeEnd + 1) : wholeEnd;
     if (end < 0) return end;
-    if ((bytes[end] | 0x20) === 0x65) {
-      end = this.digits(bytes[end + 1] === PLUS || bytes[end + 1] === MINUS ? end + 2 : end + 1);
+    if ((bytes[end] | 0x20) === Ascii.LowerE) {
+      end = this.digits(bytes[end + 1] === Ascii.Plus || bytes[end + 1] === Ascii.Minus ? end + 2 : end + 1);
       return end < 0 || !this.canonical ? end : this.printedAlike(start, end);
     }
     if (!this.canonical) return end;
     const short = end - first <= EXACT_DIGITS;
     if (end === wholeEnd) {
-      if (first > start && bytes[first] === ZERO) return ~start;
+      if (first > start && bytes[first] === Ascii.Zero) return ~start;
       return short || this.bigInts ? end : this.printedAlike(start, end);
     }
-    if (bytes[end - 1] === ZERO) return ~start;
+    if (bytes[end - 1] === Ascii.Zero) return ~start;
     // Below 0.000001 a number is printed with an exponent.
-    const tiny = bytes[first] === ZERO && bytes[wholeEnd + 1] === ZERO && end - wholeEnd > 7;
+    const tiny = bytes[first] === Ascii.Zero && bytes[wholeEnd + 1] === Ascii.Zero && end - wholeEnd > 7;
     return short && !tiny ? end : this.printedAlike(start, end);
   }
 
@@ -126,7 +121,7 @@ export class JsonValidator {
   }
 
   key(start: number, firstKey: number): number {
-    if (this.bytes[start] !== QUOTE) return ~start;
+    if (this.bytes[start] !== Ascii.Quote) return ~start;
     const end = this.string(start);
     return end < 0 || !this.canonical || this.keepsItsPlace(start + 1, end - 1, firstKey) ? end : ~start;
   }
@@ -134,14 +129,14 @@ export class JsonValidator {
   /** From the end of a key to the start of its value. */
   colon(keyEnd: number): number {
     const at = this.space(keyEnd);
-    return this.bytes[at] === COLON ? this.space(at + 1) : ~at;
+    return this.bytes[at] === Ascii.Colon ? this.space(at + 1) : ~at;
   }
 
   private object(start: number, depth: number): number {
     if (depth > MAX_DEPTH) return ~start;
     const { bytes } = this;
     let at = this.space(start + 1);
-    if (bytes[at] === CLOSE_BRACE) return at + 1;
+    if (bytes[at] === Ascii.CloseBrace) return at + 1;
     const firstKey = this.openObject(depth);
     for (;;) {
       at = this.key(at, firstKey);
@@ -149,8 +144,8 @@ export class JsonValidator {
       if (at >= 0) at = this.value(at, depth);
       if (at < 0) break;
       at = this.space(at);
-      if (bytes[at] !== COMMA) {
-        at = bytes[at] === CLOSE_BRACE ? at + 1 : ~at;
+      if (bytes[at] !== Ascii.Comma) {
+        at = bytes[at] === Ascii.CloseBrace ? at + 1 : ~at;
         break;
       }
       at = this.space(at + 1);
@@ -163,20 +158,22 @@ export class JsonValidator {
     if (depth > MAX_DEPTH) return ~start;
     const { bytes } = this;
     let at = this.space(start + 1);
-    if (bytes[at] === CLOSE_BRACKET) return at + 1;
+    if (bytes[at] === Ascii.CloseBracket) return at + 1;
     for (;;) {
       at = this.value(at, depth);
       if (at < 0) return at;
       at = this.space(at);
-      if (bytes[at] !== COMMA) return bytes[at] === CLOSE_BRACKET ? at + 1 : ~at;
+      if (bytes[at] !== Ascii.Comma) return bytes[at] === Ascii.CloseBracket ? at + 1 : ~at;
       at = this.space(at + 1);
     }
   }
 
   private digits(from: number): number {
-    const { bytes } = this;
+    const { view } = this;
     let at = from;
-    while ((bytes[at] - ZERO) >>> 0 <= 9) at++;
+    let stops: number;
+    while ((stops = digitStops(view.getInt32(at, true))) === 0) at += 4;
+    at += firstStop(stops);
     return at > from ? at : ~at;
   }
 
@@ -216,7 +213,7 @@ export class JsonValidator {
     let onlyDigits = end > start;
     for (let at = start; at < end; at++) {
       hash = Math.imul(hash ^ bytes[at], 0x01000193);
-      if ((bytes[at] - ZERO) >>> 0 > 9) onlyDigits = false;
+      if ((bytes[at] - Ascii.Zero) >>> 0 > 9) onlyDigits = false;
     }
     hash >>= 1;
     if (onlyDigits || this.keyCount - firstKey >= MOST_KEYS) return false;
@@ -227,5 +224,5 @@ export class JsonValidator {
 }
 
 function isHex(byte: number): boolean {
-  return (byte - ZERO) >>> 0 <= 9 || ((byte | 0x20) - 0x61) >>> 0 <= 5;
+  return (byte - Ascii.Zero) >>> 0 <= 9 || ((byte | 0x20) - 0x61) >>> 0 <= 5;
 }

@@ -3,7 +3,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { SpillwayError } from '../../errors.js';
 import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../input/errors.js';
-import { decodeWindows1252, WINDOWS_1252 } from '../../input/windows-1252.js';
+import { decodeLegacyLine, WINDOWS_1252 } from '../../input/windows-1252.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
 import type { ScannedRow } from '../scanned-row.js';
 import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
@@ -138,7 +138,7 @@ export class LineParser implements PieceParser {
     } else if (this.format.encoding === 'auto') {
       if (!this.warned) sink.warn(LEGACY_ENCODING, legacyEncodingMessage(WINDOWS_1252), line);
       this.warned = true;
-      this.syntax.take(decodeWindows1252(bytes.subarray(start, lineEnd)), sink, line);
+      this.syntax.take(decodeLegacyLine(bytes.subarray(start, lineEnd)), sink, line);
     } else {
       sink.bad(new SpillwayError('SPILLWAY_BAD_RECORD', NOT_UTF8), bytes.toString('utf8', start, lineEnd), line);
     }
