@@ -31,7 +31,8 @@ export async function* cutSource(source: Source, cutting: Cutting): AsyncGenerat
     const isLineBased = format.name === 'lines' || format.name === 'jsonl';
     const isLargeFile = source instanceof FileSource && source.size > SAMPLE_BYTES;
     if (cutting.allowsRanges && isLineBased && isLargeFile && storedFrom !== undefined) {
-      return yield* cutRanges(source, storedFrom, cutting);
+      yield* cutRanges(source, storedFrom, cutting);
+      return;
     }
     let reported = 0;
     let isFirst = true;

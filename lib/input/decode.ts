@@ -104,7 +104,8 @@ export class TextReader {
         const codePage = await guessCodePage(bytes.subarray(0, end));
         if (codePage === WINDOWS_1252) break;
         this.warnOfGuess(codePage, lines);
-        return yield* transcode(input.rest(), codePage, lines, this.warn);
+        yield* transcode(input.rest(), codePage, lines, this.warn);
+        return;
       } else {
         budget -= undecided;
         lines.add(bytes.subarray(0, undecided));

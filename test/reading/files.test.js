@@ -12,15 +12,15 @@ const lines = formatOf('lines');
 const LARGE = '123456789\n'.repeat(20_000);
 const onLinux = process.platform === 'linux' ? it : it.skip;
 
-  async function withReplaced(name, replace, action) {
-    const original = fs[name];
-    fs[name] = replace(original);
-    try {
-      return await action();
-    } finally {
-      fs[name] = original;
-    }
+async function withReplaced(name, replace, action) {
+  const original = fs[name];
+  fs[name] = replace(original);
+  try {
+    return await action();
+  } finally {
+    fs[name] = original;
   }
+}
 
 describe('finding files', () => {
   const folder = useFolder();
@@ -74,8 +74,10 @@ describe('finding files', () => {
   });
 
   it('fails on a folder that cannot be listed', async () => {
-    const denying = (readdir) => (name, ...rest) =>
-      path.basename(name) === 'sub' ? rest.at(-1)(new Error('EACCES')) : readdir(name, ...rest);
+    const denying =
+      (readdir) =>
+      (name, ...rest) =>
+        path.basename(name) === 'sub' ? rest.at(-1)(new Error('EACCES')) : readdir(name, ...rest);
     for (const paths of [folder.path, inside('**/*.txt')]) {
       const error = await withReplaced('readdir', denying, () => findFiles(paths)).catch((error) => error);
       expect(error.code).to.equal('SPILLWAY_READ_FAILED');

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 /** An enum, because the bundler writes its members into the hot loops as numbers. Constants would be loaded each time. */
 export enum Ascii {
   Tab = 0x09,

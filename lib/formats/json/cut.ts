@@ -1,5 +1,5 @@
-// Cuts a JSON document into blocks of items. Finding their edges and calling JSON.parse is some three times as fast as
-// stream-json's tokenizer and assembler, and leaves most of the work to the workers.
+// Cuts a JSON document into blocks of items. Finding their edges takes the calling thread about a twentieth of the time
+// that stream-json needs to build them, and workers share the parsing.
 import { Carry } from '../../input/carry.js';
 import type { JsonSettings } from '../read-options.js';
 import type { CutContext, ReadFormat, TextBlock } from '../types.js';

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 import type { SpillwayError } from '../../errors.js';
 import { errorAt } from '../../input/errors.js';
 import { Ascii } from './characters.js';

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 // Finds the edges of the items of a JSON array, or of one other value, in chunks of bytes. It checks what stands
 // between items, and inside one follows only strings and brackets: the item's parser checks the rest, on any thread.
 import { viewOf } from '../../codec/bytes.js';

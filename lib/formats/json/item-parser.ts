@@ -78,7 +78,9 @@ export class ItemParser implements PieceParser {
       return parseJsonText(text, this.bigInts);
     } catch (cause) {
       // JSON.parse gives a position for only some faults, and counts it from the item's start.
-      const problem = messageOf(cause).replace(/(?: in JSON)? at position \d+.*$/, '').replace(/\s+/g, ' ');
+      const problem = messageOf(cause)
+        .replace(/(?: in JSON)? at position \d+.*$/, '')
+        .replace(/\s+/g, ' ');
       throw errorAt(line + lineOfFault(text), 'SPILLWAY_BAD_INPUT', `The document is not valid JSON: ${problem}`);
     }
   }

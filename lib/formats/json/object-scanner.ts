@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 // The fast path: validates a JSON object in bytes and locates a projection's fields, without building it.
 //
 // Neighbouring records mostly differ only in their values. So a full walk of one record leaves a template: the places

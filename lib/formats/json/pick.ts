@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 // Finds the value at `pick`, and checks all the rest of the document, with stream-json's tokenizer and in bounded memory.
 //
 // The tokenizer tells no positions. So it is fed fragments that end wherever a line ends or a value may start.

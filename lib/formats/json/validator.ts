@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 // Passes over JSON in bytes, accepting what JSON.parse accepts and building nothing.
 //
 // Each method takes the position at which its token starts. It returns the position after it or, as `~position`, the
