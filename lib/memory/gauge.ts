@@ -1,0 +1,24 @@
+import { estimateSize } from '../codec/size.js';
+
+/** A batch of live records is handed over at this count or weight, whichever comes first. */
+export const BATCH_RECORDS = 1024;
+export const BATCH_BYTES = 512 * 1024;
+
+const BYTES_BETWEEN_SAMPLES = 16 * 1024;
+const MOST_UNSAMPLED = 64;
+
+/** Weighs live records cheaply: small objects by a sample, large ones each. */
+export class Gauge {
+  private lastSize = 0;
+  private unsampled = 0;
+
+  weigh(record: unknown): number {
+    if (typeof record === 'string') return 16 + record.length;
+    if (typeof record !== 'object') return 8;
+    if (this.unsampled-- <= 0) {
+      this.lastSize = Math.ceil(estimateSize(record)) + 8;
+      this.unsampled = Math.min(MOST_UNSAMPLED, Math.floor(BYTES_BETWEEN_SAMPLES / this.lastSize));
+    }
+    return this.lastSize;
+  }
+}

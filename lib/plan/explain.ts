@@ -1,0 +1,38 @@
+import { ship } from './placement.js';
+import { type Segment, segmentsOf } from './plan.js';
+import type { Step } from './steps.js';
+import type { Unit } from './units.js';
+
+/** `observed` says where a segment has really run, once that is known. */
+export function explain(steps: Step[], last: Segment, observed: (segment: Segment) => string | undefined): string {
+  const names = steps.map((step) => step.name).filter((_, at) => steps[at].settings !== steps[at - 1]?.settings);
+  const lines = [names.length > 1 ? `fused: ${names.join(' → ')}` : `${names[0]}, on its own`];
+  segmentsOf(last).forEach((segment, at) => {
+    lines.push(`${at + 1}. ${segment.units.map(describeUnit).join(' → ')}`);
+    lines.push(`   ${observed(segment) ?? describePlacement(segment)}`);
+  });
+  return lines.join('\n');
+}
+
+function describeUnit({ step, role, shuffle, right }: Unit): string {
+  if (!shuffle) return step.name;
+  if (role === 'merge') return `${step.name} (merge)`;
+  const names = [...shuffle.skipped, shuffle.group ?? [], shuffle.step].flat().map(({ name }) => name);
+  if (right) return `${step.name} (shuffle of the right side)`;
+  return names.length > 1 ? `${names.join(' + ')} (one shuffle)` : `${step.name} (shuffle)`;
+}
+
+function describePlacement({ placement: { workers, why }, units }: Segment): string {
+  if (workers === 0) return onCallingThread(why);
+  if (workers !== 'auto') return onWorkers(workers, why);
+  const obstacle = units.map(ship).find((shipped) => typeof shipped === 'string');
+  return obstacle ? onCallingThread(obstacle) : 'on the calling thread until there is enough work to pay for workers';
+}
+
+export function onCallingThread(why: string): string {
+  return `on the calling thread, because ${why}`;
+}
+
+export function onWorkers(count: number, why: string): string {
+  return `on ${count} worker${count === 1 ? '' : 's'}, because ${why}`;
+}

@@ -1,0 +1,56 @@
+// The planner: a pure function from fused steps to segments. A segment is a chain of units that runs on one thread at a
+// time, a task after a task, with records passed by plain calls.
+import { type Placement, place } from './placement.js';
+import type { Step } from './steps.js';
+import { rightCollector, toUnits, type Unit } from './units.js';
+
+export interface Segment {
+  units: Unit[];
+  placement: Placement;
+  /** The segment whose records this one takes; or, if it starts with a merge, those that collect for it. */
+  inputs: Segment[];
+}
+
+/** Returns the last segment; the rest are reached through `inputs`. */
+export function plan(steps: Step[]): Segment {
+  return planUnits(toUnits(steps), steps);
+}
+
+function planUnits(units: Unit[], steps: Step[]): Segment {
+  const start = Math.max(0, units.findLastIndex((unit) => unit.role === 'merge'));
+  let inputs: Segment[] = [];
+  if (start > 0) {
+    inputs.push(planUnits(units.slice(0, start), steps));
+    const left = units[start - 1];
+    const { right } = left.step;
+    if (right) inputs.push(planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]));
+  }
+
+  const phase = units.slice(start);
+  const placements = place(phase, steps);
+  let segment: Segment | undefined;
+  phase.forEach((unit, at) => {
+    if (segment?.placement.workers === placements[at].workers && !mustPart(phase[at - 1], unit)) {
+      segment.units.push(unit);
+    } else {
+      segment = { units: [unit], placement: placements[at], inputs };
+      inputs = [segment];
+    }
+  });
+  return inputs[0];
+}
+
+/** Concurrent calls are tasks of one record each; and a record's index is known only where a task starts. */
+function mustPart(previous: Unit, unit: Unit): boolean {
+  const needsIndex = unit.operation.kind === 'emit' && !unit.operation.pairs;
+  return needsIndex || concurrencyOf(previous) > 1 || concurrencyOf(unit) > 1;
+}
+
+export function concurrencyOf({ operation }: Unit): number {
+  return 'concurrency' in operation ? operation.concurrency : 1;
+}
+
+/** Every segment, each after those that it takes from. */
+export function segmentsOf(last: Segment): Segment[] {
+  return [...last.inputs.flatMap(segmentsOf), last];
+}

@@ -1,0 +1,128 @@
+// A step is the plain description of what one stage does. `F` is how a user's function is held: as the user gave it,
+// as text or a module's location on its way to a worker, or loaded and ready to call.
+import type { Writable } from 'node:stream';
+import type { FoldName } from '../aggregators/folds.js';
+import type { ReadFormat, WriteFormat } from '../formats/types.js';
+import type { Callable } from '../functions/types.js';
+import type { Paths } from '../input/read-paths.js';
+
+export interface Call<F> {
+  call: F;
+  /** The object that a method belongs to. It never leaves the calling thread. */
+  self?: object;
+}
+
+/** `null` is the default key: an array's first item, or else the record. */
+export type Selector<F> = string | number | Call<F> | null;
+
+export interface KeySpec<F> {
+  parts: { by: Selector<F>; descending: boolean }[];
+  /** The key is an array of the parts, even if there is only one. */
+  list: boolean;
+}
+
+export type Folding<F> =
+  | { kind: 'builtIn'; name: FoldName; selector: Selector<F> }
+  | { kind: 'custom'; init: Call<F>; add: Call<F>; merge: Call<F>; finish?: Call<F> }
+  /** Whether an export is a function or an aggregator is known only once it is loaded. */
+  | { kind: 'module'; exported: Call<F> };
+
+export interface Partitioning<F> {
+  key: KeySpec<F>;
+  count: number;
+  partitioner?: Call<F>;
+  /** Records come out as `[partition, record]`. */
+  tagged: boolean;
+}
+
+export type JoinType = 'inner' | 'left' | 'right' | 'full';
+
+export type SourceOperation = { kind: 'parse'; format: ReadFormat } | { kind: 'iterate' };
+
+export type TransformOperation<F> =
+  | { kind: 'map' | 'flatMap' | 'filter' | 'drain'; fn: Call<F>; concurrency: number; ordered: boolean }
+  | { kind: 'route'; partitioning: Partitioning<F> }
+  | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean }
+  | { kind: 'number' };
+
+export type ShuffleOperation<F> = { codec?: { encode: Call<F>; decode: Call<F> } } & (
+  | { kind: 'sort'; key: KeySpec<F>; limit?: number }
+  | { kind: 'compare'; compare: Call<F>; descending: boolean; limit?: number }
+  | { kind: 'partition'; partitioning: Partitioning<F> }
+  | { kind: 'group'; key: KeySpec<F> }
+  | {
+      kind: 'reduce';
+      key: KeySpec<F>;
+      reducer: Folding<F> | { kind: 'function'; fn: Call<F> };
+      /** A `group` was folded in, so records that are not pairs are values too. */
+      grouped?: boolean;
+      /** The shuffle carries values, and an aggregator is applied only after it. */
+      late?: boolean;
+    }
+  /** No key: the whole input is one group. */
+  | { kind: 'aggregate'; key?: KeySpec<F>; keyNames: string[]; names: string[]; foldings: Folding<F>[] }
+  /** No key: the whole record is the key. */
+  | { kind: 'distinct'; key?: KeySpec<F> }
+  | { kind: 'join'; key: KeySpec<F>; rightKey: KeySpec<F>; type: JoinType }
+  | { kind: 'buckets'; fn: Call<F> }
+);
+
+export interface FormatOperation {
+  kind: 'format';
+  format: WriteFormat;
+}
+
+export type Operation<F> = SourceOperation | TransformOperation<F> | ShuffleOperation<F> | FormatOperation;
+
+/** What `onError` is told about a record that failed. */
+export interface Failure<T = unknown> {
+  error: Error;
+  /** The record. For input that could not be parsed, its raw text; for a reducer, the key. */
+  record: T;
+  /** Its place, from 0, in the stage's input. */
+  index: number;
+  file?: string;
+  line?: number;
+}
+
+export interface Settings {
+  workers?: 'auto' | number;
+  memory?: number;
+  tmpDir?: string;
+  maxDisk?: number;
+  context?: unknown;
+  /** A module's URL. */
+  preload?: string;
+  onError: 'throw' | 'skip' | ((failure: Failure) => unknown);
+  batchSize?: number;
+  /** Most records in a sorted run, and in one block of it. */
+  runRecords?: number;
+  blockRecords?: number;
+}
+
+export type Branch = Writable | NodeJS.WritableStream | readonly unknown[];
+
+export interface Step {
+  /** The call that made the stage. */
+  name: string;
+  operation: Operation<Callable>;
+  settings: Settings;
+  /** Where a first step gets its input. Unset, the input is what is written to the stage. */
+  from?: { paths: Paths } | { items: Iterable<unknown> | AsyncIterable<unknown> };
+  /** Where a last step puts its output. Unset, the output is read from the stage. */
+  to?: { path: string } | { branch: (index: number) => Branch; count: number; inTurn: boolean };
+  /** The steps that make a join's right side. */
+  right?: Step[];
+}
+
+const SHUFFLES = new Set(['sort', 'compare', 'partition', 'group', 'reduce', 'aggregate', 'distinct', 'join', 'buckets']);
+
+export function isShuffle<F>(operation: Operation<F>): operation is ShuffleOperation<F> {
+  return SHUFFLES.has(operation.kind);
+}
+
+export const DEFAULT_KEY: KeySpec<never> = { parts: [{ by: null, descending: false }], list: false };
+
+export function isDefaultKey<F>(key: KeySpec<F>): boolean {
+  return !key.list && key.parts[0].by === null;
+}

@@ -1,0 +1,170 @@
+// Turns steps into units: the parts that a thread runs. A shuffle is two units, one that collects records into sorted
+// runs and one that merges them. Neighbouring shuffles on one key become one.
+import type { Callable } from '../functions/types.js';
+import { callsOf } from './calls.js';
+import {
+  DEFAULT_KEY,
+  isDefaultKey,
+  isShuffle,
+  type KeySpec,
+  type Operation,
+  type Selector,
+  type Settings,
+  type ShuffleOperation,
+  type Step,
+} from './steps.js';
+
+export type Role = 'source' | 'transform' | 'collect' | 'merge' | 'format';
+
+export interface Shuffle {
+  /** The step whose output the shuffle gives. */
+  step: Step;
+  /** A `group` whose arrays are never built, because `step` reduces them. */
+  group?: Step;
+  /** Earlier steps whose order would be undone by this one, so that they need no pass. */
+  skipped: Step[];
+  settings: Settings;
+}
+
+export interface Unit {
+  step: Step;
+  role: Role;
+  operation: Operation<Callable>;
+  /** The settings under which the operation's functions run. */
+  settings: Settings;
+  shuffle?: Shuffle;
+  /** It collects a join's right side. */
+  right?: boolean;
+}
+
+type Shuffling = ShuffleOperation<Callable>;
+
+export function toUnits(steps: Step[]): Unit[] {
+  const units: Unit[] = [];
+  let skipped: Step[] = [];
+  for (let at = 0; at < steps.length; at++) {
+    const step = steps[at];
+    const { operation, settings } = step;
+    const next = steps.at(at + 1);
+    if (!isShuffle(operation)) {
+      units.push({ step, operation, settings, role: roleOf(operation) });
+    } else if (next && isUndoneBy(step, next)) {
+      if (operation.kind === 'partition' && operation.partitioning.partitioner) {
+        // A wrong partitioner must fail whether or not the stages are fused.
+        const check = { kind: 'route', partitioning: operation.partitioning } as const;
+        units.push({ step, settings, role: 'transform', operation: check });
+      } else {
+        skipped.push(step);
+      }
+    } else {
+      const reduced = next && isReducedBy(step, next);
+      units.push(...(reduced ? groupAndReduce(step, next, skipped) : halves(step, operation, skipped)));
+      if (reduced) at++;
+      skipped = [];
+    }
+  }
+  return units;
+}
+
+function roleOf({ kind }: Operation<Callable>): Role {
+  if (kind === 'parse' || kind === 'iterate') return 'source';
+  return kind === 'format' ? 'format' : 'transform';
+}
+
+function halves(step: Step, operation: Shuffling, skipped: Step[]): Unit[] {
+  const shuffle = { step, skipped, settings: sharedSettings([...skipped, step]) };
+  const { settings } = step;
+  return [
+    { step, settings, shuffle, role: 'collect', operation: collecting(operation) },
+    { step, settings, shuffle, role: 'merge', operation: merging(operation) },
+  ];
+}
+
+export function rightCollector(left: Unit): Unit {
+  const operation = left.step.operation as Shuffling & { kind: 'join' };
+  return { ...left, right: true, operation: { ...operation, key: operation.rightKey, rightKey: DEFAULT_KEY } };
+}
+
+function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {
+  const grouping = group.operation as Shuffling & { kind: 'group' };
+  const reducing = reduce.operation as Shuffling & { kind: 'reduce' };
+  const shuffle = { step: reduce, group, skipped, settings: sharedSettings([...skipped, group, reduce]) };
+  // Aggregating before the shuffle runs both steps' functions as one, so they must agree on how.
+  const early =
+    reducing.reducer.kind !== 'function' &&
+    !grouping.codec &&
+    [group, reduce].every((step) => step.settings.onError === 'throw') &&
+    (callsOf(grouping).length === 0 || sameScope(group, reduce));
+  const fused = { ...reducing, key: grouping.key, codec: grouping.codec, grouped: true, late: !early };
+  return [
+    { step: group, shuffle, role: 'collect', operation: early ? fused : grouping, settings: (early ? reduce : group).settings },
+    { step: reduce, shuffle, role: 'merge', operation: merging(fused), settings: reduce.settings },
+  ];
+}
+
+// Each half holds only the functions that it calls, so that a closure in one does not keep the other off the workers.
+function collecting(operation: Shuffling): Shuffling {
+  const { codec } = operation;
+  if (operation.kind === 'buckets') return { kind: 'group', key: DEFAULT_KEY, codec };
+  if (operation.kind === 'join') return { ...operation, rightKey: DEFAULT_KEY };
+  if (operation.kind !== 'reduce' || operation.reducer.kind !== 'function') return operation;
+  return { ...operation, late: true, reducer: { kind: 'builtIn', name: 'collect', selector: null } };
+}
+
+function merging(operation: Shuffling): Shuffling {
+  if (operation.kind === 'partition') {
+    return { ...operation, partitioning: { ...operation.partitioning, key: DEFAULT_KEY, partitioner: undefined } };
+  }
+  if (!('key' in operation) || !operation.key) return operation;
+  const withoutCalls = (key: KeySpec<Callable>) => ({ ...key, parts: key.parts.map((part) => ({ ...part, by: part.by === null ? null : 0 })) });
+  const key = withoutCalls(operation.key);
+  return operation.kind === 'join' ? { ...operation, key, rightKey: key } : { ...operation, key };
+}
+
+/** A stable shuffle brings equal keys together in input order, whatever order on the same key came before it. */
+function isUndoneBy(step: Step, next: Step): boolean {
+  const { operation } = step;
+  const later = next.operation;
+  const key =
+    operation.kind === 'partition'
+      ? operation.partitioning.key
+      : operation.kind === 'sort' && operation.limit === undefined && operation.key;
+  if (!key || !('key' in later) || !later.key || !sameKey(key, later.key)) return false;
+  if (key.parts.some(({ by }) => isCall(by)) && !sameScope(step, next)) return false;
+  return step.settings.onError === 'throw' && next.settings.onError === 'throw' && sameCodec(operation, later);
+}
+
+function isReducedBy(step: Step, next: Step): boolean {
+  const later = next.operation;
+  if (step.operation.kind !== 'group' || later.kind !== 'reduce' || !isDefaultKey(later.key)) return false;
+  return !step.operation.codec || sameScope(step, next);
+}
+
+function isCall(by: Selector<Callable>) {
+  return typeof by === 'object' && by !== null;
+}
+
+function sameKey(a: KeySpec<Callable>, b: KeySpec<Callable>): boolean {
+  const identity = (by: Selector<Callable>) => (isCall(by) ? by.call : by);
+  return a.list === b.list && a.parts.length === b.parts.length && a.parts.every(({ by }, at) => identity(by) === identity(b.parts[at].by));
+}
+
+function sameScope({ settings: a }: Step, { settings: b }: Step): boolean {
+  return a.context === b.context && a.preload === b.preload;
+}
+
+function sameCodec(...operations: Operation<Callable>[]): boolean {
+  const [a, b] = operations.map((operation) => (operation as Shuffling).codec);
+  return a?.encode.call === b?.encode.call && a?.decode.call === b?.decode.call;
+}
+
+/** A limit set on any of the steps binds the one shuffle that they share. */
+function sharedSettings(steps: Step[]): Settings {
+  const all = steps.map((step) => step.settings);
+  const least = (name: 'memory' | 'maxDisk') => {
+    const limits = all.flatMap((settings) => settings[name] ?? []);
+    return limits.length > 0 ? Math.min(...limits) : undefined;
+  };
+  const tmpDir = all.findLast((settings) => settings.tmpDir)?.tmpDir;
+  return { ...all[all.length - 1], memory: least('memory'), maxDisk: least('maxDisk'), tmpDir };
+}

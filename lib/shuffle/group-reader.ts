@@ -1,0 +1,78 @@
+import { ByteReader, ByteWriter } from '../codec/bytes.js';
+import { readKey } from '../codec/key.js';
+import { readValue } from '../codec/value.js';
+import { type Entry, type EntryCursor, ORIGINAL_KEY, sharedLength } from './entry.js';
+
+/** Reads merged entries a key at a time, and each key's values one at a time. */
+export class GroupReader {
+  /** The current key's bytes. They are a copy, because the block that held them is reused. */
+  readonly keyBytes = new ByteWriter();
+  /** Stands at a value after `hasValue` returned true. Read the value from it, or call `skipEntry`. */
+  readonly values = new ByteReader();
+  /** Where the values of the current entry end. */
+  entryEnd = 0;
+  private readonly keyReader = new ByteReader();
+  private entry: Entry | undefined;
+  private original: unknown;
+  private started = false;
+  private inGroup = false;
+
+  constructor(private readonly cursor: EntryCursor) {}
+
+  /** Moves to the next key, past any values that were not read. */
+  nextGroup(): boolean {
+    if (!this.started) this.entry = this.cursor.next();
+    this.started = true;
+    while (this.inGroup) this.nextEntry();
+    const { entry, keyBytes } = this;
+    if (entry === undefined) return false;
+    keyBytes.length = 0;
+    keyBytes.append(entry, entry.keyStart, entry.keyEnd);
+    this.inGroup = true;
+    this.original = this.enter(entry);
+    return true;
+  }
+
+  /** The key as the group's first record had it. */
+  key(): unknown {
+    return this.original ?? readKey(this.keyReader.moveTo(this.keyBytes, 0));
+  }
+
+  /** The key's bytes alone restore it. */
+  get keyIsExact(): boolean {
+    return this.original === undefined;
+  }
+
+  hasValue(): boolean {
+    while (this.inGroup) {
+      if (this.values.position < this.entryEnd) return true;
+      const entry = this.nextEntry();
+      if (entry !== undefined) this.enter(entry);
+    }
+    return false;
+  }
+
+  skipEntry(): void {
+    this.values.position = this.entryEnd;
+  }
+
+  /** Returns the next entry if it has the current key. */
+  private nextEntry(): Entry | undefined {
+    const entry = (this.entry = this.cursor.next());
+    const { length, view } = this.keyBytes;
+    this.inGroup =
+      entry !== undefined &&
+      entry.keyEnd - entry.keyStart === length &&
+      sharedLength(view, 0, entry.view, entry.keyStart, length) === length;
+    return this.inGroup ? entry : undefined;
+  }
+
+  /** Returns the original key, if the entry has one. */
+  private enter(entry: Entry): unknown {
+    const values = this.values.moveTo(entry, entry.keyEnd);
+    this.entryEnd = entry.valueEnd;
+    if (entry.keyEnd === entry.valueEnd || entry.bytes[entry.keyEnd] !== ORIGINAL_KEY) return undefined;
+    values.position++;
+    return readValue(values);
+  }
+}

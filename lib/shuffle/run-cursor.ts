@@ -1,0 +1,116 @@
+import { allocate, asBuffer, free, viewOf } from '../codec/bytes.js';
+import { compareBytes } from '../codec/key.js';
+import { type Entry, type EntryCursor, HEADER, KEY_LENGTH, SEQUENCE, VALUE_LENGTH } from './entry.js';
+import { BLOCK_HEADER, type Bound, checksum, type Extent } from './run.js';
+import { damaged, readSpill, type SpillHandle } from './spill-file.js';
+
+const NO_BYTES = allocate(0);
+const NO_VIEW = viewOf(NO_BYTES);
+
+/** Walks the entries of one extent that lie within the bounds. It is its own current entry. */
+export class RunCursor implements EntryCursor, Entry {
+  bytes = NO_BYTES;
+  view = NO_VIEW;
+  keyStart = 0;
+  keyEnd = 0;
+  valueEnd = 0;
+  sequence = 0;
+  private blockEnd = 0;
+  /** The next block's index, or its offset in the file. */
+  private nextBlock: number;
+  private nextLength = -1;
+  private nearUpper = false;
+  private lowerKey: DataView | undefined;
+  private readonly upperKey: DataView | undefined;
+
+  constructor(
+    private readonly extent: Extent,
+    private readonly lower?: Bound,
+    private readonly upper?: Bound,
+  ) {
+    this.nextBlock = 'file' in extent ? extent.start : 0;
+    this.lowerKey = lower && viewOf(lower.key);
+    this.upperKey = upper && viewOf(upper.key);
+  }
+
+  /** Walks entries that have no block header, such as a run's marks. */
+  static over(entries: Uint8Array): RunCursor {
+    const cursor = new RunCursor({ blocks: [], checkFrom: Infinity });
+    cursor.use(asBuffer(entries));
+    cursor.blockEnd = entries.length;
+    return cursor;
+  }
+
+  next(): this | undefined {
+    for (;;) {
+      if (this.valueEnd >= this.blockEnd && !this.loadBlock()) return undefined;
+      const { view, valueEnd: start } = this;
+      this.keyStart = start + HEADER;
+      this.keyEnd = this.keyStart + view.getInt32(start + KEY_LENGTH, true);
+      this.valueEnd = this.keyEnd + view.getInt32(start + VALUE_LENGTH, true);
+      this.sequence = view.getUint32(start + SEQUENCE, true);
+      if (this.lowerKey !== undefined) {
+        if (this.isBelow(this.lowerKey, this.lower!.sequence)) continue;
+        this.lowerKey = undefined;
+      }
+      return this.nearUpper && !this.isBelow(this.upperKey!, this.upper!.sequence) ? undefined : this;
+    }
+  }
+
+  /** Frees the read buffer. Blocks in memory belong to whoever made the extent. */
+  close(): void {
+    if ('file' in this.extent) free(this.bytes);
+  }
+
+  private isBelow(key: DataView, sequence: number): boolean {
+    const order = compareBytes(this.view, this.keyStart, this.keyEnd, key, 0, key.byteLength);
+    return order < 0 || (order === 0 && this.sequence < sequence);
+  }
+
+  private loadBlock(): boolean {
+    const { extent } = this;
+    this.nearUpper = this.nextBlock >= extent.checkFrom;
+    if ('file' in extent) return this.nextBlock < extent.end && this.readBlock(extent.file, extent.end);
+    if (this.nextBlock === extent.blocks.length) return false;
+    this.use(asBuffer(extent.blocks[this.nextBlock++]));
+    this.valueEnd = BLOCK_HEADER;
+    this.blockEnd = this.bytes.length;
+    return true;
+  }
+
+  /** Each read takes the next block's header along, so a block costs one system call. */
+  private readBlock(file: SpillHandle, end: number): boolean {
+    const start = this.nextBlock;
+    if (this.nextLength < 0) {
+      this.makeRoom(BLOCK_HEADER);
+      readSpill(file, this.bytes, BLOCK_HEADER, start);
+      this.nextLength = this.view.getUint32(0, true);
+    }
+    const length = BLOCK_HEADER + this.nextLength;
+    if (length === BLOCK_HEADER || start + length > end) throw damaged(file.tmpDir, `the block at byte ${start} has a wrong length`);
+
+    const withNextHeader = Math.min(length + BLOCK_HEADER, end - start);
+    this.makeRoom(withNextHeader);
+    readSpill(file, this.bytes, withNextHeader, start);
+    if (checksum(this.bytes.subarray(BLOCK_HEADER, length)) !== this.view.getUint32(4, true)) {
+      throw damaged(file.tmpDir, `the block at byte ${start} fails its checksum`);
+    }
+    if (withNextHeader > length) this.nextLength = this.view.getUint32(length, true);
+    this.nextBlock = start + length;
+    this.valueEnd = BLOCK_HEADER;
+    this.blockEnd = length;
+    return true;
+  }
+
+  private makeRoom(length: number): void {
+    if (length <= this.bytes.length) return;
+    free(this.bytes);
+    // Blocks differ a little in length; the slack saves a new buffer for each longer one.
+    this.use(allocate(length + (length >>> 3)));
+  }
+
+  private use(bytes: Buffer): void {
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+  }
+}

@@ -1,0 +1,112 @@
+import { allocate, type ByteSource, ByteWriter } from '../codec/bytes.js';
+import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE } from './entry.js';
+import { BLOCK_HEADER, checksum, type Run } from './run.js';
+import type { SpillFile } from './spill-file.js';
+
+/** These two keep the index of a run small, however long the run or its keys. */
+const LONGEST_MARK = 256;
+const MOST_MARKS_ON_DISK = 1024;
+
+export interface BlockLimits {
+  bytes: number;
+  records: number;
+}
+
+/** Takes entries in order, and makes a run of them: in `file`, or without one in memory. */
+export class RunWriter {
+  /** Write one entry at the end of this, then call `added`. */
+  readonly block: ByteWriter;
+  private readonly blocks: Uint8Array[] = [];
+  private marks = new ByteWriter();
+  private readonly lastMark = new ByteWriter();
+  private offsets: number[] = [];
+  private position: number;
+  private blocksPerMark = 1;
+  private blockCount = 0;
+  private largestBlock = 0;
+  private records = 0;
+  private lastEntry = 0;
+
+  constructor(
+    readonly limits: BlockLimits,
+    private readonly file: SpillFile | undefined,
+  ) {
+    this.block = new ByteWriter(limits.bytes * 2);
+    this.block.length = BLOCK_HEADER;
+    this.position = file?.length ?? 0;
+  }
+
+  /** How many more records the current block may take. */
+  get room(): number {
+    return this.limits.records - this.records;
+  }
+
+  copy(source: ByteSource, start: number, end: number): void {
+    const at = this.block.length;
+    this.block.append(source, start, end);
+    this.added(at, 1);
+  }
+
+  added(start: number, records: number): void {
+    this.lastEntry = start;
+    this.records += records;
+    if (this.block.length >= this.limits.bytes || this.records >= this.limits.records) this.endBlock();
+  }
+
+  /** Returns nothing if no entry was written. */
+  finish(): Run | undefined {
+    this.endBlock();
+    this.block.release();
+    if (this.blockCount === 0) return undefined;
+    this.marks.append(this.lastMark, 0, this.lastMark.length);
+    this.offsets.push(this.position);
+    const { file, blocks, offsets, largestBlock } = this;
+    return { ...(file ? { file: file.handle } : { blocks }), marks: this.marks.take(0), offsets, largestBlock };
+  }
+
+  private endBlock(): void {
+    const { block, file } = this;
+    const { length } = block;
+    if (length === BLOCK_HEADER) return;
+    if (file && this.offsets.length === MOST_MARKS_ON_DISK) this.dropEveryOtherMark();
+    if (this.blockCount++ % this.blocksPerMark === 0) {
+      writeMark(this.marks, block, BLOCK_HEADER);
+      this.offsets.push(this.position);
+    }
+    this.lastMark.length = 0;
+    writeMark(this.lastMark, block, this.lastEntry);
+
+    block.view.setUint32(0, length - BLOCK_HEADER, true);
+    block.view.setUint32(4, file ? checksum(block.bytes.subarray(BLOCK_HEADER, length)) : 0, true);
+    if (file) {
+      file.append(block.bytes, length);
+    } else {
+      const kept = allocate(length);
+      block.bytes.copy(kept, 0, 0, length);
+      this.blocks.push(kept);
+    }
+    this.position += length;
+    this.largestBlock = Math.max(this.largestBlock, length);
+    this.records = 0;
+    block.length = BLOCK_HEADER;
+  }
+
+  private dropEveryOtherMark(): void {
+    const { marks } = this;
+    this.marks = new ByteWriter(marks.length);
+    for (let at = 0; at < marks.length; at = endOf(marks.view, endOf(marks.view, at))) {
+      this.marks.append(marks, at, endOf(marks.view, at));
+    }
+    this.offsets = this.offsets.filter((_, index) => index % 2 === 0);
+    this.blocksPerMark *= 2;
+  }
+}
+
+/** A cut key gets sequence 0, so that a mark never sorts after the entry that it stands for. */
+function writeMark(out: ByteWriter, source: ByteSource, entry: number): void {
+  const keyEnd = keyEndOf(source.view, entry);
+  const cutEnd = Math.min(keyEnd, entry + HEADER + LONGEST_MARK);
+  const start = openEntry(out);
+  out.append(source, entry + HEADER, cutEnd);
+  closeEntry(out, start, out.length, cutEnd === keyEnd ? source.view.getUint32(entry + SEQUENCE, true) : 0);
+}

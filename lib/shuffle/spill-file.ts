@@ -1,0 +1,108 @@
+// A spill file is unlinked as soon as it is open, and its private folder with it. No other process can then open it, and
+// the system takes the space back when the descriptor closes, however the process ends. Descriptors belong to the
+// process, so every thread can read what one wrote.
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { messageOf, SpillwayError } from '../errors.js';
+import type { Account } from '../memory/ledger.js';
+import { formatSize } from '../options.js';
+
+export interface SpillPlace {
+  /** A folder with an unguessable name, in `tmpDir`, that only one thread uses. It exists only for a moment. */
+  folder: string;
+  maxDisk: number;
+}
+
+/** What a reader on any thread needs. */
+export interface SpillHandle {
+  fd: number;
+  tmpDir: string;
+}
+
+let filesOpened = 0;
+
+export class SpillFile {
+  readonly handle: SpillHandle;
+  length = 0;
+  private open = true;
+
+  constructor(
+    private readonly place: SpillPlace,
+    private readonly account: Account,
+  ) {
+    const tmpDir = dirname(place.folder);
+    try {
+      fs.mkdirSync(tmpDir, { recursive: true });
+      fs.mkdirSync(place.folder, { recursive: true, mode: 0o700 });
+      this.handle = { fd: fs.openSync(join(place.folder, String(filesOpened++)), 'wx+', 0o600), tmpDir };
+    } catch (error) {
+      throw failure('write', tmpDir, error);
+    } finally {
+      removeSpillFolder(place.folder);
+    }
+  }
+
+  append(bytes: Uint8Array, length: number): void {
+    const { fd, tmpDir } = this.handle;
+    if (!this.open) throw failure('write', tmpDir, new Error('the job has ended'));
+    const position = this.length;
+    this.length += length;
+    if (this.account.useDisk(length) > this.place.maxDisk) {
+      const message = `The spill in ${tmpDir} would pass maxDisk (${formatSize(this.place.maxDisk)}). Raise maxDisk or memory`;
+      throw new SpillwayError('SPILLWAY_DISK_LIMIT', message);
+    }
+    try {
+      for (let done = 0; done < length; ) {
+        const written = fs.writeSync(fd, bytes, done, length - done, position + done);
+        if (written === 0) throw new Error('the device takes no more bytes');
+        done += written;
+      }
+    } catch (error) {
+      throw failure('write', tmpDir, error);
+    }
+  }
+
+  close(): void {
+    if (!this.open) return;
+    this.open = false;
+    this.account.useDisk(-this.length);
+    try {
+      fs.closeSync(this.handle.fd);
+    } catch {
+      // The descriptor is gone whatever close reports, and nobody needs the file's content any more.
+    }
+    removeSpillFolder(this.place.folder);
+  }
+}
+
+/** Windows and NFS may refuse while a file is open, so this is tried again at its close and at the job's end. */
+export function removeSpillFolder(folder: string): void {
+  try {
+    fs.rmSync(folder, { recursive: true, force: true });
+  } catch {
+    // See above.
+  }
+}
+
+/** Fills `into` from 0 to `length`. */
+export function readSpill({ fd, tmpDir }: SpillHandle, into: Uint8Array, length: number, position: number): void {
+  for (let done = 0; done < length; ) {
+    let read: number;
+    try {
+      read = fs.readSync(fd, into, done, length - done, position + done);
+    } catch (error) {
+      throw failure('read', tmpDir, error);
+    }
+    if (read === 0) throw damaged(tmpDir, 'it ends too soon');
+    done += read;
+  }
+}
+
+export function damaged(tmpDir: string, symptom: string): SpillwayError {
+  return new SpillwayError('SPILLWAY_SPILL_DAMAGED', `A spill file in ${tmpDir} is damaged: ${symptom}. Check the disk, or set tmpDir`);
+}
+
+function failure(verb: string, tmpDir: string, cause: unknown): SpillwayError {
+  const message = `Cannot ${verb} a spill file in ${tmpDir}: ${messageOf(cause)}. Set tmpDir to a writable folder with room`;
+  return new SpillwayError('SPILLWAY_SPILL_FAILED', message, { cause });
+}
