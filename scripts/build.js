@@ -9,7 +9,7 @@ import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const bundles = { index: 'streams/index.ts', worker: 'lib/workers/worker.ts' };
+const bundles = { index: 'streams/index.ts', 'spillway-worker': 'lib/workers/spillway-worker.ts' };
 const sources = ['lib', 'streams', 'cli', 'cluster']
   .filter((folder) => existsSync(folder))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)))

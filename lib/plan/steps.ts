@@ -42,7 +42,7 @@ export type SourceOperation = { kind: 'parse'; format: ReadFormat } | { kind: 'i
 export type TransformOperation<F> =
   | { kind: 'map' | 'flatMap' | 'filter' | 'drain'; fn: Call<F>; concurrency: number; ordered: boolean }
   | { kind: 'route'; partitioning: Partitioning<F> }
-  | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean }
+  | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean; encode?: Call<F> }
   | { kind: 'number' };
 
 export type ShuffleOperation<F> = { codec?: { encode: Call<F>; decode: Call<F> } } & (
@@ -53,7 +53,8 @@ export type ShuffleOperation<F> = { codec?: { encode: Call<F>; decode: Call<F> }
   | {
       kind: 'reduce';
       key: KeySpec<F>;
-      reducer: Folding<F> | { kind: 'function'; fn: Call<F> };
+      /** Unset in the half that collects values for a function. */
+      reducer?: Folding<F> | { kind: 'function'; fn: Call<F> };
       /** A `group` was folded in, so records that are not pairs are values too. */
       grouped?: boolean;
       /** The shuffle carries values, and an aggregator is applied only after it. */
@@ -64,7 +65,7 @@ export type ShuffleOperation<F> = { codec?: { encode: Call<F>; decode: Call<F> }
   /** No key: the whole record is the key. */
   | { kind: 'distinct'; key?: KeySpec<F> }
   | { kind: 'join'; key: KeySpec<F>; rightKey: KeySpec<F>; type: JoinType }
-  | { kind: 'buckets'; fn: Call<F> }
+  | { kind: 'buckets'; fn: Call<F>; decode?: Call<F> }
 );
 
 export interface FormatOperation {

@@ -91,7 +91,7 @@ function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {
   const shuffle = { step: reduce, group, skipped, settings: sharedSettings([...skipped, group, reduce]) };
   // Aggregating before the shuffle runs both steps' functions as one, so they must agree on how.
   const early =
-    reducing.reducer.kind !== 'function' &&
+    reducing.reducer?.kind !== 'function' &&
     !grouping.codec &&
     [group, reduce].every((step) => step.settings.onError === 'throw') &&
     (callsOf(grouping).length === 0 || sameScope(group, reduce));
@@ -104,11 +104,10 @@ function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {
 
 // Each half holds only the functions that it calls, so that a closure in one does not keep the other off the workers.
 function collecting(operation: Shuffling): Shuffling {
-  const { codec } = operation;
-  if (operation.kind === 'buckets') return { kind: 'group', key: DEFAULT_KEY, codec };
+  if (operation.kind === 'buckets') return { kind: 'group', key: DEFAULT_KEY };
   if (operation.kind === 'join') return { ...operation, rightKey: DEFAULT_KEY };
-  if (operation.kind !== 'reduce' || operation.reducer.kind !== 'function') return operation;
-  return { ...operation, late: true, reducer: { kind: 'builtIn', name: 'collect', selector: null } };
+  const reducesLater = operation.kind === 'reduce' && operation.reducer?.kind === 'function';
+  return reducesLater ? { ...operation, reducer: undefined } : operation;
 }
 
 function merging(operation: Shuffling): Shuffling {

@@ -1,10 +1,11 @@
+import type { ByteSource } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
 import { type EntryCursor, wordAt } from './entry.js';
 import type { RunCursor } from './run-cursor.js';
 
 /** An order that only the user's comparator knows. Keys are then empty. */
 export interface Comparison {
-  read(bytes: Buffer, view: DataView, valueStart: number): unknown;
+  read(source: ByteSource, valueStart: number): unknown;
   compare(a: unknown, b: unknown): number;
 }
 
@@ -77,7 +78,7 @@ export class MergeCursor implements EntryCursor {
       const at = entry.keyStart + this.sharedPrefix;
       this.prefixes[index] = wordAt(view, at, keyEnd) * 0x10000 + (wordAt(view, at + 4, keyEnd) >>> 16);
     } else if (this.cursors.length > 1) {
-      this.records[index] = this.comparison.read(entry.bytes, entry.view, entry.keyEnd);
+      this.records[index] = this.comparison.read(entry, entry.keyEnd);
     }
   }
 

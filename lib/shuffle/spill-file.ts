@@ -2,14 +2,15 @@
 // the system takes the space back when the descriptor closes, however the process ends. Descriptors belong to the
 // process, so every thread can read what one wrote.
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { messageOf, SpillwayError } from '../errors.js';
 import type { Account } from '../memory/ledger.js';
 import { formatSize } from '../options.js';
 
 export interface SpillPlace {
-  /** A folder with an unguessable name, in `tmpDir`, that only one thread uses. It exists only for a moment. */
-  folder: string;
+  tmpDir: string;
+  /** Starts the name of every folder that one job makes. */
+  prefix: string;
   maxDisk: number;
 }
 
@@ -19,26 +20,25 @@ export interface SpillHandle {
   tmpDir: string;
 }
 
-let filesOpened = 0;
-
 export class SpillFile {
   readonly handle: SpillHandle;
   length = 0;
   private open = true;
+  private folder: string | undefined;
 
   constructor(
     private readonly place: SpillPlace,
     private readonly account: Account,
   ) {
-    const tmpDir = dirname(place.folder);
+    const { tmpDir, prefix } = place;
     try {
       fs.mkdirSync(tmpDir, { recursive: true });
-      fs.mkdirSync(place.folder, { recursive: true, mode: 0o700 });
-      this.handle = { fd: fs.openSync(join(place.folder, String(filesOpened++)), 'wx+', 0o600), tmpDir };
+      this.folder = fs.mkdtempSync(join(tmpDir, prefix));
+      this.handle = { fd: fs.openSync(join(this.folder, 'runs'), 'wx+', 0o600), tmpDir };
     } catch (error) {
       throw failure('write', tmpDir, error);
     } finally {
-      removeSpillFolder(place.folder);
+      this.removeFolder();
     }
   }
 
@@ -71,16 +71,30 @@ export class SpillFile {
     } catch {
       // The descriptor is gone whatever close reports, and nobody needs the file's content any more.
     }
-    removeSpillFolder(this.place.folder);
+    this.removeFolder();
+  }
+
+  /** Windows and NFS may refuse while the file is open, so this is tried again at its close. */
+  private removeFolder(): void {
+    if (this.folder !== undefined && tryRemove(this.folder)) this.folder = undefined;
   }
 }
 
-/** Windows and NFS may refuse while a file is open, so this is tried again at its close and at the job's end. */
-export function removeSpillFolder(folder: string): void {
+function tryRemove(folder: string): boolean {
   try {
     fs.rmSync(folder, { recursive: true, force: true });
+    return true;
   } catch {
-    // See above.
+    return false;
+  }
+}
+
+/** A worker that was stopped may have been between making a folder and removing it. */
+export function sweepSpillFolders({ tmpDir, prefix }: SpillPlace): void {
+  try {
+    for (const name of fs.readdirSync(tmpDir)) if (name.startsWith(prefix)) tryRemove(join(tmpDir, name));
+  } catch {
+    // A folder that cannot be listed took no spill.
   }
 }
 

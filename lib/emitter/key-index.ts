@@ -1,0 +1,27 @@
+import { ByteWriter } from '../codec/bytes.js';
+import { writeKey } from '../codec/key.js';
+
+let scratch: ByteWriter | undefined;
+
+/** A map whose keys are equal by value, as they are in every stage. */
+export class KeyIndex<Value> {
+  private readonly plain = new Map<unknown, Value>();
+  private encoded: Map<string, Value> | undefined;
+
+  /** The value that the key has; if it has none, it gets `fresh`. */
+  claim(key: unknown, fresh: Value): Value {
+    if (typeof key === 'bigint' && Number.isFinite(Number(key)) && BigInt(Number(key)) === key) key = Number(key);
+    if (key === null || key === undefined || ['string', 'number', 'boolean'].includes(typeof key)) {
+      return claimIn(this.plain, key ?? null, fresh);
+    }
+    const bytes = (scratch ??= new ByteWriter());
+    bytes.length = 0;
+    writeKey(bytes, key);
+    return claimIn((this.encoded ??= new Map<string, Value>()), bytes.bytes.toString('latin1', 0, bytes.length), fresh);
+  }
+}
+
+function claimIn<Key, Value>(map: Map<Key, Value>, key: Key, fresh: Value): Value {
+  if (!map.has(key)) map.set(key, fresh);
+  return map.get(key)!;
+}

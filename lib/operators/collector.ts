@@ -1,0 +1,94 @@
+import type { ByteWriter } from '../codec/bytes.js';
+import { writeJsonValue, writeTextValue } from '../codec/value.js';
+import { JSON_TEXT, type ScannedRow } from '../formats/scanned-row.js';
+import type { Projection } from '../formats/types.js';
+import type { Comparison } from '../shuffle/merge-cursor.js';
+import { type RunBuffer, RunStore, type StoreOptions } from '../shuffle/run-store.js';
+import type { FieldWatch } from './field-watch.js';
+import type { Codec } from './functions.js';
+import { Halt, type Tally } from './tally.js';
+import type { Consumer, Wait } from './task.js';
+
+export interface CollectorOptions {
+  store: StoreOptions;
+  context: unknown;
+  watch: FieldWatch;
+  codec: Codec | undefined;
+  /** How the reader parses JSON, for records that are kept as their text. */
+  bigInts: boolean;
+}
+
+/** Takes records into a shuffle. It lasts for all the tasks that one thread runs, one at a time. */
+export abstract class Collector<Buffer extends RunBuffer = RunBuffer> implements Consumer {
+  readonly store: RunStore;
+  /** Set if the collector can take rows. */
+  projection: Projection | undefined;
+  protected sequence = 0;
+  protected tally!: Tally;
+
+  constructor(
+    protected readonly buffer: Buffer,
+    protected readonly options: CollectorOptions,
+    comparison?: Comparison,
+  ) {
+    this.store = new RunStore(buffer, { ...options.store, comparison });
+  }
+
+  begin(tally: Tally): void {
+    this.tally = tally;
+    this.sequence = tally.work.task.sequence;
+  }
+
+  push(record: unknown): Wait {
+    this.tally.in++;
+    try {
+      this.take(record);
+    } catch (error) {
+      if (error instanceof Halt) throw error;
+      return this.tally.reject(error, record);
+    }
+    return this.makeRoom() ? this.tally.work.port.ready() : undefined;
+  }
+
+  /** For a parser, which cannot pause in the middle of a batch. */
+  pushNow(record: unknown): void {
+    this.tally.in++;
+    try {
+      this.take(record);
+    } catch (error) {
+      if (error instanceof Halt) throw error;
+      this.tally.skip(error, record);
+    }
+    this.makeRoom();
+  }
+
+  /** Whatever is unusual about a row is left to the general path, so both give the same values and errors. */
+  pushRow(row: ScannedRow): void {
+    if (!this.options.watch.satisfied || !this.takeRow(row)) return this.pushNow(row.toRecord());
+    this.tally.in++;
+    this.makeRoom();
+  }
+
+  /** If it throws, the record has left no trace. */
+  protected abstract take(record: unknown): void;
+  /** If it returns false, the row has left no trace. */
+  protected abstract takeRow(row: ScannedRow): boolean;
+
+  protected makeRoom(): boolean {
+    try {
+      return this.store.makeRoom();
+    } catch (error) {
+      throw this.tally.halt(error);
+    }
+  }
+
+  protected stored(record: unknown): unknown {
+    const { codec } = this.options;
+    return codec ? codec.encode(record) : record;
+  }
+
+  protected writeRowValue(out: ByteWriter, row: ScannedRow): void {
+    if (row.text === JSON_TEXT) writeJsonValue(out, row, row.start, row.end, this.options.bigInts);
+    else writeTextValue(out, row, row.start, row.end);
+  }
+}

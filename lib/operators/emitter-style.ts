@@ -1,0 +1,169 @@
+// The operators of the `mapReduce` stage. A result travels as `[value]` or `[value, key]` until the last operator
+// numbers it. With a reducer, the mapper's own results cross the shuffle under a key that sorts before every bucket.
+import { Bucket } from '../emitter/bucket.js';
+import { noReducerError } from '../emitter/no-reducer.js';
+import { SpillwayError } from '../errors.js';
+import { preview } from '../preview.js';
+import { isThenable, type UserFunction } from './functions.js';
+import { GroupHandler } from './group-mergers.js';
+import { isPair } from './grouping.js';
+import { Spreader } from './spread.js';
+import type { Tally } from './tally.js';
+import type { Consumer, Wait } from './task.js';
+
+const RESULTS = 0;
+const BUCKETS = 1;
+
+type Emitted = [value: unknown, key?: unknown];
+type Convert = (value: unknown) => unknown;
+
+function emitted(value: unknown, key: unknown): Emitted {
+  return key === undefined ? [value] : [value, key];
+}
+
+/** What one call emits is passed on when the call has ended, so a call that fails and is skipped emits nothing. */
+class Outbox {
+  private items: unknown[] | undefined;
+
+  add(item: unknown): void {
+    if (!this.items) throw new SpillwayError('SPILLWAY_BAD_RECORD', 'mr was used after its mapper or reducer had returned. Await what emits');
+    this.items.push(item);
+  }
+
+  during(call: () => unknown, done: (items: unknown[]) => Wait, failed: (error: unknown) => Wait): Wait {
+    const items: unknown[] = (this.items = []);
+    const end = (settle: () => Wait) => {
+      this.items = undefined;
+      return settle();
+    };
+    let result: unknown;
+    try {
+      result = call();
+    } catch (error) {
+      return end(() => failed(error));
+    }
+    if (!isThenable(result)) return end(() => done(items));
+    return Promise.resolve(result).then(
+      () => end(() => done(items)),
+      (error) => end(() => failed(error)),
+    );
+  }
+}
+
+export interface MapperOptions {
+  mapper: UserFunction;
+  context: unknown;
+  pairs: boolean;
+  buckets: boolean;
+  encode: Convert;
+}
+
+export class EmittingMapper extends Spreader implements Consumer {
+  private readonly outbox = new Outbox();
+  private readonly mr: object;
+  private record: unknown;
+
+  constructor(
+    private readonly options: MapperOptions,
+    private readonly tally: Tally,
+    private readonly next: Consumer,
+  ) {
+    super(tally.work.port);
+    const { buckets, encode, context } = options;
+    this.mr = {
+      context,
+      emit: (value: unknown, key?: unknown) => this.outbox.add(buckets ? [[RESULTS], emitted(encode(value), key)] : emitted(value, key)),
+      emitIntermediate: (value: unknown, bucket: unknown, key?: unknown) => {
+        if (!buckets) throw noReducerError();
+        this.outbox.add([[BUCKETS, bucket], emitted(encode(value), key)]);
+      },
+    };
+  }
+
+  push(record: unknown): Wait {
+    const { mapper, pairs } = this.options;
+    const index = this.tally.work.task.firstIndex + this.tally.in++;
+    this.record = record;
+    const call = () => {
+      if (!pairs) return mapper(record, index, this.mr);
+      if (isPair(record)) return mapper(record[1], record[0], this.mr);
+      throw new SpillwayError('SPILLWAY_NOT_A_PAIR', `With pairs: true, each record must be a [key, value] pair, not ${preview(record)}`);
+    };
+    return this.outbox.during(call, (items) => (this.port.check(), this.spread(items)), (error) => this.failed(error));
+  }
+
+  protected item(item: unknown): Wait {
+    this.tally.out++;
+    return this.next.push(item);
+  }
+
+  protected failed(error: unknown): Wait {
+    return this.tally.reject(error, this.record);
+  }
+}
+
+export interface ReducerOptions {
+  reducer: UserFunction;
+  context: unknown;
+  memory: number;
+  decode: Convert;
+}
+
+export class BucketHandler extends GroupHandler {
+  private readonly outbox = new Outbox();
+  private readonly mr: object;
+
+  constructor(
+    private readonly options: ReducerOptions,
+    ...base: ConstructorParameters<typeof GroupHandler>
+  ) {
+    super(...base);
+    this.mr = {
+      context: options.context,
+      emit: (value: unknown, key?: unknown) => this.outbox.add(emitted(value, key)),
+      emitIntermediate: () => {
+        throw new SpillwayError('SPILLWAY_BAD_RECORD', 'A reducer cannot call emitIntermediate. To group again, add a second mapReduce');
+      },
+    };
+  }
+
+  protected handle(): Wait {
+    const { reducer, memory, decode } = this.options;
+    const [kind, name] = this.key as [number, unknown];
+    if (kind === RESULTS) return this.passResultsOn();
+    this.key = name;
+    const items = this.valuesAsArray(memory, 'Use map and reduce, which reads them from disk as they are needed') as Emitted[];
+    const call = () => {
+      const bucket = new Bucket();
+      for (const [value, key] of items) bucket.add(decode(value), key);
+      return reducer(bucket.values, name, this.mr, bucket.keys);
+    };
+    return this.outbox.during(call, (results) => (this.port.check(), this.spread(results)), (error) => this.failed(error));
+  }
+
+  protected override item(result: unknown): Wait {
+    return this.output(result);
+  }
+
+  private async passResultsOn(): Promise<void> {
+    while (this.source.advance()) {
+      const [value, key] = this.source.value as Emitted;
+      const wait = this.output(emitted(this.options.decode(value), key));
+      if (wait) await wait;
+    }
+  }
+}
+
+/** Gives each result without a key the count of all results before it. It must see them all, on one thread. */
+export function numberer(): (tally: Tally, next: Consumer) => Consumer {
+  let counter = 0;
+  return (tally, next) => ({
+    push(record) {
+      const result = record as Emitted;
+      const number = counter++;
+      tally.in++;
+      tally.out++;
+      return next.push([result.length > 1 ? result[1] : number, result[0]]);
+    },
+  });
+}

@@ -1,0 +1,62 @@
+import { fieldNames, fieldReader } from '../codec/field.js';
+import { SpillwayError } from '../errors.js';
+
+/** What one thread saw of the fields that a stage names. */
+export interface FieldReport {
+  unseen: (string | number)[];
+  /** Some of the fields that records did have. */
+  names: string[];
+}
+
+const SAMPLED_RECORDS = 100;
+const MOST_NAMES = 40;
+
+/** Notices a named field that no record has. That is nearly always a typing mistake, and would give one null group. */
+export class FieldWatch {
+  private readonly unseen = new Set<string | number>();
+  private readonly names = new Set<string>();
+  private misses = 0;
+  private used = false;
+
+  /** Every field has turned up, so a faster path need not tell the watch any more. */
+  get satisfied(): boolean {
+    return this.unseen.size === 0;
+  }
+
+  reader(field: string | number): (record: unknown) => unknown {
+    const read = fieldReader(field);
+    let seen = false;
+    this.unseen.add(field);
+    return (record) => {
+      const value = read(record);
+      if (!seen) seen = this.observe(field, record, value);
+      return value;
+    };
+  }
+
+  /** Nothing if this thread read no record. */
+  report(): FieldReport | undefined {
+    return this.used ? { unseen: [...this.unseen], names: [...this.names] } : undefined;
+  }
+
+  private observe(field: string | number, record: unknown, value: unknown): boolean {
+    this.used = true;
+    if (value !== undefined || Object.hasOwn(Object(record) as object, field)) {
+      this.unseen.delete(field);
+      return true;
+    }
+    if (this.misses++ < SAMPLED_RECORDS) for (const name of fieldNames(record)) this.names.add(name);
+    return false;
+  }
+}
+
+export function unknownFieldError(reports: FieldReport[]): SpillwayError | undefined {
+  const field = reports.at(0)?.unseen.find((name) => reports.every(({ unseen }) => unseen.includes(name)));
+  if (field === undefined) return undefined;
+  const names = [...new Set(reports.flatMap((report) => report.names))];
+  const loosely = (name: string | number) => String(name).trim().toLowerCase();
+  const similar = names.find((name) => loosely(name) === loosely(field));
+  const seen = names.length > 0 ? `Fields seen: ${names.slice(0, MOST_NAMES).join(', ')}` : 'The records have no fields';
+  const hint = similar === undefined ? '' : ` Did you mean '${similar}'?`;
+  return new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field '${field}'.${hint} ${seen}`);
+}

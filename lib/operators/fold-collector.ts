@@ -1,0 +1,99 @@
+import { parseDecimal } from '../aggregators/decimal.js';
+import { type ScannedRow, TEXT } from '../formats/scanned-row.js';
+import type { KeySpec } from '../plan/steps.js';
+import { Collector, type CollectorOptions } from './collector.js';
+import type { FoldSet } from './folding.js';
+import { asGroup, isPair, type Shape } from './grouping.js';
+import { KeyReader } from './key-reader.js';
+import { StateBuffer } from './state-buffer.js';
+import type { Tally } from './tally.js';
+
+/** Every record has the same key: the empty list. */
+export const ONE_GROUP: KeySpec<never> = { parts: [], list: true };
+
+/** Applies aggregators before the shuffle. */
+export class FoldCollector extends Collector<StateBuffer> {
+  private readonly keys: KeyReader;
+  /** For each fold, its field in the projection, or -1. */
+  private readonly rowFields: number[] = [];
+  private triedStoring = false;
+
+  constructor(
+    key: KeySpec<unknown>,
+    private readonly shape: Shape,
+    private readonly folds: FoldSet,
+    options: CollectorOptions,
+  ) {
+    super(new StateBuffer(folds), options);
+    this.keys = new KeyReader(key, options.context, options.watch);
+    const fields = this.keys.fields?.slice();
+    if (!fields || shape !== 'records' || folds.bound.some(({ reads }) => reads === 'record')) return;
+    this.rowFields = folds.bound.map(({ reads }) => (typeof reads === 'object' ? fields.push(reads.field) - 1 : -1));
+    this.projection = { fields, keepsRecord: false };
+  }
+
+  override begin(tally: Tally): void {
+    super.begin(tally);
+    this.buffer.beginTask(this.sequence, tally.work.task.inputBytes);
+  }
+
+  protected take(record: unknown): void {
+    if (this.shape !== 'records' && isPair(record)) this.fold(record[0], record[1]);
+    else if (this.shape === 'pairs') this.foldGroup(asGroup(record));
+    else this.fold(this.keys.of(record), record);
+    if (!this.triedStoring) this.tryStoring();
+  }
+
+  protected takeRow(row: ScannedRow): boolean {
+    const { buffer, rowFields } = this;
+    const { bound, reads } = this.folds;
+    try {
+      for (let at = 0; at < rowFields.length; at++) {
+        const field = rowFields[at];
+        const { fold, numeric } = bound[at];
+        const number = numeric && row.kinds[field] === TEXT ? parseDecimal(row, row.starts[field], row.ends[field]) : NaN;
+        reads[at] = fold.read(!Number.isNaN(number) ? number : field < 0 ? undefined : row.value(field));
+      }
+    } catch {
+      return false;
+    }
+    if (!this.keys.writeRow(buffer.table.begin(), row)) return false;
+    buffer.add(buffer.table.intern(this.sequence, undefined), false);
+    return true;
+  }
+
+  private fold(key: unknown, value: unknown): void {
+    this.folds.read(value);
+    this.buffer.add(this.intern(key), false);
+  }
+
+  /** A bad value costs only itself, as it does when `group` is fused with `reduce`. */
+  private foldGroup({ key, values }: { key: unknown; values: unknown[] }): void {
+    const slot = this.intern(key);
+    this.buffer.add(slot, true);
+    for (const value of values) {
+      try {
+        this.folds.read(value);
+        this.buffer.add(slot, false);
+      } catch (error) {
+        this.tally.skip(error, value, [key]);
+      }
+    }
+  }
+
+  private intern(key: unknown): number {
+    const { table } = this.buffer;
+    const exact = this.keys.write(table.begin(), key);
+    return table.intern(this.sequence, exact ? undefined : key);
+  }
+
+  /** A kind of state that cannot be stored fails at the first record, not hours later at the first spill. */
+  private tryStoring(): void {
+    this.triedStoring = true;
+    try {
+      this.buffer.checkStorable();
+    } catch (error) {
+      throw this.tally.halt(error);
+    }
+  }
+}

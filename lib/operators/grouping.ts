@@ -1,0 +1,28 @@
+// How the stages that gather a key's values find the key and the values in a record.
+import { SpillwayError } from '../errors.js';
+import { isDefaultKey, type ShuffleOperation } from '../plan/steps.js';
+import { preview } from '../preview.js';
+
+/**
+ * - `records`: the key is selected, and the record is the value.
+ * - `pairs`: the record is `[key, value]` or `{ key, values }`.
+ * - `loose`: a pair gives its second item; any other record is the value.
+ */
+export type Shape = 'records' | 'pairs' | 'loose';
+
+export function shapeOf(operation: ShuffleOperation<unknown>): Shape {
+  if ((operation.kind !== 'group' && operation.kind !== 'reduce') || !isDefaultKey(operation.key)) return 'records';
+  return operation.kind === 'group' || operation.grouped ? 'loose' : 'pairs';
+}
+
+export function isPair(record: unknown): record is [unknown, unknown] {
+  return Array.isArray(record) && record.length === 2;
+}
+
+export function asGroup(record: unknown): { key: unknown; values: unknown[] } {
+  if (typeof record === 'object' && record !== null && 'key' in record && 'values' in record && Array.isArray(record.values)) {
+    return { key: record.key ?? null, values: record.values };
+  }
+  const message = `Expected a [key, value] pair or a { key, values } group, not ${preview(record)}. Map records to pairs, or give the option 'by'`;
+  throw new SpillwayError('SPILLWAY_NOT_A_PAIR', message);
+}

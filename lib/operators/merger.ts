@@ -1,0 +1,22 @@
+import type { Account } from '../memory/ledger.js';
+import type { EntryCursor } from '../shuffle/entry.js';
+import type { Comparison } from '../shuffle/merge-cursor.js';
+import type { FieldWatch } from './field-watch.js';
+import type { Codec } from './functions.js';
+import type { Tally } from './tally.js';
+import type { Consumer, ShuffleSpec } from './task.js';
+
+export interface MergerOptions {
+  shuffle: ShuffleSpec;
+  account: Account;
+  context: unknown;
+  watch: FieldWatch;
+  codec: Codec | undefined;
+}
+
+/** Turns merged entries into a shuffle's output. */
+export interface Merger {
+  readonly comparison?: Comparison;
+  /** `sides` has a cursor for each input of the shuffle. */
+  emit(sides: EntryCursor[], tally: Tally, next: Consumer): Promise<void>;
+}

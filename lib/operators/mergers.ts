@@ -1,0 +1,65 @@
+import { setField } from '../codec/field.js';
+import type { Call, ShuffleOperation } from '../plan/steps.js';
+import { BucketHandler } from './emitter-style.js';
+import { bindFold, foldingsOf, FoldSet, foldsEarly, reducerFunctionOf } from './folding.js';
+import { functionOf } from './functions.js';
+import { ArrayHandler, FoldHandler, type FoldOutput, FunctionHandler, groupMerger } from './group-mergers.js';
+import { shapeOf } from './grouping.js';
+import { JoinMerger } from './join-merger.js';
+import type { Merger, MergerOptions } from './merger.js';
+import { DistinctMerger, RecordReader, SortMerger, TaggingMerger } from './record-mergers.js';
+import { comparisonOf } from './sort-collectors.js';
+
+export function createMerger(operation: ShuffleOperation<unknown>, options: MergerOptions): Merger {
+  const { context, codec, account, watch } = options;
+  const records = new RecordReader(codec);
+  const shape = shapeOf(operation);
+  switch (operation.kind) {
+    case 'sort':
+      return new SortMerger(records, operation.limit);
+    case 'compare':
+      return new SortMerger(records, operation.limit, comparisonOf(operation, context, codec));
+    case 'partition':
+      return operation.partitioning.tagged ? new TaggingMerger(records) : new SortMerger(records);
+    case 'distinct':
+      return new DistinctMerger(records);
+    case 'join':
+      return new JoinMerger(operation.type, operation.key.list, options);
+    case 'group':
+      return groupMerger(shape, options, (...base) => new ArrayHandler(account.limit, ...base));
+    case 'buckets': {
+      const decode = converting(operation.decode, context);
+      const reducing = { reducer: functionOf(operation.fn), context, memory: account.limit, decode };
+      return groupMerger(shape, options, (...base) => new BucketHandler(reducing, ...base));
+    }
+    case 'reduce':
+    case 'aggregate': {
+      const reducer = reducerFunctionOf(operation);
+      if (reducer) return groupMerger(shape, options, (...base) => new FunctionHandler(reducer, context, ...base));
+      const output: FoldOutput = {
+        folds: new FoldSet(foldingsOf(operation).map((folding) => bindFold(folding, context, watch))),
+        early: foldsEarly(operation),
+        toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
+        always: operation.kind === 'aggregate' && !operation.key,
+      };
+      return groupMerger(shape, options, (...base) => new FoldHandler(output, ...base));
+    }
+  }
+}
+
+export function converting(half: Call<unknown> | undefined, context: unknown): (value: unknown) => unknown {
+  const convert = half && functionOf(half);
+  return convert ? (value) => convert(value, context) : (value) => value;
+}
+
+function rowMaker({ key: spec, keyNames, names }: ShuffleOperation<unknown> & { kind: 'aggregate' }): FoldOutput['toRecord'] {
+  // Copies of one template share a shape, and in them even `__proto__` is an own field that assignment reaches.
+  const template: Record<string, unknown> = {};
+  for (const name of [...keyNames, ...names]) setField(template, name, null);
+  return (key, results) => {
+    const row = { ...template };
+    for (let at = 0; at < keyNames.length; at++) row[keyNames[at]] = spec!.list ? (key as unknown[])[at] : key;
+    for (let at = 0; at < names.length; at++) row[names[at]] = results[at];
+    return row;
+  };
+}

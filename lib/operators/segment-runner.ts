@@ -1,0 +1,159 @@
+// Runs a segment's tasks. It knows nothing of threads: the calling thread, a worker and a cluster's task all host it.
+import { free } from '../codec/bytes.js';
+import { Account } from '../memory/ledger.js';
+import { isShuffle, type TransformOperation } from '../plan/steps.js';
+import { MergeCursor } from '../shuffle/merge-cursor.js';
+import { blocksOf, type MergeRange } from '../shuffle/run.js';
+import { RunCursor } from '../shuffle/run-cursor.js';
+import type { Collector } from './collector.js';
+import { createCollector } from './collectors.js';
+import { EmittingMapper, numberer } from './emitter-style.js';
+import { FieldWatch } from './field-watch.js';
+import { codecOf, functionOf } from './functions.js';
+import { pushParsed, pushRecords, SourceGate, unpack } from './inputs.js';
+import type { Merger } from './merger.js';
+import { converting, createMerger } from './mergers.js';
+import { createPartitioner, router } from './partitioner.js';
+import { now, type Port } from './port.js';
+import { Halt, Tally, Work } from './tally.js';
+import { LiveTarget, PackedTarget, Target } from './target.js';
+import type { Consumer, SegmentSpec, Summary, Task, TaskEnd, TaskInput } from './task.js';
+import { TextTarget } from './text-target.js';
+import { DrainTransform, FilterTransform, FlatMapTransform, MapTransform } from './transforms.js';
+
+type Link = (tally: Tally, next: Consumer) => Consumer;
+
+const TRANSFORMS = { map: MapTransform, flatMap: FlatMapTransform, filter: FilterTransform, drain: DrainTransform };
+
+export class SegmentRunner {
+  private readonly watches: FieldWatch[];
+  private readonly links: (Link | undefined)[] = [];
+  private merger: Merger | undefined;
+  private collector: Collector | undefined;
+
+  /** `packs`: output records must leave this thread. */
+  constructor(
+    private readonly spec: SegmentSpec,
+    private readonly packs: boolean,
+  ) {
+    this.watches = spec.units.map(() => new FieldWatch());
+    spec.units.forEach((_, at) => this.prepare(at));
+  }
+
+  /** Never rejects: the last event says how the task ended. Tasks that end in a shuffle must not overlap. */
+  async run(task: Task, port: Port): Promise<void> {
+    const start = now();
+    const work = new Work(task, port);
+    const tallies = this.spec.units.map(({ onError }, at) => new Tally(work, at, onError));
+    const end: TaskEnd = { kind: 'end', weight: 0, counts: [], lineCount: 0, busyMs: 0 };
+    let last: Consumer | undefined;
+    try {
+      last = this.lastConsumer(tallies[tallies.length - 1]);
+      const first = this.links.reduceRight((next: Consumer, link, at) => link?.(tallies[at], next) ?? next, last);
+      end.lineCount = await this.push(task.input, tallies[0], first);
+    } catch (error) {
+      const halt: Halt = tallies[0].halt(error);
+      end.fault = halt.fault;
+      if (halt.stranded) end.retry = task.input;
+    }
+    if (last instanceof Target) last.flush();
+    if (!end.retry) bytesOf(task.input).forEach(free);
+    end.counts = tallies.map((tally) => ({ in: tally.in, out: tally.out, skipped: tally.skipped }));
+    end.busyMs = now() - start - port.waitedMs;
+    port.send(end);
+  }
+
+  finish(): Summary {
+    return { runs: this.collector?.store.finish() ?? [], fields: this.watches.map((watch) => watch.report()) };
+  }
+
+  /** Closes the files of the runs that `finish` gave. */
+  close(): void {
+    this.collector?.store.close();
+  }
+
+  private prepare(at: number): void {
+    const { units, mergesFrom, collectsInto } = this.spec;
+    const { role, operation, context } = units[at];
+    const watch = this.watches[at];
+    if (role === 'transform') this.links[at] = linkFor(operation as TransformOperation<unknown>, context, watch);
+    if (!isShuffle(operation)) return;
+
+    const codec = codecOf(operation, context);
+    if (role === 'merge') {
+      const shuffle = mergesFrom!;
+      this.merger = createMerger(operation, { shuffle, account: new Account(shuffle.account), context, watch, codec });
+    } else if (operation.kind !== 'buckets') {
+      const source = units[0].operation;
+      const bigInts = source.kind === 'parse' && (source.format.settings as { bigInts?: boolean }).bigInts === true;
+      const store = { ...collectsInto!, account: new Account(collectsInto!.account) };
+      this.collector = createCollector(operation, { store, context, watch, codec, bigInts });
+    }
+  }
+
+  private lastConsumer(tally: Tally): Consumer {
+    const { spec, collector } = this;
+    const { operation } = spec.units[spec.units.length - 1];
+    if (operation.kind === 'format') return new TextTarget(operation.format, spec, tally);
+    if (!collector) return this.packs ? new PackedTarget(spec, tally) : new LiveTarget(spec, tally);
+    try {
+      collector.begin(tally);
+    } catch (error) {
+      throw tally.halt(error);
+    }
+    return collector;
+  }
+
+  /** Returns how many lines the input held. */
+  private async push(input: TaskInput, tally: Tally, next: Consumer): Promise<number> {
+    const { role, operation } = this.spec.units[0];
+    if (input.kind === 'merge') {
+      await this.merge(input, tally, next);
+    } else if (input.kind === 'records' || input.kind === 'packed') {
+      const records = input.kind === 'packed' ? unpack(input) : input.records;
+      await pushRecords(records, input.lines, tally.work, role === 'source' ? new SourceGate(tally, next) : next);
+    } else if (operation.kind === 'parse') {
+      return pushParsed(input, operation.format, tally, next);
+    }
+    return 0;
+  }
+
+  private async merge({ sides, lower, upper, sharedPrefix }: MergeRange, tally: Tally, next: Consumer): Promise<void> {
+    const merger = this.merger!;
+    const cursors = sides.map((extents) => {
+      const runs = extents.map((extent) => new RunCursor(extent, lower, upper));
+      return new MergeCursor(runs, sharedPrefix, merger.comparison);
+    });
+    try {
+      await merger.emit(cursors, tally, next);
+    } finally {
+      for (const cursor of cursors) cursor.close();
+    }
+  }
+}
+
+function linkFor(operation: TransformOperation<unknown>, context: unknown, watch: FieldWatch): Link {
+  switch (operation.kind) {
+    case 'route': {
+      const partitionOf = createPartitioner(operation.partitioning, context, watch);
+      return (tally, next) => router(partitionOf, operation.partitioning.tagged, tally, next);
+    }
+    case 'emit': {
+      const { pairs, buckets } = operation;
+      const options = { mapper: functionOf(operation.fn), encode: converting(operation.encode, context), context, pairs, buckets };
+      return (tally, next) => new EmittingMapper(options, tally, next);
+    }
+    case 'number':
+      return numberer();
+    default: {
+      const fn = functionOf(operation.fn);
+      return (tally, next) => new TRANSFORMS[operation.kind](fn, context, tally, next);
+    }
+  }
+}
+
+/** The buffers that an input owns. They move with it, and are freed after it. */
+export function bytesOf(input: TaskInput): Uint8Array[] {
+  if (input.kind === 'merge') return blocksOf(input.sides.flat());
+  return input.kind === 'block' || input.kind === 'packed' ? [input.bytes] : [];
+}

@@ -1,0 +1,131 @@
+// Collectors that keep an entry for each record.
+import { ByteReader, type ByteWriter } from '../codec/bytes.js';
+import { writeNumberKey } from '../codec/key.js';
+import { readValue, writeValue } from '../codec/value.js';
+import { LINE_TEXT, type ScannedRow } from '../formats/scanned-row.js';
+import { type Call, isDefaultKey, type KeySpec } from '../plan/steps.js';
+import { ORIGINAL_KEY } from '../shuffle/entry.js';
+import type { Comparison } from '../shuffle/merge-cursor.js';
+import { SortBuffer } from '../shuffle/sort-buffer.js';
+import { Collector, type CollectorOptions } from './collector.js';
+import { type Codec, functionOf, refusePromise } from './functions.js';
+import { KeyReader } from './key-reader.js';
+import type { Partitioner } from './partitioner.js';
+
+/** For a sort by key, and for each side of a join. */
+export class KeyedCollector extends Collector<SortBuffer> {
+  private readonly keys: KeyReader;
+  /** A string that is its own key is stored once, as the key, with an empty value. */
+  private readonly textIsKey: boolean;
+
+  constructor(
+    key: KeySpec<unknown>,
+    options: CollectorOptions,
+    /** A join emits keys, so it must be able to restore them. */
+    private readonly emitsKeys: boolean,
+    limit?: number,
+  ) {
+    super(new SortBuffer(limit), options);
+    this.keys = new KeyReader(key, options.context, options.watch);
+    this.textIsKey = isDefaultKey(key) && !key.parts[0].descending && !emitsKeys && !options.codec;
+    if (this.keys.fields && !options.codec) this.projection = { fields: this.keys.fields, keepsRecord: true };
+  }
+
+  protected take(record: unknown): void {
+    const { buffer, keys } = this;
+    const key = keys.of(record);
+    const out = buffer.begin();
+    const exact = keys.write(out, key);
+    const keyEnd = out.length;
+    if (this.emitsKeys && !exact) {
+      out.byte(ORIGINAL_KEY);
+      writeValue(out, key);
+    }
+    // A record that a limit leaves out is still encoded: whether it is refused must not depend on its rank.
+    if (!this.textIsKey || typeof record !== 'string') writeValue(out, this.stored(record));
+    if (buffer.admits(keyEnd)) buffer.add(keyEnd, this.sequence);
+  }
+
+  protected takeRow(row: ScannedRow): boolean {
+    const { buffer } = this;
+    const out = buffer.begin();
+    if (!this.keys.writeRow(out, row)) return false;
+    const keyEnd = out.length;
+    if (!buffer.admits(keyEnd)) return true;
+    if (!this.textIsKey || row.text !== LINE_TEXT) this.writeRowValue(out, row);
+    buffer.add(keyEnd, this.sequence);
+    return true;
+  }
+}
+
+abstract class WholeRecordCollector extends Collector<SortBuffer> {
+  protected abstract writeKey(out: ByteWriter, record: unknown): void;
+
+  protected take(record: unknown): void {
+    const out = this.buffer.begin();
+    this.writeKey(out, record);
+    const keyEnd = out.length;
+    writeValue(out, this.stored(record));
+    this.add(keyEnd);
+  }
+
+  protected add(keyEnd: number): void {
+    this.buffer.add(keyEnd, this.sequence);
+  }
+
+  protected takeRow(): boolean {
+    return false;
+  }
+}
+
+export class PartitionCollector extends WholeRecordCollector {
+  constructor(
+    private readonly partitionOf: Partitioner,
+    options: CollectorOptions,
+  ) {
+    super(new SortBuffer(), options);
+  }
+
+  protected writeKey(out: ByteWriter, record: unknown): void {
+    writeNumberKey(out, this.partitionOf(record));
+  }
+}
+
+export class ComparingCollector extends WholeRecordCollector {
+  constructor(comparison: Comparison, options: CollectorOptions, limit?: number) {
+    super(new SortBuffer(limit, comparison), options, comparison);
+  }
+
+  protected writeKey(): void {
+    // Only the comparator knows the order.
+  }
+
+  /** With a limit, adding may compare, and a comparator's error is not this record's. */
+  protected override add(keyEnd: number): void {
+    try {
+      super.add(keyEnd);
+    } catch (error) {
+      throw this.tally.halt(error);
+    }
+  }
+}
+
+export function comparisonOf(
+  operation: { compare: Call<unknown>; descending: boolean },
+  context: unknown,
+  codec: Codec | undefined,
+): Comparison {
+  const compare = functionOf(operation.compare);
+  const sign = operation.descending ? -1 : 1;
+  const reader = new ByteReader();
+  return {
+    read(source, position) {
+      const stored = readValue(reader.moveTo(source, position));
+      return codec ? codec.decode(stored) : stored;
+    },
+    compare(a, b) {
+      const order = compare(a, b, context);
+      return sign * (typeof order === 'number' ? order : Number(refusePromise(order, 'The comparator')));
+    },
+  };
+}

@@ -1,0 +1,105 @@
+import { clearImmediate, setImmediate } from 'node:timers';
+import { allocate, ByteWriter } from '../codec/bytes.js';
+import { writeValue } from '../codec/value.js';
+import { BATCH_BYTES, Gauge } from '../memory/gauge.js';
+import { Halt, type Tally } from './tally.js';
+import type { Chunk, Consumer, SegmentSpec, Wait } from './task.js';
+
+/** The end of a segment that does not end in a shuffle: it gathers output into chunks. */
+export abstract class Target implements Consumer {
+  protected readonly fullBytes: number;
+  private timer: NodeJS.Immediate | undefined;
+
+  constructor(
+    protected readonly spec: SegmentSpec,
+    protected readonly tally: Tally,
+  ) {
+    this.fullBytes = Math.min(BATCH_BYTES, spec.creditBytes / 2);
+  }
+
+  abstract push(record: unknown): Wait;
+  protected abstract takeChunk(): Chunk;
+
+  flush(): void {
+    if (this.timer === undefined) return;
+    clearImmediate(this.timer);
+    this.timer = undefined;
+    this.tally.work.port.send(this.takeChunk());
+  }
+
+  /** Call after adding a record. If the task has to wait before the chunk is full, what there is goes out meanwhile. */
+  protected added(full: boolean): Wait {
+    this.timer ??= setImmediate(() => this.flush());
+    if (!full) return undefined;
+    this.flush();
+    return this.tally.work.port.ready();
+  }
+}
+
+/** The bytes written, in a buffer of their own. A few bytes are copied out, so that they do not hold a large buffer. */
+export function takeBytes(out: ByteWriter): Buffer {
+  if (out.length * 4 > out.bytes.length) return out.take(Math.ceil(out.length * 1.125));
+  const bytes = allocate(out.length);
+  out.bytes.copy(bytes, 0, 0, out.length);
+  out.length = 0;
+  return bytes;
+}
+
+abstract class RecordTarget extends Target {
+  private lines: number[] = [];
+
+  protected noteLine(): void {
+    const { line } = this.tally.work;
+    if (line >= 0 && this.spec.keepsLines) this.lines.push(line);
+  }
+
+  protected takeLines(): number[] | undefined {
+    return this.lines.length > 0 ? this.lines.splice(0) : undefined;
+  }
+}
+
+/** For records that stay on the calling thread. */
+export class LiveTarget extends RecordTarget {
+  private readonly gauge = new Gauge();
+  private records: unknown[] = [];
+  private weight = 0;
+
+  push(record: unknown): Wait {
+    this.noteLine();
+    this.weight += this.gauge.weigh(record);
+    return this.added(this.records.push(record) >= this.spec.batchSize || this.weight >= this.fullBytes);
+  }
+
+  protected takeChunk(): Chunk {
+    const { records, weight } = this;
+    this.records = [];
+    this.weight = 0;
+    return { kind: 'records', records, lines: this.takeLines(), weight };
+  }
+}
+
+/** For records that leave a worker. */
+export class PackedTarget extends RecordTarget {
+  private readonly out = new ByteWriter(4096);
+  private count = 0;
+
+  push(record: unknown): Wait {
+    const { out } = this;
+    const start = out.length;
+    try {
+      writeValue(out, record);
+    } catch (error) {
+      out.length = start;
+      throw new Halt(this.tally.fault(error), true);
+    }
+    this.noteLine();
+    return this.added(++this.count >= this.spec.batchSize || out.length >= this.fullBytes);
+  }
+
+  protected takeChunk(): Chunk {
+    const { count } = this;
+    const bytes = takeBytes(this.out);
+    this.count = 0;
+    return { kind: 'packed', bytes, count, lines: this.takeLines(), weight: bytes.length };
+  }
+}

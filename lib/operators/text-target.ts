@@ -1,0 +1,65 @@
+import { type ByteSource, ByteWriter } from '../codec/bytes.js';
+import { createFormatter } from '../formats/formatter.js';
+import type { Formatter, WriteFormat } from '../formats/types.js';
+import type { Tally } from './tally.js';
+import { takeBytes, Target } from './target.js';
+import type { Chunk, SegmentSpec, Wait } from './task.js';
+
+/** Text is gathered to about this length before it is encoded, since each call to encode has a fixed cost. */
+const TEXT_RUN = 8 * 1024;
+const LINE_FEED = 0x0a;
+
+/** Formats records into bytes. */
+export class TextTarget extends Target {
+  readonly format: WriteFormat['name'];
+  private readonly formatter: Formatter;
+  private readonly out = new ByteWriter(4096);
+  private text = '';
+
+  constructor(format: WriteFormat, spec: SegmentSpec, tally: Tally) {
+    super(spec, tally);
+    this.format = format.name;
+    this.formatter = createFormatter(format, tally.work.task.layout);
+  }
+
+  push(record: unknown): Wait {
+    const { tally } = this;
+    tally.in++;
+    try {
+      this.text += this.formatter.format(record);
+    } catch (error) {
+      return tally.reject(error, record);
+    }
+    tally.out++;
+    if (this.text.length >= TEXT_RUN) this.encodeText();
+    return this.added(this.out.length >= this.fullBytes);
+  }
+
+  /** Adds part of a record that is in the output's format already. `copyLine` adds the last part. */
+  copy(source: ByteSource, start: number, end: number): void {
+    if (this.text.length > 0) this.encodeText();
+    this.out.append(source, start, end);
+  }
+
+  copyLine(source: ByteSource, start: number, end: number): Wait {
+    const { out, tally } = this;
+    this.copy(source, start, end);
+    out.byte(LINE_FEED);
+    tally.in++;
+    tally.out++;
+    return this.added(out.length >= this.fullBytes);
+  }
+
+  protected takeChunk(): Chunk {
+    this.encodeText();
+    const bytes = takeBytes(this.out);
+    return { kind: 'text', bytes, layout: this.formatter.layout, weight: bytes.length };
+  }
+
+  private encodeText(): void {
+    const { out, text } = this;
+    out.reserve(text.length > TEXT_RUN * 2 ? Buffer.byteLength(text) : text.length * 3);
+    out.length += out.bytes.write(text, out.length);
+    this.text = '';
+  }
+}

@@ -1,0 +1,105 @@
+// The operators that take one record at a time and call the user's function on it.
+import { SpillwayError } from '../errors.js';
+import { preview } from '../preview.js';
+import { isThenable, type UserFunction } from './functions.js';
+import { isGenerator, Spreader } from './spread.js';
+import type { Tally } from './tally.js';
+import type { Consumer, Wait } from './task.js';
+
+// stream-chain's markers. They are registered symbols, so they are the same on every thread.
+const NONE = Symbol.for('object-stream.none');
+const MANY = Symbol.for('object-stream.many');
+
+abstract class Transform extends Spreader implements Consumer {
+  protected record: unknown;
+
+  constructor(
+    private readonly fn: UserFunction,
+    private readonly context: unknown,
+    protected readonly tally: Tally,
+    private readonly next: Consumer,
+  ) {
+    super(tally.work.port);
+  }
+
+  push(record: unknown): Wait {
+    const { fn } = this;
+    this.tally.in++;
+    this.record = record;
+    let result: unknown;
+    try {
+      result = fn(record, this.context);
+    } catch (error) {
+      return this.failed(error);
+    }
+    if (!isThenable(result)) return this.settle(result);
+    return Promise.resolve(result).then(
+      (value) => {
+        this.port.check();
+        return this.settle(value);
+      },
+      (error) => this.failed(error),
+    );
+  }
+
+  protected abstract settle(result: unknown): Wait;
+
+  protected item(value: unknown): Wait {
+    this.tally.out++;
+    return this.next.push(value);
+  }
+
+  protected failed(error: unknown): Wait {
+    return this.tally.reject(error, this.record);
+  }
+}
+
+function isMany(value: object): value is { values: unknown[] } {
+  return (value as Record<symbol, unknown>)[MANY] === 1;
+}
+
+export class MapTransform extends Transform {
+  protected settle(result: unknown): Wait {
+    return isGenerator(result) ? this.spread(result) : this.item(result);
+  }
+
+  protected override item(value: unknown): Wait {
+    if (typeof value === 'object') {
+      if (value === null) return undefined;
+      if (!Array.isArray(value) && isMany(value)) return this.spread(value.values);
+    } else if (value === undefined || value === NONE) {
+      return undefined;
+    }
+    return super.item(value);
+  }
+}
+
+export class FlatMapTransform extends Transform {
+  protected settle(result: unknown): Wait {
+    if (result === null || result === undefined || result === NONE) return undefined;
+    const items = Object(result) as object;
+    if (Symbol.iterator in items || Symbol.asyncIterator in items) return this.spread(items as Iterable<unknown>);
+    if (isMany(items)) return this.spread(items.values);
+    const message = `The function must return an iterable, not ${preview(result)}. For one record, use map`;
+    return this.failed(new SpillwayError('SPILLWAY_BAD_RECORD', message));
+  }
+
+  protected override item(value: unknown): Wait {
+    if (value !== null && value !== undefined) return super.item(value);
+    this.tally.skipNull();
+    return undefined;
+  }
+}
+
+export class FilterTransform extends Transform {
+  protected settle(keep: unknown): Wait {
+    return keep ? this.item(this.record) : undefined;
+  }
+}
+
+export class DrainTransform extends Transform {
+  protected settle(): Wait {
+    this.tally.out++;
+    return undefined;
+  }
+}
