@@ -47,8 +47,8 @@ export function badOption(call: string, problem: string): SpillwayError {
   return new SpillwayError('SPILLWAY_BAD_OPTION', `${call}: ${problem}`);
 }
 
-export function checkArgument(call: string, name: string, value: unknown, { expected, accepts }: Rule): void {
-  if (!accepts(value)) throw badOption(call, `${name} must be ${expected}, not ${preview(value)}`);
+export function checkArgument(call: string, name: string, value: unknown, wanted: Rule): void {
+  if (!wanted.accepts(value)) throw badOption(call, `${name} must be ${wanted.expected}, not ${preview(value)}`);
 }
 
 /** Throws on an unknown or wrong option. An option set to `undefined` counts as not set. */

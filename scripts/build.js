@@ -18,7 +18,15 @@ const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel:
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 await build({ ...common, entryPoints: sources, outdir: 'build', outbase: '.', sourcemap: true });
-await build({ ...common, entryPoints: bundles, outdir: 'dist', bundle: true, splitting: true, packages: 'external' });
+await build({
+  ...common,
+  entryPoints: bundles,
+  outdir: 'dist',
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  sourcemap: process.argv.includes('--maps'),
+});
 
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });

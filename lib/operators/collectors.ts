@@ -1,13 +1,16 @@
 import type { ShuffleOperation } from '../plan/steps.js';
 import type { Collector, CollectorOptions } from './collector.js';
 import { FoldCollector, ONE_GROUP } from './fold-collector.js';
-import { bindFold, foldingsOf, FoldSet, foldsEarly } from './folding.js';
+import { bindFolds, foldsEarly } from './folding.js';
 import { DistinctCollector, GroupCollector } from './group-collector.js';
 import { shapeOf } from './grouping.js';
 import { createPartitioner } from './partitioner.js';
 import { ComparingCollector, comparisonOf, KeyedCollector, PartitionCollector } from './sort-collectors.js';
 
-export function createCollector(operation: Exclude<ShuffleOperation<unknown>, { kind: 'buckets' }>, options: CollectorOptions): Collector {
+export function createCollector(
+  operation: Exclude<ShuffleOperation<unknown>, { kind: 'buckets' }>,
+  options: CollectorOptions,
+): Collector {
   const { context, watch, codec } = options;
   switch (operation.kind) {
     case 'sort':
@@ -26,8 +29,7 @@ export function createCollector(operation: Exclude<ShuffleOperation<unknown>, { 
     case 'aggregate': {
       const key = operation.key ?? ONE_GROUP;
       if (!foldsEarly(operation)) return new GroupCollector(key, shapeOf(operation), options);
-      const folds = new FoldSet(foldingsOf(operation).map((folding) => bindFold(folding, context, watch)));
-      return new FoldCollector(key, shapeOf(operation), folds, options);
+      return new FoldCollector(key, shapeOf(operation), bindFolds(operation, context, watch), options);
     }
   }
 }

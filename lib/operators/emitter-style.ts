@@ -26,7 +26,11 @@ class Outbox {
   private items: unknown[] | undefined;
 
   add(item: unknown): void {
-    if (!this.items) throw new SpillwayError('SPILLWAY_BAD_RECORD', 'mr was used after its mapper or reducer had returned. Await what emits');
+    if (!this.items)
+      throw new SpillwayError(
+        'SPILLWAY_BAD_RECORD',
+        'mr was used after its mapper or reducer had returned. Await what emits',
+      );
     this.items.push(item);
   }
 
@@ -72,7 +76,8 @@ export class EmittingMapper extends Spreader implements Consumer {
     const { buckets, encode, context } = options;
     this.mr = {
       context,
-      emit: (value: unknown, key?: unknown) => this.outbox.add(buckets ? [[RESULTS], emitted(encode(value), key)] : emitted(value, key)),
+      emit: (value: unknown, key?: unknown) =>
+        this.outbox.add(buckets ? [[RESULTS], emitted(encode(value), key)] : emitted(value, key)),
       emitIntermediate: (value: unknown, bucket: unknown, key?: unknown) => {
         if (!buckets) throw noReducerError();
         this.outbox.add([[BUCKETS, bucket], emitted(encode(value), key)]);
@@ -87,9 +92,16 @@ export class EmittingMapper extends Spreader implements Consumer {
     const call = () => {
       if (!pairs) return mapper(record, index, this.mr);
       if (isPair(record)) return mapper(record[1], record[0], this.mr);
-      throw new SpillwayError('SPILLWAY_NOT_A_PAIR', `With pairs: true, each record must be a [key, value] pair, not ${preview(record)}`);
+      throw new SpillwayError(
+        'SPILLWAY_NOT_A_PAIR',
+        `With pairs: true, each record must be a [key, value] pair, not ${preview(record)}`,
+      );
     };
-    return this.outbox.during(call, (items) => (this.port.check(), this.spread(items)), (error) => this.failed(error));
+    return this.outbox.during(
+      call,
+      (items) => (this.port.check(), this.spread(items)),
+      (error) => this.failed(error),
+    );
   }
 
   protected item(item: unknown): Wait {
@@ -122,7 +134,10 @@ export class BucketHandler extends GroupHandler {
       context: options.context,
       emit: (value: unknown, key?: unknown) => this.outbox.add(emitted(value, key)),
       emitIntermediate: () => {
-        throw new SpillwayError('SPILLWAY_BAD_RECORD', 'A reducer cannot call emitIntermediate. To group again, add a second mapReduce');
+        throw new SpillwayError(
+          'SPILLWAY_BAD_RECORD',
+          'A reducer cannot call emitIntermediate. To group again, add a second mapReduce',
+        );
       },
     };
   }
@@ -132,13 +147,20 @@ export class BucketHandler extends GroupHandler {
     const [kind, name] = this.key as [number, unknown];
     if (kind === RESULTS) return this.passResultsOn();
     this.key = name;
-    const items = this.valuesAsArray(memory, 'Use map and reduce, which reads them from disk as they are needed') as Emitted[];
+    const items = this.valuesAsArray(
+      memory,
+      'Use map and reduce, which reads them from disk as they are needed',
+    ) as Emitted[];
     const call = () => {
       const bucket = new Bucket();
       for (const [value, key] of items) bucket.add(decode(value), key);
       return reducer(bucket.values, name, this.mr, bucket.keys);
     };
-    return this.outbox.during(call, (results) => (this.port.check(), this.spread(results)), (error) => this.failed(error));
+    return this.outbox.during(
+      call,
+      (results) => (this.port.check(), this.spread(results)),
+      (error) => this.failed(error),
+    );
   }
 
   protected override item(result: unknown): Wait {

@@ -56,7 +56,8 @@ export function unknownFieldError(reports: FieldReport[]): SpillwayError | undef
   const names = [...new Set(reports.flatMap((report) => report.names))];
   const loosely = (name: string | number) => String(name).trim().toLowerCase();
   const similar = names.find((name) => loosely(name) === loosely(field));
-  const seen = names.length > 0 ? `Fields seen: ${names.slice(0, MOST_NAMES).join(', ')}` : 'The records have no fields';
+  const seen =
+    names.length > 0 ? `Fields seen: ${names.slice(0, MOST_NAMES).join(', ')}` : 'The records have no fields';
   const hint = similar === undefined ? '' : ` Did you mean '${similar}'?`;
   return new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field '${field}'.${hint} ${seen}`);
 }

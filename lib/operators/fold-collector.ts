@@ -51,7 +51,8 @@ export class FoldCollector extends Collector<StateBuffer> {
       for (let at = 0; at < rowFields.length; at++) {
         const field = rowFields[at];
         const { fold, numeric } = bound[at];
-        const number = numeric && row.kinds[field] === TEXT ? parseDecimal(row, row.starts[field], row.ends[field]) : NaN;
+        const number =
+          numeric && row.kinds[field] === TEXT ? parseDecimal(row, row.starts[field], row.ends[field]) : NaN;
         reads[at] = fold.read(!Number.isNaN(number) ? number : field < 0 ? undefined : row.value(field));
       }
     } catch {

@@ -23,15 +23,23 @@ type OwnAggregator = Aggregator<unknown, unknown, unknown>;
 
 export function isAggregator(value: unknown): value is OwnAggregator {
   if (typeof value !== 'object' || value === null) return false;
-  return ['init', 'add', 'merge'].every((name) => name in value && (value as Record<string, unknown>)[name] !== undefined);
+  return ['init', 'add', 'merge'].every(
+    (name) => name in value && (value as Record<string, unknown>)[name] !== undefined,
+  );
 }
 
-export function bindFold(folding: Folding<unknown>, context: unknown, watch: FieldWatch): BoundFold {
+export function bindFolds(operation: Reducing, context: unknown, watch: FieldWatch): FoldSet {
+  return new FoldSet(foldingsOf(operation).map((folding) => bindFold(folding, foldsEarly(operation), context, watch)));
+}
+
+function bindFold(folding: Folding<unknown>, early: boolean, context: unknown, watch: FieldWatch): BoundFold {
   if (folding.kind === 'builtIn') {
     const { name, selector } = folding;
+    // After the shuffle values are fresh copies already, and may be instances that a codec made.
+    const keep = early ? undefined : (value: unknown) => value;
     const field = typeof selector === 'object' ? undefined : selector;
     return {
-      fold: createFold(name, field?.toString(), selector !== null),
+      fold: createFold(name, field?.toString(), selector !== null, keep),
       select: selector === null ? undefined : selecting(selector, context, watch),
       reads: field !== undefined ? { field } : name === 'count' && selector === null ? 'nothing' : 'record',
       numeric: ['sum', 'mean', 'min', 'max'].includes(name),
@@ -44,7 +52,8 @@ export function bindFold(folding: Folding<unknown>, context: unknown, watch: Fie
     read: (value) => value,
     add: (state, value) => refusePromise(own.add(state, value, context), "An aggregator's add"),
     merge: (a, b) => refusePromise(own.merge(a, b, context), "An aggregator's merge"),
-    finish: (state, key) => (own.finish ? refusePromise(own.finish(state, key, context), "An aggregator's finish") : state),
+    finish: (state, key) =>
+      own.finish ? refusePromise(own.finish(state, key, context), "An aggregator's finish") : state,
     ordered: true,
     fixedSize: false,
   };
@@ -54,7 +63,12 @@ export function bindFold(folding: Folding<unknown>, context: unknown, watch: Fie
 function ownAggregator(folding: Exclude<Folding<unknown>, { kind: 'builtIn' }>): OwnAggregator {
   if (folding.kind === 'custom') {
     const { init, add, merge, finish } = folding;
-    return { init: functionOf(init), add: functionOf(add), merge: functionOf(merge), finish: finish && functionOf(finish) };
+    return {
+      init: functionOf(init),
+      add: functionOf(add),
+      merge: functionOf(merge),
+      finish: finish && functionOf(finish),
+    };
   }
   const { call: exported } = folding.exported;
   if (isAggregator(exported)) return exported;
@@ -67,10 +81,12 @@ type Reducing = ShuffleOperation<unknown> & { kind: 'reduce' | 'aggregate' };
 export function reducerFunctionOf(operation: Reducing): UserFunction | undefined {
   const reducer = operation.kind === 'reduce' ? operation.reducer : undefined;
   if (reducer?.kind === 'function') return functionOf(reducer.fn);
-  return reducer?.kind === 'module' && typeof reducer.exported.call === 'function' ? functionOf(reducer.exported) : undefined;
+  return reducer?.kind === 'module' && typeof reducer.exported.call === 'function'
+    ? functionOf(reducer.exported)
+    : undefined;
 }
 
-export function foldingsOf(operation: Reducing): Folding<unknown>[] {
+function foldingsOf(operation: Reducing): Folding<unknown>[] {
   if (operation.kind === 'aggregate') return operation.foldings;
   const { reducer } = operation;
   return !reducer || reducer.kind === 'function' || reducerFunctionOf(operation) ? [] : [reducer];

@@ -7,7 +7,10 @@ export type UserFunction = (...args: unknown[]) => unknown;
 /** Only a module's export can turn out to be something else. */
 export function functionOf({ call }: Call<unknown>): UserFunction {
   if (typeof call === 'function') return call as UserFunction;
-  throw new SpillwayError('SPILLWAY_MODULE_FAILED', `The export given by fromModule must be a function, not ${preview(call)}`);
+  throw new SpillwayError(
+    'SPILLWAY_MODULE_FAILED',
+    `The export given by fromModule must be a function, not ${preview(call)}`,
+  );
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -28,7 +31,10 @@ export function codecOf({ codec }: ShuffleOperation<unknown>, context: unknown):
     decode(stored) {
       const record = decode(stored, context);
       if (record !== null && record !== undefined) return record;
-      throw new SpillwayError('SPILLWAY_BAD_RECORD', `codec.decode gave ${record} for ${preview(stored)}. It must return the record`);
+      throw new SpillwayError(
+        'SPILLWAY_BAD_RECORD',
+        `codec.decode gave ${record} for ${preview(stored)}. It must return the record`,
+      );
     },
   };
 }
@@ -37,5 +43,8 @@ export function codecOf({ codec }: ShuffleOperation<unknown>, context: unknown):
 export function refusePromise(result: unknown, what: string): unknown {
   if (!(result instanceof Promise)) return result;
   result.catch(() => undefined);
-  throw new SpillwayError('SPILLWAY_BAD_OPTION', `${what} returned a promise, but must be synchronous. Await in a map before it`);
+  throw new SpillwayError(
+    'SPILLWAY_BAD_OPTION',
+    `${what} returned a promise, but must be synchronous. Await in a map before it`,
+  );
 }

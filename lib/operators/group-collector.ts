@@ -50,7 +50,11 @@ export class DistinctCollector extends Collector<GroupBuffer> {
   constructor(key: KeySpec<unknown> | undefined, options: CollectorOptions) {
     super(new GroupBuffer(), options);
     const wholeRecord = { call: (record: unknown) => this.stored(record) };
-    this.keys = new KeyReader(key ?? { parts: [{ by: wholeRecord, descending: false }], list: false }, options.context, options.watch);
+    this.keys = new KeyReader(
+      key ?? { parts: [{ by: wholeRecord, descending: false }], list: false },
+      options.context,
+      options.watch,
+    );
     // A row's default key is given only for lines, where it is the whole record too.
     const fields = key ? this.keys.fields : [null];
     if (fields && !options.codec) this.projection = { fields, keepsRecord: true };

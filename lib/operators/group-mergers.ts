@@ -24,7 +24,7 @@ export abstract class GroupHandler extends Spreader {
   }
 
   async handleAll(): Promise<void> {
-    for (let wait; (wait = this.handleUntilWait()); ) await wait;
+    for (let wait; (wait = this.handleUntilWait());) await wait;
   }
 
   protected abstract handle(): Wait;
@@ -69,9 +69,14 @@ export abstract class GroupHandler extends Spreader {
 
 type HandlerArguments = ConstructorParameters<typeof GroupHandler>;
 
-export function groupMerger(shape: Shape, { codec }: MergerOptions, create: (...base: HandlerArguments) => GroupHandler): Merger {
+export function groupMerger(
+  shape: Shape,
+  { codec }: MergerOptions,
+  create: (...base: HandlerArguments) => GroupHandler,
+): Merger {
   return {
-    emit: ([cursor]: EntryCursor[], tally, next) => create(new ValueSource(new GroupReader(cursor), shape, codec), tally, next).handleAll(),
+    emit: ([cursor]: EntryCursor[], tally, next) =>
+      create(new ValueSource(new GroupReader(cursor), shape, codec), tally, next).handleAll(),
   };
 }
 

@@ -77,7 +77,10 @@ export class Values implements IterableIterator<unknown> {
   next(): IteratorResult<unknown> {
     const source = this.#source;
     if (source.turn !== this.#turn) {
-      throw new SpillwayError('SPILLWAY_BAD_RECORD', "A reducer's values can be read only while it runs. To keep them, copy them: [...values]");
+      throw new SpillwayError(
+        'SPILLWAY_BAD_RECORD',
+        "A reducer's values can be read only while it runs. To keep them, copy them: [...values]",
+      );
     }
     let done: boolean;
     try {

@@ -20,7 +20,13 @@ export function isPair(record: unknown): record is [unknown, unknown] {
 }
 
 export function asGroup(record: unknown): { key: unknown; values: unknown[] } {
-  if (typeof record === 'object' && record !== null && 'key' in record && 'values' in record && Array.isArray(record.values)) {
+  if (
+    typeof record === 'object' &&
+    record !== null &&
+    'key' in record &&
+    'values' in record &&
+    Array.isArray(record.values)
+  ) {
     return { key: record.key ?? null, values: record.values };
   }
   const message = `Expected a [key, value] pair or a { key, values } group, not ${preview(record)}. Map records to pairs, or give the option 'by'`;

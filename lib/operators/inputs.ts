@@ -19,7 +19,12 @@ export function unpack({ bytes, count }: PackedRecords): unknown[] {
   return records;
 }
 
-export async function pushRecords(records: unknown[], lines: number[] | undefined, work: Work, next: Consumer): Promise<void> {
+export async function pushRecords(
+  records: unknown[],
+  lines: number[] | undefined,
+  work: Work,
+  next: Consumer,
+): Promise<void> {
   for (let at = 0; at < records.length; at++) {
     if (lines !== undefined) work.line = lines[at];
     const wait = next.push(records[at]);
@@ -112,12 +117,17 @@ class DirectSink extends BatchSink {
 }
 
 /** Returns how many lines the piece held. */
-export async function pushParsed(body: FileRange | TextBlock, format: ReadFormat, tally: Tally, next: Consumer): Promise<number> {
+export async function pushParsed(
+  body: FileRange | TextBlock,
+  format: ReadFormat,
+  tally: Tally,
+  next: Consumer,
+): Promise<number> {
   const collector = next instanceof Collector && next.projection ? (next as Collector) : undefined;
   const sink = collector ? new DirectSink(tally, collector) : new BatchSink(tally);
   const gate = new SourceGate(tally, next);
   const parser = createParser(body, format, collector?.projection);
-  for (let more = true; more; ) {
+  for (let more = true; more;) {
     let failure: Halt | undefined;
     try {
       more = parser.parse(sink, PARSE_BATCH);

@@ -42,7 +42,8 @@ export class JoinMerger implements Merger {
       while ((hasLeft && (hasRight || keepsLeft)) || (hasRight && keepsRight)) {
         const order = !hasLeft ? 1 : !hasRight ? -1 : this.compare(left, right);
         if (order === 0) {
-          for (matches.clear(); right.hasValue(); right.skipEntry()) matches.add(right.values, right.values.position, right.entryEnd);
+          for (matches.clear(); right.hasValue(); right.skipEntry())
+            matches.add(right.values, right.values.position, right.entryEnd);
           for (output.startKey(left); left.hasValue(); left.skipEntry()) {
             matches.rewind();
             for (let match = matches.next(); match; match = matches.next()) {

@@ -1,7 +1,7 @@
 import { setField } from '../codec/field.js';
 import type { Call, ShuffleOperation } from '../plan/steps.js';
 import { BucketHandler } from './emitter-style.js';
-import { bindFold, foldingsOf, FoldSet, foldsEarly, reducerFunctionOf } from './folding.js';
+import { bindFolds, foldsEarly, reducerFunctionOf } from './folding.js';
 import { functionOf } from './functions.js';
 import { ArrayHandler, FoldHandler, type FoldOutput, FunctionHandler, groupMerger } from './group-mergers.js';
 import { shapeOf } from './grouping.js';
@@ -37,7 +37,7 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
       const reducer = reducerFunctionOf(operation);
       if (reducer) return groupMerger(shape, options, (...base) => new FunctionHandler(reducer, context, ...base));
       const output: FoldOutput = {
-        folds: new FoldSet(foldingsOf(operation).map((folding) => bindFold(folding, context, watch))),
+        folds: bindFolds(operation, context, watch),
         early: foldsEarly(operation),
         toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
         always: operation.kind === 'aggregate' && !operation.key,
@@ -52,7 +52,11 @@ export function converting(half: Call<unknown> | undefined, context: unknown): (
   return convert ? (value) => convert(value, context) : (value) => value;
 }
 
-function rowMaker({ key: spec, keyNames, names }: ShuffleOperation<unknown> & { kind: 'aggregate' }): FoldOutput['toRecord'] {
+function rowMaker({
+  key: spec,
+  keyNames,
+  names,
+}: ShuffleOperation<unknown> & { kind: 'aggregate' }): FoldOutput['toRecord'] {
   // Copies of one template share a shape, and in them even `__proto__` is an own field that assignment reaches.
   const template: Record<string, unknown> = {};
   for (const name of [...keyNames, ...names]) setField(template, name, null);

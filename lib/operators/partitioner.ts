@@ -11,7 +11,11 @@ import type { Consumer } from './task.js';
 
 export type Partitioner = (record: unknown) => number;
 
-export function createPartitioner(partitioning: Partitioning<unknown>, context: unknown, watch: FieldWatch): Partitioner {
+export function createPartitioner(
+  partitioning: Partitioning<unknown>,
+  context: unknown,
+  watch: FieldWatch,
+): Partitioner {
   const { count, partitioner } = partitioning;
   const keys = new KeyReader(partitioning.key, context, watch);
   if (!partitioner) {

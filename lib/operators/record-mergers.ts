@@ -54,7 +54,8 @@ class RecordOutput {
     const { keyStart, keyEnd, valueEnd } = entry;
     if (keyEnd < valueEnd) return this.value(entry, keyEnd, valueEnd);
     const { lines } = this;
-    if (lines !== undefined && isPlainTextKey(entry, keyStart, keyEnd)) return lines.copyLine(entry, keyStart + 1, keyEnd - 1);
+    if (lines !== undefined && isPlainTextKey(entry, keyStart, keyEnd))
+      return lines.copyLine(entry, keyStart + 1, keyEnd - 1);
     return this.next.push(this.records.key(entry));
   }
 }
@@ -68,7 +69,7 @@ export class SortMerger implements Merger {
 
   async emit([cursor]: EntryCursor[], tally: Tally, next: Consumer): Promise<void> {
     const output = new RecordOutput(this.records, next);
-    for (let wait; (wait = this.emitUntilWait(cursor, tally, output)); ) await wait;
+    for (let wait; (wait = this.emitUntilWait(cursor, tally, output));) await wait;
   }
 
   private emitUntilWait(cursor: EntryCursor, tally: Tally, output: RecordOutput): Wait {

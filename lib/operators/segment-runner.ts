@@ -140,7 +140,13 @@ function linkFor(operation: TransformOperation<unknown>, context: unknown, watch
     }
     case 'emit': {
       const { pairs, buckets } = operation;
-      const options = { mapper: functionOf(operation.fn), encode: converting(operation.encode, context), context, pairs, buckets };
+      const options = {
+        mapper: functionOf(operation.fn),
+        encode: converting(operation.encode, context),
+        context,
+        pairs,
+        buckets,
+      };
       return (tally, next) => new EmittingMapper(options, tally, next);
     }
     case 'number':

@@ -3,7 +3,8 @@ import type { Wait } from './task.js';
 
 /** Also true of what compilers turn generators into. */
 export function isGenerator(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
-  if (typeof value !== 'object' || value === null || typeof (value as Iterator<unknown>).next !== 'function') return false;
+  if (typeof value !== 'object' || value === null || typeof (value as Iterator<unknown>).next !== 'function')
+    return false;
   return Symbol.iterator in value || Symbol.asyncIterator in value;
 }
 

@@ -64,7 +64,14 @@ export class Tally implements Counts {
   }
 
   warn(code: string, message: string, line: number): void {
-    this.work.port.send({ kind: 'warning', unit: this.unit, code, message, line: line < 0 ? undefined : line, weight: 0 });
+    this.work.port.send({
+      kind: 'warning',
+      unit: this.unit,
+      code,
+      message,
+      line: line < 0 ? undefined : line,
+      weight: 0,
+    });
   }
 
   fault(error: unknown, key?: [unknown]): Fault {

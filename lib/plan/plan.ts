@@ -17,13 +17,19 @@ export function plan(steps: Step[]): Segment {
 }
 
 function planUnits(units: Unit[], steps: Step[]): Segment {
-  const start = Math.max(0, units.findLastIndex((unit) => unit.role === 'merge'));
+  const start = Math.max(
+    0,
+    units.findLastIndex((unit) => unit.role === 'merge'),
+  );
   let inputs: Segment[] = [];
   if (start > 0) {
     inputs.push(planUnits(units.slice(0, start), steps));
     const left = units[start - 1];
     const { right } = left.step;
-    if (right) inputs.push(planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]));
+    if (right)
+      inputs.push(
+        planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]),
+      );
   }
 
   const phase = units.slice(start);

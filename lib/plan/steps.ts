@@ -116,7 +116,17 @@ export interface Step {
   right?: Step[];
 }
 
-const SHUFFLES = new Set(['sort', 'compare', 'partition', 'group', 'reduce', 'aggregate', 'distinct', 'join', 'buckets']);
+const SHUFFLES = new Set([
+  'sort',
+  'compare',
+  'partition',
+  'group',
+  'reduce',
+  'aggregate',
+  'distinct',
+  'join',
+  'buckets',
+]);
 
 export function isShuffle<F>(operation: Operation<F>): operation is ShuffleOperation<F> {
   return SHUFFLES.has(operation.kind);

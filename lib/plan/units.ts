@@ -97,7 +97,13 @@ function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {
     (callsOf(grouping).length === 0 || sameScope(group, reduce));
   const fused = { ...reducing, key: grouping.key, codec: grouping.codec, grouped: true, late: !early };
   return [
-    { step: group, shuffle, role: 'collect', operation: early ? fused : grouping, settings: (early ? reduce : group).settings },
+    {
+      step: group,
+      shuffle,
+      role: 'collect',
+      operation: early ? fused : grouping,
+      settings: (early ? reduce : group).settings,
+    },
     { step: reduce, shuffle, role: 'merge', operation: merging(fused), settings: reduce.settings },
   ];
 }
@@ -115,7 +121,10 @@ function merging(operation: Shuffling): Shuffling {
     return { ...operation, partitioning: { ...operation.partitioning, key: DEFAULT_KEY, partitioner: undefined } };
   }
   if (!('key' in operation) || !operation.key) return operation;
-  const withoutCalls = (key: KeySpec<Callable>) => ({ ...key, parts: key.parts.map((part) => ({ ...part, by: part.by === null ? null : 0 })) });
+  const withoutCalls = (key: KeySpec<Callable>) => ({
+    ...key,
+    parts: key.parts.map((part) => ({ ...part, by: part.by === null ? null : 0 })),
+  });
   const key = withoutCalls(operation.key);
   return operation.kind === 'join' ? { ...operation, key, rightKey: key } : { ...operation, key };
 }
@@ -145,7 +154,11 @@ function isCall(by: Selector<Callable>) {
 
 function sameKey(a: KeySpec<Callable>, b: KeySpec<Callable>): boolean {
   const identity = (by: Selector<Callable>) => (isCall(by) ? by.call : by);
-  return a.list === b.list && a.parts.length === b.parts.length && a.parts.every(({ by }, at) => identity(by) === identity(b.parts[at].by));
+  return (
+    a.list === b.list &&
+    a.parts.length === b.parts.length &&
+    a.parts.every(({ by }, at) => identity(by) === identity(b.parts[at].by))
+  );
 }
 
 function sameScope({ settings: a }: Step, { settings: b }: Step): boolean {

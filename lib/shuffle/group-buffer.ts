@@ -85,7 +85,14 @@ export class GroupBuffer implements RunBuffer {
   }
 
   /** Ends the open entry with values from `from` on that share a sequence. Returns the first that it left. */
-  private writeValues(writer: RunWriter, start: number, keyLength: number, byKey: Uint32Array, from: number, end: number): number {
+  private writeValues(
+    writer: RunWriter,
+    start: number,
+    keyLength: number,
+    byKey: Uint32Array,
+    from: number,
+    end: number,
+  ): number {
     const { index, values } = this;
     const { block } = writer;
     const sequence = index[byKey[from] + SEQUENCE];

@@ -2,7 +2,16 @@ import { ByteWriter, free } from '../codec/bytes.js';
 import { hashKey } from '../codec/key.js';
 import { writeValue } from '../codec/value.js';
 import { grown } from '../memory/grow.js';
-import { HEADER, KEY_LENGTH, keyEndOf, ORIGINAL_KEY, openEntry, SEQUENCE, sharedLength, VALUE_LENGTH } from './entry.js';
+import {
+  HEADER,
+  KEY_LENGTH,
+  keyEndOf,
+  ORIGINAL_KEY,
+  openEntry,
+  SEQUENCE,
+  sharedLength,
+  VALUE_LENGTH,
+} from './entry.js';
 import { SORT_BYTES_PER_ENTRY, sortEntries } from './radix-sort.js';
 
 const FIRST_BUCKETS = 256;
@@ -47,7 +56,10 @@ export class KeyTable {
     for (; buckets[at + 1] !== 0; at = (at + 2) & mask) {
       if (buckets[at] !== hash) continue;
       const start = buckets[at + 1] - 1;
-      if (view.getInt32(start + KEY_LENGTH, true) === length && sharedLength(view, start + HEADER, view, keyStart, length) === length) {
+      if (
+        view.getInt32(start + KEY_LENGTH, true) === length &&
+        sharedLength(view, start + HEADER, view, keyStart, length) === length
+      ) {
         return view.getInt32(start + VALUE_LENGTH, true);
       }
     }

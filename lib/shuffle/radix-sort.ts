@@ -47,7 +47,14 @@ function sharedByAll(view: DataView, offsets: Uint32Array, start: number, end: n
 }
 
 /** Returns the bits in which the words differ. */
-function loadWords(view: DataView, offsets: Uint32Array, words: Uint32Array, start: number, end: number, depth: number): number {
+function loadWords(
+  view: DataView,
+  offsets: Uint32Array,
+  words: Uint32Array,
+  start: number,
+  end: number,
+  depth: number,
+): number {
   let anySet = 0;
   let allSet = -1;
   for (let at = start; at < end; at++) {

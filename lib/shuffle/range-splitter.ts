@@ -61,7 +61,13 @@ export class RangeSplitter {
     this.finished = !this.mark;
     const upper = this.finished ? undefined : { ...last!, key: Uint8Array.from(last!.key) };
     const sharedPrefix = first && last ? sharedBy(first.key, last.key) : 0;
-    const range: MergeRange = { kind: 'merge', sides: this.sides.map(() => []), lower: this.lower, upper, sharedPrefix };
+    const range: MergeRange = {
+      kind: 'merge',
+      sides: this.sides.map(() => []),
+      lower: this.lower,
+      upper,
+      sharedPrefix,
+    };
     let ownedBytes = 0;
     for (const progress of this.runs) {
       const { from, run } = progress;

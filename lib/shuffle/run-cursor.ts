@@ -87,7 +87,8 @@ export class RunCursor implements EntryCursor, Entry {
       this.nextLength = this.view.getUint32(0, true);
     }
     const length = BLOCK_HEADER + this.nextLength;
-    if (length === BLOCK_HEADER || start + length > end) throw damaged(file.tmpDir, `the block at byte ${start} has a wrong length`);
+    if (length === BLOCK_HEADER || start + length > end)
+      throw damaged(file.tmpDir, `the block at byte ${start} has a wrong length`);
 
     const withNextHeader = Math.min(length + BLOCK_HEADER, end - start);
     this.makeRoom(withNextHeader);

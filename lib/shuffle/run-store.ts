@@ -143,7 +143,10 @@ export class RunStore {
       const fits = !toDisk && this.held + length + this.granted <= this.share * BUFFER_AND_RUNS_PART;
       const inMemory = fits && account.tryReserve(length);
       reserved = inMemory ? length : 0;
-      const bytes = Math.min(this.blockBytes, Math.max(inMemory ? 64 : SMALLEST_DISK_BLOCK, Math.ceil(length / FEWEST_BLOCKS)));
+      const bytes = Math.min(
+        this.blockBytes,
+        Math.max(inMemory ? 64 : SMALLEST_DISK_BLOCK, Math.ceil(length / FEWEST_BLOCKS)),
+      );
       return (writer = new RunWriter({ bytes, records: blockRecords }, inMemory ? undefined : this.fileFor(level)));
     });
     const run = writer?.finish();
@@ -170,12 +173,21 @@ export class RunStore {
     const { account, comparison } = this.options;
     const cost = this.mergeCost(from);
     const inputs = this.runs.splice(from).map(({ run }) => run);
-    const merged = new MergeCursor(inputs.map((run) => new RunCursor(wholeRun(run))), 0, comparison);
+    const merged = new MergeCursor(
+      inputs.map((run) => new RunCursor(wholeRun(run))),
+      0,
+      comparison,
+    );
     account.reserve(cost);
-    this.addRun(level, inputs.some((run) => run.file), (open) => {
-      const writer = open(inputs.reduce((sum, run) => sum + lengthOf(run), 0));
-      for (let entry = merged.next(); entry; entry = merged.next()) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
-    });
+    this.addRun(
+      level,
+      inputs.some((run) => run.file),
+      (open) => {
+        const writer = open(inputs.reduce((sum, run) => sum + lengthOf(run), 0));
+        for (let entry = merged.next(); entry; entry = merged.next())
+          writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
+      },
+    );
     merged.close();
     account.release(cost);
     for (const run of inputs) this.discard(run);

@@ -17,7 +17,9 @@ export interface Run {
 }
 
 /** Consecutive blocks of a run. Those before `checkFrom`, an index or an offset, are known to be below the upper bound. */
-export type Extent = ({ blocks: Uint8Array[] } | { file: SpillHandle; start: number; end: number }) & { checkFrom: number };
+export type Extent = ({ blocks: Uint8Array[] } | { file: SpillHandle; start: number; end: number }) & {
+  checkFrom: number;
+};
 
 /** A position in the order of entries. */
 export interface Bound {
@@ -42,7 +44,9 @@ export function lengthOf({ offsets }: Run): number {
 
 export function wholeRun({ blocks, file, offsets }: Run): Extent {
   const checkFrom = Infinity;
-  return file ? { file, start: offsets[0], end: offsets[offsets.length - 1], checkFrom } : { blocks: blocks!, checkFrom };
+  return file
+    ? { file, start: offsets[0], end: offsets[offsets.length - 1], checkFrom }
+    : { blocks: blocks!, checkFrom };
 }
 
 export function blocksOf(holders: (Run | Extent)[]): Uint8Array[] {

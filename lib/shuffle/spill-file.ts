@@ -52,7 +52,7 @@ export class SpillFile {
       throw new SpillwayError('SPILLWAY_DISK_LIMIT', message);
     }
     try {
-      for (let done = 0; done < length; ) {
+      for (let done = 0; done < length;) {
         const written = fs.writeSync(fd, bytes, done, length - done, position + done);
         if (written === 0) throw new Error('the device takes no more bytes');
         done += written;
@@ -100,7 +100,7 @@ export function sweepSpillFolders({ tmpDir, prefix }: SpillPlace): void {
 
 /** Fills `into` from 0 to `length`. */
 export function readSpill({ fd, tmpDir }: SpillHandle, into: Uint8Array, length: number, position: number): void {
-  for (let done = 0; done < length; ) {
+  for (let done = 0; done < length;) {
     let read: number;
     try {
       read = fs.readSync(fd, into, done, length - done, position + done);
@@ -113,7 +113,10 @@ export function readSpill({ fd, tmpDir }: SpillHandle, into: Uint8Array, length:
 }
 
 export function damaged(tmpDir: string, symptom: string): SpillwayError {
-  return new SpillwayError('SPILLWAY_SPILL_DAMAGED', `A spill file in ${tmpDir} is damaged: ${symptom}. Check the disk, or set tmpDir`);
+  return new SpillwayError(
+    'SPILLWAY_SPILL_DAMAGED',
+    `A spill file in ${tmpDir} is damaged: ${symptom}. Check the disk, or set tmpDir`,
+  );
 }
 
 function failure(verb: string, tmpDir: string, cause: unknown): SpillwayError {

@@ -8,7 +8,15 @@ import type { Summary, Task } from '../operators/task.js';
 import { loadCalls } from '../plan/calls.js';
 import { blocksOf } from '../shuffle/run.js';
 import { packError } from './error-transfer.js';
-import { bytesOfEvent, type FromWorker, packEvent, type Request, type ToWorker, transferListOf, unpackValue } from './messages.js';
+import {
+  bytesOfEvent,
+  type FromWorker,
+  packEvent,
+  type Request,
+  type ToWorker,
+  transferListOf,
+  unpackValue,
+} from './messages.js';
 
 interface Station {
   runner: SegmentRunner;
@@ -44,7 +52,9 @@ async function open({ station, spec, preloads, concurrent }: Request & { type: '
 }
 
 function start(id: number, station: Station, task: Task): void {
-  const port = new Port(station.creditBytes, (event) => post({ type: 'event', id, event: packEvent(event) }, bytesOfEvent(event)));
+  const port = new Port(station.creditBytes, (event) =>
+    post({ type: 'event', id, event: packEvent(event) }, bytesOfEvent(event)),
+  );
   const run = async () => {
     if (ports.has(id)) await station.runner.run(task, port);
     ports.delete(id);

@@ -98,8 +98,15 @@ export class Thread {
 
   private died(status: number, cause: unknown): void {
     this.alive = false;
-    const why = cause === undefined ? `it exited with status ${status}, as it does if a function calls process.exit` : messageOf(cause);
-    const error = new SpillwayError('SPILLWAY_WORKER_FAILED', `A worker ended in the middle of the job: ${why}`, cause === undefined ? undefined : { cause });
+    const why =
+      cause === undefined
+        ? `it exited with status ${status}, as it does if a function calls process.exit`
+        : messageOf(cause);
+    const error = new SpillwayError(
+      'SPILLWAY_WORKER_FAILED',
+      `A worker ended in the middle of the job: ${why}`,
+      cause === undefined ? undefined : { cause },
+    );
     this.onDeath?.(error);
     for (const question of this.questions.values()) question.reject(error);
     this.questions.clear();

@@ -1,0 +1,176 @@
+// Fused stages. The first takes the input and the last gives the output; the pipes between them stay, and carry only
+// the end. No stage ends or closes before the job has given back all that it held.
+import { Readable, Writable } from 'node:stream';
+import type { Step } from '../plan/steps.js';
+import { Feed } from '../run/feed.js';
+import { Job } from '../run/job.js';
+import { Monitor, type Progress, type StageWarning, type Stats } from '../run/monitor.js';
+import type { Link } from './link.js';
+import { Outlet } from './outlet.js';
+
+type Callback = (error?: Error | null) => void;
+
+export class Chain {
+  private readonly job: Job;
+  private readonly monitor: Monitor;
+  private readonly feed: Feed;
+  private readonly tail: Link;
+  private readonly outlet: Outlet | undefined;
+  /** The stages of joins' right sides that run in this job. */
+  private readonly sides: Link[] = [];
+  private readonly owners = new Map<Step, Link>();
+  private readonly finals: Callback[] = [];
+  private state: 'running' | 'complete' | 'failed' = 'running';
+  private inputSideEnded = false;
+  private settled: Promise<void> | undefined;
+
+  constructor(private readonly members: Link[]) {
+    this.tail = members[members.length - 1];
+    this.feed = members[0].feed ?? new Feed();
+    const { stream } = this.tail;
+    this.outlet = stream instanceof Readable ? new Outlet(stream, () => this.endIfUnread()) : undefined;
+    this.monitor = new Monitor({
+      warn: (step, warning) => this.warn(step, warning),
+      progress: (progress) => this.progress(progress),
+    });
+    this.job = new Job(this.stepsOf(members), this.feed, (items) => this.outlet?.deliver(items), this.monitor);
+  }
+
+  start(): void {
+    this.members[0].feed = this.feed;
+    for (const link of this.links) link.chain = this;
+    this.settled = this.job.run().then(
+      () => this.complete(),
+      (error: Error) => this.fail(error),
+    );
+  }
+
+  explain(): string {
+    return this.job.explain();
+  }
+
+  statsOf({ steps }: Link): Stats {
+    const all = steps.map((step) => this.monitor.of(step));
+    const sum = (name: keyof Stats) => all.reduce((total, stats) => total + stats[name], 0);
+    return {
+      recordsIn: all[0].recordsIn,
+      recordsOut: all[all.length - 1].recordsOut,
+      skipped: sum('skipped'),
+      spilledBytes: sum('spilledBytes'),
+      workers: Math.max(...all.map(({ workers }) => workers)),
+    };
+  }
+
+  hidesOutputOf(link: Link): boolean {
+    return link !== this.tail && this.state === 'running' && !this.inputSideEnded;
+  }
+
+  feedsItself(link: Link): boolean {
+    return link !== this.members[0] && this.state === 'running' && !this.inputSideEnded;
+  }
+
+  demand(link: Link): void {
+    if (link === this.tail) this.outlet?.demand();
+  }
+
+  finishWhenDone(callback: Callback): void {
+    if (this.inputSideEnded) return callback();
+    this.finals.push(callback);
+    this.endIfUnread();
+  }
+
+  /** The error goes to every stage on which someone listens for it. If there is none, it is thrown, as any stream's is. */
+  fail(error: Error): void {
+    if (this.state === 'failed') return;
+    const live = this.members.filter(({ stream }) => !stream.destroyed);
+    this.tearDown(error, live.some(listensForErrors) ? undefined : live.at(-1));
+  }
+
+  destroyed(link: Link, error: Error | null, callback: Callback): void {
+    const endedNormally =
+      this.inputSideEnded && !error && link !== this.tail && (link.stream as Readable).readableEnded;
+    if (this.state === 'complete' || endedNormally) return callback(error);
+    if (this.state === 'running') this.tearDown(error ?? undefined, undefined);
+    void this.settled!.then(() => callback(error));
+  }
+
+  private get links(): Link[] {
+    return [...this.members, ...this.sides];
+  }
+
+  private stepsOf(members: Link[]): Step[] {
+    return members.flatMap((link) => {
+      const [first] = link.steps;
+      for (const step of link.steps) this.owners.set(step, link);
+      if (link.right) first.right = this.rightStepsOf(link, first);
+      return link.steps;
+    });
+  }
+
+  private rightStepsOf(link: Link, join: Step): Step[] {
+    const side = link.rightNeighbours();
+    if (side) {
+      this.sides.push(...side);
+      return this.stepsOf(side);
+    }
+    const step: Step = {
+      name: join.name,
+      operation: { kind: 'iterate' },
+      settings: { onError: 'throw' },
+      from: { items: link.right! },
+    };
+    this.owners.set(step, link);
+    return [step];
+  }
+
+  private tearDown(error: Error | undefined, scapegoat: Link | undefined): void {
+    this.state = 'failed';
+    this.job.abort(error ?? new Error('A stage was destroyed'));
+    for (const link of this.links) {
+      link.stream.destroy(link === scapegoat || listensForErrors(link) ? error : undefined);
+      if (link.right instanceof Readable && !this.sides.some(({ stream }) => stream === link.right))
+        link.right.destroy();
+    }
+  }
+
+  private complete(): void {
+    if (this.state !== 'running') return;
+    this.state = 'complete';
+    if (this.tail.stream instanceof Readable) this.tail.stream.push(null);
+    this.endInputSide();
+  }
+
+  /** `pipeline(source, sort())` must resolve even though its output is read only afterwards. */
+  private endIfUnread(): void {
+    if (this.outlet?.unread && (this.members[0].isSource ? this.job.hasReadAll : this.feed.ended)) this.endInputSide();
+  }
+
+  private endInputSide(): void {
+    if (this.inputSideEnded) return;
+    this.inputSideEnded = true;
+    for (const { stream } of this.links) {
+      if (stream === this.tail.stream || !(stream instanceof Readable)) continue;
+      stream.push(null);
+      stream.resume();
+    }
+    for (const callback of this.finals.splice(0)) callback();
+  }
+
+  private warn(step: Step, warning: StageWarning): void {
+    if (!this.owners.get(step)!.stream.emit('warning', warning)) process.emitWarning(warning);
+  }
+
+  private progress(progress: Omit<Progress, 'records'>): void {
+    try {
+      for (const link of this.links)
+        link.stream.emit('progress', { ...progress, records: this.statsOf(link).recordsIn });
+    } catch (error) {
+      this.fail(error as Error);
+    }
+  }
+}
+
+/** Each `pipe` into a stream adds a listener that only throws the error again. */
+function listensForErrors({ stream, sources }: Link): boolean {
+  return stream.listenerCount('error') > (stream instanceof Writable ? sources.size : 0);
+}

@@ -1,0 +1,156 @@
+// A link is the part of a stage that knows its neighbours. When the first record is wanted or written, the stages that
+// are piped only to each other become one chain, and run as one job.
+import { Readable, type Writable } from 'node:stream';
+import { SpillwayError } from '../errors.js';
+import type { Step } from '../plan/steps.js';
+import { Feed } from '../run/feed.js';
+import { Chain } from './chain.js';
+
+type Callback = (error?: Error | null) => void;
+
+const links = new WeakMap<object, Link>();
+
+export function linkOf(stream: unknown): Link | undefined {
+  return links.get(stream as object);
+}
+
+export class Link {
+  chain: Chain | undefined;
+  /** What was written to the stream. */
+  feed: Feed | undefined;
+  /** A join's right side, and the reverse: the join whose right side this is. */
+  right: Iterable<unknown> | AsyncIterable<unknown> | undefined;
+  joinedBy: Link | undefined;
+  /** The streams that are piped into this one. */
+  readonly sources = new Set<unknown>();
+  private destination: { stream: unknown; ends: boolean } | undefined;
+  private starting = false;
+
+  constructor(
+    readonly stream: Readable | Writable,
+    readonly steps: Step[],
+    private readonly fuses: boolean,
+  ) {
+    links.set(stream, this);
+    stream.on('pipe', (source) => {
+      this.sources.add(source);
+      if (this.isFusedWithUpstream) this.refuse('pipe another stream into');
+    });
+    stream.on('unpipe', (source) => {
+      this.sources.delete(source);
+      if (this.isFusedWithUpstream && !stream.destroyed) linkOf(source)?.refuse('unpipe');
+    });
+    stream.on('newListener', (event) => {
+      if ((event === 'data' || event === 'readable') && this.chain?.hidesOutputOf(this)) this.refuse('listen to');
+    });
+  }
+
+  get name(): string {
+    return this.steps[0].name;
+  }
+
+  get isSource(): boolean {
+    return this.steps[0].from !== undefined;
+  }
+
+  get upstream(): Link | undefined {
+    const [source] = this.sources;
+    const link = linkOf(source);
+    return link?.downstream === this ? link : undefined;
+  }
+
+  /** The next stage, if nothing but it sees this one's output and nothing else feeds it. */
+  get downstream(): Link | undefined {
+    const { stream, destination } = this;
+    const next = linkOf(destination?.stream);
+    if (!next || !this.fuses || this.chain || next.chain || next.feed || stream.destroyed || next.stream.destroyed)
+      return undefined;
+    if (next.sources.size !== 1 || !next.sources.has(stream)) return undefined;
+    if (stream.listenerCount('data') !== 1 || stream.listenerCount('readable') > 0) return undefined;
+    if (this.steps.at(-1)!.operation.kind === 'format' || next.steps[0].operation.kind === 'parse') return undefined;
+    // `pipeline` always pipes with `end: false`, and adds a listener of this name unless it too was told not to end.
+    // If the next stage is left open, more may be written to it later, so it must have a job of its own.
+    return destination!.ends || stream.listeners('end').some(({ name }) => name === 'endFn') ? next : undefined;
+  }
+
+  /** The stages that would fuse with this one now, in order. */
+  neighbours(): Link[] {
+    const members: Link[] = [this];
+    for (let link = this.upstream; link && link !== this; link = link.upstream) members.unshift(link);
+    for (let link = this.downstream; link && !members.includes(link); link = link.downstream) members.push(link);
+    return members;
+  }
+
+  /** The stages of a join's right side, if they can run in the join's own job. */
+  rightNeighbours(): Link[] | undefined {
+    const last = linkOf(this.right);
+    if (!last || last.chain || !last.fuses || last.steps.at(-1)!.operation.kind === 'format') return undefined;
+    const members = last.neighbours();
+    const unread = last.stream instanceof Readable && last.stream.readableFlowing === null && !last.stream.destroyed;
+    return unread && members[0].isSource ? members : undefined;
+  }
+
+  joinWith(right: Iterable<unknown> | AsyncIterable<unknown>): void {
+    this.right = right;
+    const link = linkOf(right);
+    if (link) link.joinedBy = this;
+    if (right instanceof Readable) right.on('error', (error) => this.stream.destroy(error));
+  }
+
+  pipedTo(stream: unknown, options: { end?: boolean } | undefined): void {
+    this.destination = { stream, ends: options?.end !== false };
+  }
+
+  read(): void {
+    if (this.chain) this.chain.demand(this);
+    else this.startSoon();
+  }
+
+  write(record: unknown, callback: Callback): void {
+    const feed = this.feed ?? this.openFeed();
+    if (!feed) this.refuse('write to');
+    else if (feed.add(record)) callback();
+    else feed.whenEmptied(callback);
+  }
+
+  final(callback: Callback): void {
+    (this.feed ?? this.openFeed())?.end();
+    if (this.chain) this.chain.finishWhenDone(callback);
+    else process.nextTick(() => this.chain?.finishWhenDone(callback));
+  }
+
+  destroy(error: Error | null, callback: Callback): void {
+    if (this.chain) return this.chain.destroyed(this, error, callback);
+    if (this.right instanceof Readable)
+      for (const { stream } of this.rightNeighbours() ?? [{ stream: this.right }]) stream.destroy();
+    callback(error);
+  }
+
+  private get isFusedWithUpstream(): boolean {
+    return this.chain !== undefined && this.chain.feedsItself(this);
+  }
+
+  private openFeed(): Feed | undefined {
+    if (this.chain) return undefined;
+    this.startSoon();
+    return (this.feed = new Feed());
+  }
+
+  /** Not at once, because the rest of the pipeline may be connected later in this tick. */
+  private startSoon(): void {
+    if (this.starting) return;
+    this.starting = true;
+    process.nextTick(() => {
+      this.starting = false;
+      if (this.chain || this.stream.destroyed) return;
+      const members = this.neighbours();
+      const join = members[members.length - 1].joinedBy;
+      if (!join || join.chain || !join.rightNeighbours()) new Chain(members).start();
+    });
+  }
+
+  private refuse(action: string): void {
+    const message = `Cannot ${action} ${this.name} now: it is fused with its neighbour, and no records pass between their streams. Connect everything before the first record, or give the earlier stage the option fuse: false`;
+    this.chain?.fail(new SpillwayError('SPILLWAY_ALREADY_FUSED', message));
+  }
+}

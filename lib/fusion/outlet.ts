@@ -1,0 +1,59 @@
+import type { Readable } from 'node:stream';
+import type { Wait } from '../operators/task.js';
+
+/** Pushes batches into a Readable one item at a time, as far as it wants them. */
+export class Outlet {
+  private items: unknown[] = [];
+  private next = 0;
+  private wanted = true;
+  private pushing = false;
+  private settle: { resolve(): void; reject(error: unknown): void } | undefined;
+
+  constructor(
+    private readonly stream: Readable,
+    private readonly onStall: () => void,
+  ) {}
+
+  /** Output waits, and nothing has ever asked to read it. */
+  get unread(): boolean {
+    return this.settle !== undefined && this.stream.readableFlowing === null;
+  }
+
+  deliver(items: unknown[]): Wait {
+    this.items = items;
+    this.next = 0;
+    if (this.push()) return undefined;
+    const delivered = new Promise<void>((resolve, reject) => (this.settle = { resolve, reject }));
+    this.onStall();
+    return delivered;
+  }
+
+  demand(): void {
+    this.wanted = true;
+    const { settle } = this;
+    if (this.pushing || !settle) return;
+    try {
+      if (!this.push()) return;
+      settle.resolve();
+    } catch (error) {
+      settle.reject(error);
+    }
+    this.settle = undefined;
+  }
+
+  /** Returns true once the batch is all out. */
+  private push(): boolean {
+    const { items, stream } = this;
+    this.pushing = true;
+    try {
+      while (this.wanted && this.next < items.length) {
+        // `push` may call `_read`, and so `demand`, before it returns.
+        this.wanted = false;
+        if (stream.push(items[this.next++]) && !stream.destroyed) this.wanted = true;
+      }
+    } finally {
+      this.pushing = false;
+    }
+    return this.next === items.length;
+  }
+}

@@ -1,0 +1,137 @@
+// The three kinds of stream that a stage can be. Each hands Node's calls to its link.
+import { Duplex, Readable, Writable } from 'node:stream';
+import type { Step } from '../plan/steps.js';
+import type { Stats } from '../run/monitor.js';
+import { Chain } from './chain.js';
+import { Link, linkOf } from './link.js';
+
+type Callback = (error?: Error | null) => void;
+
+export interface StreamOptions {
+  signal?: AbortSignal;
+  fuse?: boolean;
+  highWaterMark?: number;
+}
+
+function statsOf(link: Link): Stats {
+  return link.chain?.statsOf(link) ?? { recordsIn: 0, recordsOut: 0, skipped: 0, spilledBytes: 0, workers: 0 };
+}
+
+function explain(link: Link): string {
+  return (link.chain ?? new Chain(link.neighbours())).explain();
+}
+
+/** A signal that is already aborted destroys a stream in its constructor, before it has a link. */
+function destroy(stream: Readable | Writable, error: Error | null, callback: Callback): void {
+  const link = linkOf(stream);
+  if (link) link.destroy(error, callback);
+  else callback(error);
+}
+
+export class SourceStream extends Readable {
+  readonly #link: Link;
+
+  constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions) {
+    super({ objectMode: true, signal, highWaterMark });
+    this.#link = new Link(this, steps, fuse);
+  }
+
+  get stats(): Stats {
+    return statsOf(this.#link);
+  }
+
+  explain(): string {
+    return explain(this.#link);
+  }
+
+  override pipe<Destination extends NodeJS.WritableStream>(
+    destination: Destination,
+    options?: { end?: boolean },
+  ): Destination {
+    this.#link.pipedTo(destination, options);
+    return super.pipe(destination, options);
+  }
+
+  override _read(): void {
+    this.#link.read();
+  }
+
+  override _destroy(error: Error | null, callback: Callback): void {
+    destroy(this, error, callback);
+  }
+}
+
+export class StageStream extends Duplex {
+  readonly #link: Link;
+  readonly #takesBytes: boolean;
+
+  constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions) {
+    const takesBytes = steps[0].operation.kind === 'parse';
+    const givesBytes = steps[steps.length - 1].operation.kind === 'format';
+    super({ writableObjectMode: !takesBytes, readableObjectMode: !givesBytes, signal, highWaterMark });
+    this.#link = new Link(this, steps, fuse);
+    this.#takesBytes = takesBytes;
+  }
+
+  get stats(): Stats {
+    return statsOf(this.#link);
+  }
+
+  explain(): string {
+    return explain(this.#link);
+  }
+
+  override pipe<Destination extends NodeJS.WritableStream>(
+    destination: Destination,
+    options?: { end?: boolean },
+  ): Destination {
+    this.#link.pipedTo(destination, options);
+    return super.pipe(destination, options);
+  }
+
+  override _read(): void {
+    this.#link.read();
+  }
+
+  override _write(chunk: unknown, _encoding: string, callback: Callback): void {
+    // Bytes are copied, because a writer may fill its buffer again as soon as it is called back.
+    this.#link.write(this.#takesBytes ? Buffer.from(chunk as Buffer) : chunk, callback);
+  }
+
+  override _final(callback: Callback): void {
+    this.#link.final(callback);
+  }
+
+  override _destroy(error: Error | null, callback: Callback): void {
+    destroy(this, error, callback);
+  }
+}
+
+export class SinkStream extends Writable {
+  readonly #link: Link;
+
+  constructor(steps: Step[], { signal, highWaterMark }: StreamOptions) {
+    super({ objectMode: true, signal, highWaterMark });
+    this.#link = new Link(this, steps, false);
+  }
+
+  get stats(): Stats {
+    return statsOf(this.#link);
+  }
+
+  explain(): string {
+    return explain(this.#link);
+  }
+
+  override _write(record: unknown, _encoding: string, callback: Callback): void {
+    this.#link.write(record, callback);
+  }
+
+  override _final(callback: Callback): void {
+    this.#link.final(callback);
+  }
+
+  override _destroy(error: Error | null, callback: Callback): void {
+    destroy(this, error, callback);
+  }
+}

@@ -1,0 +1,175 @@
+// Cuts each kind of input into the tasks of a segment.
+import { free } from '../codec/bytes.js';
+import type { CutContext, Piece, ReadFormat } from '../formats/types.js';
+import { cutFiles, findFiles, type Paths } from '../input/read-paths.js';
+import { cutStream } from '../input/read-stream.js';
+import { BATCH_RECORDS, Gauge } from '../memory/gauge.js';
+import { unpack } from '../operators/inputs.js';
+import type { Chunk, LiveRecords, PackedRecords, TaskInput } from '../operators/task.js';
+import type { ShuffleOperation } from '../plan/steps.js';
+import { type CutRule, RangeSplitter } from '../shuffle/range-splitter.js';
+import type { Run } from '../shuffle/run.js';
+import type { Feed } from './feed.js';
+import { Pace } from './pace.js';
+
+export interface Assignment {
+  input: TaskInput;
+  /** How big the task is, as its pace counts. */
+  size: number;
+  pace: Pace;
+  /** The memory or file bytes that the input holds. */
+  weight: number;
+  /** How far it takes the progress. */
+  progressBytes: number;
+  file?: string;
+  /** What to add to its lines. Unset, they follow those of the last task. */
+  firstLine?: number;
+  release?(): void;
+}
+
+export interface Input {
+  assignments: AsyncIterable<Assignment> | Iterable<Assignment>;
+  totalBytes?: number;
+}
+
+export interface Limits {
+  /** Most records in a task. */
+  batchSize: number;
+  creditBytes: number;
+}
+
+export type PlacedChunk = Chunk & { file?: string };
+type Chunks = AsyncIterable<PlacedChunk> | Iterable<PlacedChunk>;
+
+const FIRST_PIECE_BYTES = 256;
+const LARGEST_PIECE = 1024 * 1024;
+const LARGEST_RANGE = 16 * 1024 * 1024;
+/** Estimates of output are rough, so a task aims below its credit. */
+const CREDIT_USED = 0.75;
+
+function recordPace({ batchSize, creditBytes }: Limits): Pace {
+  return new Pace(1, Math.min(batchSize, BATCH_RECORDS), creditBytes * CREDIT_USED);
+}
+
+export function fromChunks(chunks: Chunks, limits: Limits): Input {
+  const pace = recordPace(limits);
+  async function* assignments() {
+    for await (const chunk of chunks) yield* slices(chunk as LiveRecords | PackedRecords, chunk.file, pace);
+  }
+  return { assignments: assignments() };
+}
+
+function* slices(chunk: LiveRecords | PackedRecords, file: string | undefined, pace: Pace): Generator<Assignment> {
+  const place = { pace, file, firstLine: 0, progressBytes: 0 };
+  const count = chunk.kind === 'packed' ? chunk.count : chunk.records.length;
+  if (count <= pace.size) return yield { ...place, input: chunk, size: count, weight: chunk.weight };
+  const all = recordsOf(chunk);
+  for (let start = 0; start < count;) {
+    const records = all.slice(start, start + pace.size);
+    const lines = chunk.lines?.slice(start, start + records.length);
+    const weight = Math.ceil((chunk.weight * records.length) / count);
+    start += records.length;
+    yield { ...place, input: { kind: 'records', records, lines, weight }, size: records.length, weight };
+  }
+}
+
+/** Uses up a packed chunk. */
+export function recordsOf(chunk: LiveRecords | PackedRecords): unknown[] {
+  if (chunk.kind === 'records') return chunk.records;
+  const records = unpack(chunk);
+  free(chunk.bytes);
+  return records;
+}
+
+type Cutting = Omit<CutContext, 'pieceBytes'>;
+
+export async function fromFiles(paths: Paths, format: ReadFormat, cutting: Cutting, limits: Limits): Promise<Input> {
+  const files = await findFiles(paths);
+  const known = files.every(({ size }) => size !== undefined);
+  return {
+    assignments: fromPieces((context) => cutFiles(files, format, context), cutting, limits),
+    totalBytes: known ? files.reduce((sum, { size }) => sum + size!, 0) : undefined,
+  };
+}
+
+export function fromBytes(feed: Feed, format: ReadFormat, cutting: Cutting, limits: Limits): Input {
+  async function* bytes() {
+    for await (const { records } of feed.batches(cutting.signal)) {
+      yield records.length === 1 ? (records[0] as Buffer) : Buffer.concat(records as Buffer[]);
+    }
+  }
+  return { assignments: fromPieces((context) => cutStream(bytes(), format, context), cutting, limits) };
+}
+
+async function* fromPieces(
+  cut: (context: CutContext) => AsyncIterable<Piece>,
+  cutting: Cutting,
+  limits: Limits,
+): AsyncGenerator<Assignment> {
+  const pace = new Pace(
+    FIRST_PIECE_BYTES,
+    Math.min(LARGEST_PIECE, limits.creditBytes),
+    limits.creditBytes * CREDIT_USED,
+  );
+  const parsedPace = recordPace(limits);
+  const gauge = new Gauge();
+  for await (const piece of cut({ ...cutting, pieceBytes: () => pace.size })) {
+    const { body, file, firstLine, inputBytes } = piece;
+    if (body.kind !== 'parsed') {
+      const size = body.kind === 'range' ? body.end - body.start : body.bytes.length;
+      yield {
+        input: body,
+        size,
+        pace,
+        weight: size,
+        progressBytes: inputBytes,
+        file,
+        firstLine,
+        release: () => piece.release?.(),
+      };
+      continue;
+    }
+    piece.release?.();
+    const weight = body.records.reduce((sum: number, record) => sum + gauge.weigh(record), 0);
+    pace.observe(weight, 0, 0);
+    let progressBytes = inputBytes;
+    for (const slice of slices({ ...body, kind: 'records', weight }, file, parsedPace)) {
+      yield { ...slice, progressBytes };
+      progressBytes = 0;
+    }
+  }
+}
+
+function cutRuleOf(operation: ShuffleOperation<unknown>): CutRule {
+  if (operation.kind === 'compare' || (operation.kind === 'sort' && operation.limit !== undefined)) return 'nowhere';
+  if (operation.kind === 'aggregate' && !operation.key) return 'nowhere';
+  return operation.kind === 'sort' || operation.kind === 'partition' ? 'anywhere' : 'betweenKeys';
+}
+
+/** `release` is given the bytes of the runs in memory that a finished task has freed. */
+export function fromRuns(
+  sides: Run[][],
+  operation: ShuffleOperation<unknown>,
+  { creditBytes }: Limits,
+  release: (bytes: number) => void,
+): Input {
+  const splitter = new RangeSplitter(sides, cutRuleOf(operation));
+  const { overlapBytes, totalBytes } = splitter;
+  // A range is several times what it shares with its neighbours, as far as its output can be held.
+  const least = Math.max(1, overlapBytes, Math.min(overlapBytes * 4, creditBytes * CREDIT_USED, totalBytes / 64));
+  const pace = new Pace(least, Math.max(least, LARGEST_RANGE), creditBytes * CREDIT_USED);
+  function* assignments(): Generator<Assignment> {
+    for (let cut; (cut = splitter.next(pace.size));) {
+      const { range, bytes, ownedBytes } = cut;
+      yield {
+        input: range,
+        size: bytes,
+        pace,
+        weight: bytes,
+        progressBytes: bytes,
+        release: () => release(ownedBytes),
+      };
+    }
+  }
+  return { assignments: assignments(), totalBytes };
+}

@@ -1,0 +1,130 @@
+import { pipeline, Readable, type Writable } from 'node:stream';
+import { SpillwayError } from '../errors.js';
+import type { Chunk } from '../operators/task.js';
+import { badOption } from '../options.js';
+import type { Step } from '../plan/steps.js';
+import { preview } from '../preview.js';
+import { recordsOf } from './assignments.js';
+import { Bell } from './bell.js';
+import type { Output } from './outputs.js';
+
+type Destination = Extract<Step['to'], { count: number }>;
+
+/** One of the pipelines that `partition({ to })` feeds. */
+class Branch {
+  /** Never rejects. */
+  readonly closed: Promise<void>;
+  private readonly head: Readable;
+  private readonly room = new Bell();
+  private readonly takesBytes: boolean;
+  private ended = false;
+
+  constructor(
+    private readonly index: number,
+    made: unknown,
+    fail: (error: unknown) => void,
+  ) {
+    const streams: unknown[] = Array.isArray(made) ? made : [made];
+    const isStream = (item: unknown) =>
+      typeof item === 'function' ||
+      (typeof item === 'object' && item !== null && ('write' in item || 'getWriter' in item || 'writable' in item));
+    if (streams.length === 0 || !streams.every(isStream)) {
+      throw badOption(
+        'partition',
+        `option 'to' must return a Writable or an array of streams, but to(${index}) gave ${preview(made)}`,
+      );
+    }
+    const first = streams[0] as Partial<Writable>;
+    this.takesBytes = first.writableObjectMode === false;
+    this.head = new Readable({ objectMode: true, read: () => this.room.ring() });
+    const closedEarly = (cause?: unknown) =>
+      new SpillwayError(
+        'SPILLWAY_BRANCH_CLOSED',
+        `The branch of partition ${index} closed before it had all its records`,
+        { cause },
+      );
+    this.closed = new Promise((resolve) => {
+      pipeline([this.head, ...(streams as Writable[])], (error) => {
+        const premature = error
+          ? ['ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_WRITE_AFTER_END'].includes(error.code ?? '')
+          : !this.head.readableEnded;
+        if (error || premature) fail(premature ? closedEarly(error ?? undefined) : error);
+        resolve();
+      });
+    });
+    first.once?.('finish', () => this.ended || fail(closedEarly()));
+  }
+
+  push(record: unknown): Promise<void> | undefined {
+    // Node would throw where nothing can catch it.
+    if (this.takesBytes && typeof record !== 'string' && !(record instanceof Uint8Array)) {
+      const message = `The branch of partition ${this.index} takes bytes, not ${preview(record)}. Put a formatter before it, as in [toJsonl(), stream]`;
+      throw new SpillwayError('SPILLWAY_BAD_RECORD', message);
+    }
+    return this.head.push(record) ? undefined : this.room.wait();
+  }
+
+  end(): Promise<void> {
+    this.ended = true;
+    this.head.push(null);
+    return this.closed;
+  }
+
+  destroy(): void {
+    this.head.destroy();
+  }
+}
+
+/**
+ * Takes `[partition, record]` pairs. A few branches all run at once. Many would run out of descriptors and memory, so
+ * their records come sorted by partition, and each branch is made when the one before has finished.
+ */
+export class Branches implements Output {
+  private readonly open = new Map<number, Branch>();
+  private made = 0;
+  private discarded = false;
+
+  constructor(
+    private readonly to: Destination,
+    private readonly fail: (error: unknown) => void,
+  ) {}
+
+  async prepare(): Promise<void> {
+    if (!this.to.inTurn) await this.reach(this.to.count - 1);
+  }
+
+  async write(chunk: Chunk): Promise<void> {
+    if (chunk.kind === 'text') return;
+    for (const [index, record] of recordsOf(chunk) as [number, unknown][]) {
+      if (index >= this.made) await this.reach(index);
+      const wait = this.open.get(index)?.push(record);
+      if (wait) await wait;
+    }
+  }
+
+  async end(): Promise<void> {
+    await this.reach(this.to.count - 1);
+    await this.endOpen();
+  }
+
+  async discard(): Promise<void> {
+    this.discarded = true;
+    const branches = [...this.open.values()];
+    for (const branch of branches) branch.destroy();
+    // A branch that ends in the user's own function may never finish, so this waits only a turn for the others.
+    await new Promise((resolve) => setImmediate(resolve));
+  }
+
+  private async reach(index: number): Promise<void> {
+    while (this.made <= index) {
+      if (this.to.inTurn) await this.endOpen();
+      if (this.discarded) return;
+      this.open.set(this.made, new Branch(this.made, this.to.branch(this.made++), this.fail));
+    }
+  }
+
+  private async endOpen(): Promise<void> {
+    await Promise.all([...this.open.values()].map((branch) => branch.end()));
+    if (!this.discarded) this.open.clear();
+  }
+}

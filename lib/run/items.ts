@@ -1,0 +1,68 @@
+import { Readable } from 'node:stream';
+import { BATCH_BYTES, BATCH_RECORDS, Gauge } from '../memory/gauge.js';
+import { abandon } from '../operators/spread.js';
+import type { LiveRecords } from '../operators/task.js';
+import { now } from '../operators/port.js';
+import { Feed } from './feed.js';
+
+type Items = Iterable<unknown> | AsyncIterable<unknown>;
+
+/** Pulls from an iterable as batches are asked for, and closes it if the job ends first. */
+export function batchesOf(items: Items, signal: AbortSignal): AsyncIterable<LiveRecords> | Iterable<LiveRecords> {
+  if (!(Symbol.asyncIterator in Object(items))) return syncBatches(items as Iterable<unknown>);
+  const feed = new Feed();
+  void pump(items as AsyncIterable<unknown>, feed, signal);
+  return feed.batches(signal);
+}
+
+/** A batch from a slow iterable, such as a synchronous database cursor, goes out after about this long. */
+const LONGEST_PULL_MS = 10;
+
+function* syncBatches(items: Iterable<unknown>): Generator<LiveRecords> {
+  const gauge = new Gauge();
+  const iterator = items[Symbol.iterator]();
+  let ended = false;
+  try {
+    while (!ended) {
+      const batch: LiveRecords = { kind: 'records', records: [], weight: 0 };
+      ended = true;
+      ended = !fill(batch, iterator, gauge);
+      if (batch.records.length > 0) yield batch;
+    }
+  } finally {
+    if (!ended) abandon(iterator);
+  }
+}
+
+/** Returns false at the iterator's end. */
+function fill(batch: LiveRecords, iterator: Iterator<unknown>, gauge: Gauge): boolean {
+  const deadline = now() + LONGEST_PULL_MS;
+  for (let count = 1; count <= BATCH_RECORDS && batch.weight < BATCH_BYTES; count++) {
+    const next = iterator.next();
+    if (next.done) return false;
+    batch.records.push(next.value);
+    batch.weight += gauge.weigh(next.value);
+    // The clock costs more than a fast record does, so it is read only at powers of four.
+    if ((count & (count - 1)) === 0 && (count & 0x155) !== 0 && now() > deadline) break;
+  }
+  return true;
+}
+
+async function pump(items: AsyncIterable<unknown>, feed: Feed, signal: AbortSignal): Promise<void> {
+  try {
+    const iterator = items[Symbol.asyncIterator]();
+    const close = () => {
+      // A stream's iterator would not return until its pending read had.
+      if (items instanceof Readable) items.destroy();
+      abandon(iterator);
+    };
+    signal.addEventListener('abort', close);
+    for (let next = await iterator.next(); !next.done && !signal.aborted; next = await iterator.next()) {
+      if (!feed.add(next.value)) await new Promise<void>((resolve) => feed.whenEmptied(resolve));
+    }
+    signal.removeEventListener('abort', close);
+    feed.end();
+  } catch (error) {
+    feed.fail(error);
+  }
+}

@@ -1,0 +1,68 @@
+// Where a job's last chunks go.
+import { asBuffer, free } from '../codec/bytes.js';
+import { createFramer } from '../formats/formatter.js';
+import type { Framer } from '../formats/types.js';
+import type { Chunk, Wait } from '../operators/task.js';
+import { OutputFile } from '../output/output-file.js';
+import type { Step } from '../plan/steps.js';
+import { recordsOf } from './assignments.js';
+import { Branches } from './branches.js';
+
+export interface Output {
+  /** Finds out before the work is done whether the output can be written. */
+  prepare?(): Promise<void>;
+  write(chunk: Chunk): Wait;
+  end?(): Wait;
+  /** Undoes what can be undone. It never rejects. */
+  discard?(): Promise<void>;
+}
+
+/** The readable side of the last stage. */
+export type Deliver = (items: unknown[]) => Wait;
+
+export function outputOf({ operation, to }: Step, deliver: Deliver, fail: (error: unknown) => void): Output {
+  if (operation.kind === 'format') {
+    const text = new Framing(createFramer(operation.format));
+    return to && 'path' in to ? fileOutput(text, new OutputFile(to.path)) : bytesOutput(text, deliver);
+  }
+  if (to && 'branch' in to) return new Branches(to, fail);
+  return { write: (chunk) => (chunk.kind === 'text' ? undefined : deliver(recordsOf(chunk))) };
+}
+
+class Framing {
+  private empty = true;
+
+  constructor(private readonly framer: Framer) {}
+
+  next(chunk: Chunk): Buffer {
+    const { bytes, layout } = chunk as Chunk & { kind: 'text' };
+    if (!this.empty) return asBuffer(bytes);
+    this.empty = false;
+    return this.framer.open(asBuffer(bytes), layout);
+  }
+
+  last(): Buffer {
+    return this.framer.close(this.empty);
+  }
+}
+
+function bytesOutput(text: Framing, deliver: Deliver): Output {
+  const give = (bytes: Buffer) => (bytes.length > 0 ? deliver([bytes]) : undefined);
+  return { write: (chunk) => give(text.next(chunk)), end: () => give(text.last()) };
+}
+
+function fileOutput(text: Framing, file: OutputFile): Output {
+  return {
+    prepare: () => file.prepare(),
+    async write(chunk) {
+      await file.write(text.next(chunk));
+      if ('bytes' in chunk) free(chunk.bytes);
+    },
+    async end() {
+      const last = text.last();
+      if (last.length > 0) await file.write(last);
+      await file.commit();
+    },
+    discard: () => file.discard(),
+  };
+}

@@ -1,0 +1,25 @@
+/** Starting workers takes about as long as this much work, or as reading this much input. */
+const WORTHWHILE_MS = 50;
+export const WORTHWHILE_BYTES = 2 * 1024 * 1024;
+
+// What it costs the calling thread, with a margin, to send a live record to a worker or take one back.
+const MS_PER_RECORD = 0.0015;
+const MS_PER_BYTE = 0.000004;
+const MS_PER_TASK = 0.1;
+
+/** Judges from the tasks that ran on the calling thread whether workers would be faster. */
+export class Payoff {
+  private busyMs = 0;
+  private shippingMs = 0;
+  private tasks = 0;
+
+  observe(busyMs: number, liveRecords: number, liveBytes: number): void {
+    // The first task pays for compiling and loading, which says nothing of the rest. If it is very slow, so is the work.
+    this.busyMs += this.tasks++ === 0 && busyMs < WORTHWHILE_MS * 2 ? 0 : busyMs;
+    this.shippingMs += MS_PER_TASK + liveRecords * MS_PER_RECORD + liveBytes * MS_PER_BYTE;
+  }
+
+  get pays(): boolean {
+    return this.busyMs - this.shippingMs >= WORTHWHILE_MS;
+  }
+}

@@ -1,0 +1,67 @@
+import { setMaxListeners } from 'node:events';
+import { tmpdir } from 'node:os';
+import { Account } from '../memory/ledger.js';
+import type { ShuffleSpec } from '../operators/task.js';
+import type { Shuffle } from '../plan/units.js';
+import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
+import { Crew } from '../workers/crew.js';
+import type { Monitor } from './monitor.js';
+
+/** What one job holds, so that it can all be given back however the job ends. */
+export class Scope {
+  readonly crew = new Crew((error) => this.abort(error));
+  private readonly controller = new AbortController();
+  readonly signal = this.controller.signal;
+  private readonly accounts: Account[] = [];
+  private readonly shuffles = new Map<Shuffle, { account: Account; place: SpillPlace }>();
+
+  constructor(readonly monitor: Monitor) {
+    setMaxListeners(0, this.signal);
+  }
+
+  /** The first reason is the job's. */
+  abort(reason: unknown): void {
+    this.controller.abort(reason);
+  }
+
+  openAccount(limit: number | undefined): Account {
+    const account = Account.open(limit);
+    this.accounts.push(account);
+    return account;
+  }
+
+  accountOf(shuffle: Shuffle): Account {
+    return this.resourcesOf(shuffle).account;
+  }
+
+  specOf(shuffle: Shuffle, sharers: number): ShuffleSpec {
+    const { account, place } = this.resourcesOf(shuffle);
+    const { runRecords, blockRecords } = shuffle.settings;
+    return { account: account.handle, place, sharers, runRecords, blockRecords };
+  }
+
+  async dismissWorkers(): Promise<void> {
+    const stopped = await this.crew.dismiss(!this.signal.aborted);
+    if (stopped) for (const { place } of this.shuffles.values()) sweepSpillFolders(place);
+  }
+
+  /** A job that succeeded has released all that it reserved by itself. */
+  closeAccounts(): void {
+    for (const account of this.accounts) {
+      if (this.signal.aborted) account.forfeit();
+      account.close();
+    }
+  }
+
+  private resourcesOf(shuffle: Shuffle): { account: Account; place: SpillPlace } {
+    let resources = this.shuffles.get(shuffle);
+    if (!resources) {
+      const { memory, tmpDir = tmpdir(), maxDisk = Infinity } = shuffle.settings;
+      // The system adds a random ending of its own to each folder's name, and makes sure that the folder is new.
+      const prefix = `spillway-${Math.random().toString(36).slice(2)}-`;
+      resources = { account: this.openAccount(memory).claimShare(), place: { tmpDir, prefix, maxDisk } };
+      this.shuffles.set(shuffle, resources);
+    }
+    return resources;
+  }
+}

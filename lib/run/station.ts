@@ -1,0 +1,127 @@
+// A station is one segment on one thread.
+import { ByteWriter } from '../codec/bytes.js';
+import { writeValue } from '../codec/value.js';
+import { loadLocal } from '../functions/local.js';
+import type { Shipped } from '../functions/types.js';
+import { Port } from '../operators/port.js';
+import { SegmentRunner } from '../operators/segment-runner.js';
+import type { LiveRecords, PackedRecords, SegmentSpec, Summary, Task, TaskEvent, UnitSpec } from '../operators/task.js';
+import { loadCalls } from '../plan/calls.js';
+import type { Operation } from '../plan/steps.js';
+import type { Unit } from '../plan/units.js';
+import type { Crew } from '../workers/crew.js';
+import type { Thread } from '../workers/thread.js';
+
+export type Receiver = (event: TaskEvent) => void;
+export type Acknowledge = (weight: number) => void;
+
+export interface Station {
+  /** Tasks started and not ended. */
+  load: number;
+  start(task: Task, receive: Receiver): Acknowledge;
+  finish(): Promise<Summary> | Summary;
+  close(): void;
+}
+
+export type SpecBase = Omit<SegmentSpec, 'units'>;
+
+function unitSpec<F>({ role, settings }: Unit, operation: Operation<F>, context: unknown): UnitSpec<F> {
+  return { role, operation, context, onError: typeof settings.onError === 'function' ? 'report' : settings.onError };
+}
+
+/** The units with their functions ready to call on this thread. */
+export function loadUnits(units: Unit[]): Promise<UnitSpec[]> {
+  const loading = units.map(async (unit) => {
+    const operation = await loadCalls(unit.operation, async ({ call, self }) => {
+      const loaded = await loadLocal(call, unit.settings.preload);
+      return self && typeof loaded === 'function' ? (loaded.bind(self) as unknown) : loaded;
+    });
+    return unitSpec(unit, operation, unit.settings.context);
+  });
+  return Promise.all(loading);
+}
+
+export class LocalStation implements Station {
+  load = 0;
+  private readonly runner: SegmentRunner;
+  private readonly ports = new Set<Port>();
+
+  constructor(private readonly spec: SegmentSpec) {
+    this.runner = new SegmentRunner(spec, false);
+  }
+
+  start(task: Task, receive: Receiver): Acknowledge {
+    const port = new Port(this.spec.creditBytes, receive);
+    this.ports.add(port);
+    void this.runner.run(task, port).then(() => this.ports.delete(port));
+    return (weight) => port.acknowledge(weight);
+  }
+
+  finish(): Summary {
+    return this.runner.finish();
+  }
+
+  close(): void {
+    for (const port of this.ports) port.cancel();
+    this.runner.close();
+  }
+}
+
+let stationsOpened = 0;
+
+export class WorkerStation implements Station {
+  load = 0;
+  private readonly id = stationsOpened++;
+
+  private constructor(
+    private readonly thread: Thread,
+    private readonly crew: Crew,
+  ) {}
+
+  /** `shipped` has each unit's operation. Throws if a context cannot be sent, and rejects if a function cannot be loaded. */
+  static openAll(
+    crew: Crew,
+    threads: Thread[],
+    segment: { units: Unit[]; shipped: Operation<Shipped>[]; contexts: unknown[]; base: SpecBase; concurrent: boolean },
+  ): Promise<WorkerStation[]> {
+    const { shipped, contexts, base, concurrent } = segment;
+    const units = segment.units.map((unit, at) =>
+      unitSpec(unit, shipped[at], contexts[at] === undefined ? undefined : crew.share(contexts[at], threads)),
+    );
+    const preloads = segment.units.map(({ settings }) => settings.preload);
+    const opening = threads.map(async (thread) => {
+      const station = new WorkerStation(thread, crew);
+      await thread.ask({ type: 'open', station: station.id, spec: { ...base, units }, preloads, concurrent });
+      return station;
+    });
+    return Promise.all(opening);
+  }
+
+  start(task: Task, receive: Receiver): Acknowledge {
+    return this.thread.start(this.id, task, receive);
+  }
+
+  async finish(): Promise<Summary> {
+    return (await this.crew.awaiting(this.thread.ask({ type: 'finish', station: this.id })))!;
+  }
+
+  close(): void {
+    this.thread.tell({ type: 'close', station: this.id });
+  }
+}
+
+/** Live records as bytes for a worker; or the first that cannot go, and why. */
+export function pack({
+  records,
+  lines,
+  weight,
+}: LiveRecords): PackedRecords | { kind: 'refused'; at: number; error: unknown } {
+  const out = new ByteWriter(Math.max(256, Math.min(weight, 1024 * 1024)));
+  let at = 0;
+  try {
+    for (; at < records.length; at++) writeValue(out, records[at]);
+  } catch (error) {
+    return { kind: 'refused', at, error };
+  }
+  return { kind: 'packed', bytes: out.take(0), count: records.length, lines, weight };
+}

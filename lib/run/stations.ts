@@ -1,0 +1,162 @@
+// Where one segment runs. Under 'auto' it starts on the calling thread, and moves to workers once that pays.
+import { availableParallelism } from 'node:os';
+import { messageOf, SpillwayError } from '../errors.js';
+import type { Shipped } from '../functions/types.js';
+import type { Summary, UnitSpec } from '../operators/task.js';
+import { onCallingThread, onWorkers } from '../plan/explain.js';
+import { hasCalls, insistsOnWorkers, ship } from '../plan/placement.js';
+import { concurrencyOf, type Segment } from '../plan/plan.js';
+import type { Operation } from '../plan/steps.js';
+import type { Crew } from '../workers/crew.js';
+import { workerScript } from '../workers/pool.js';
+import { loadUnits, LocalStation, type SpecBase, type Station, WorkerStation } from './station.js';
+
+/** Below this much memory each, more threads only make more, smaller runs. */
+const LEAST_BYTES_PER_WORKER = 16 * 1024 * 1024;
+/** A second task waits at each worker, so that it never idles while the calling thread is busy. */
+const WORKER_QUEUE = 2;
+const BUNDLED = "the worker's script is missing. If the application is bundled, mark 'spillway' external";
+
+export function threadsFor({ placement }: Segment, memory: number): number {
+  if (placement.workers !== 'auto') return placement.workers;
+  const cores = availableParallelism();
+  return cores === 1 ? 0 : Math.min(cores, Math.max(2, Math.floor(memory / LEAST_BYTES_PER_WORKER)));
+}
+
+export class Stations {
+  readonly concurrency: number;
+  workers: Station[] = [];
+  /** Where the segment has really run, and why. */
+  note: string | undefined;
+  private units: UnitSpec[] = [];
+  private localStation: LocalStation | undefined;
+  private readonly finished: Station[] = [];
+  private readonly summaries: Summary[] = [];
+  private moving = false;
+  private staysLocal: boolean;
+  private closed = false;
+
+  constructor(
+    private readonly segment: Segment,
+    private readonly wanted: number,
+    private readonly crew: Crew,
+    /** For a number of threads that share the work. */
+    private readonly specFor: (threads: number) => SpecBase,
+  ) {
+    this.concurrency = Math.max(...segment.units.map(concurrencyOf));
+    this.staysLocal = wanted === 0;
+  }
+
+  get usesWorkers(): boolean {
+    return this.workers.length > 0 && !this.staysLocal;
+  }
+
+  /** How many tasks may be started and not yet delivered. It bounds what waits to be put in order. */
+  get window(): number {
+    if (this.usesWorkers) return this.workers.length * Math.max(WORKER_QUEUE + 1, this.concurrency * 2);
+    return this.concurrency > 1 ? this.concurrency * 4 : 2;
+  }
+
+  get loaded(): boolean {
+    return this.units.length > 0;
+  }
+
+  /** Only once the functions are `loaded`. */
+  get local(): Station {
+    return (this.localStation ??= new LocalStation({ ...this.specFor(this.workers.length + 1), units: this.units }));
+  }
+
+  /** Loads the functions, so that what is wrong with one shows before the first record. */
+  async prepare(): Promise<void> {
+    const { placement, units } = this.segment;
+    const preloads = units.some(({ settings }) => settings.preload !== undefined);
+    if (placement.workers !== 'auto') await this.crew.awaiting(this.move(placement.why));
+    if (!this.usesWorkers || preloads) await this.loadLocally();
+    if (!this.usesWorkers) void this.local;
+  }
+
+  /** A station that can take a task now. */
+  choose(): Station | undefined {
+    if (!this.usesWorkers) return this.local.load < this.concurrency ? this.local : undefined;
+    if (this.localStation) {
+      if (this.localStation.load > 0) return undefined;
+      // What it has collected becomes a run now, which frees its buffer for the workers.
+      this.finished.push(this.localStation);
+      this.summaries.push(this.localStation.finish());
+      this.localStation = undefined;
+    }
+    const idlest = this.workers.reduce((best, station) => (station.load < best.load ? station : best));
+    return idlest.load < (this.concurrency > 1 ? this.concurrency : WORKER_QUEUE) ? idlest : undefined;
+  }
+
+  /** Does nothing if the segment cannot move, or has. If the pool is taken, a later call tries again. */
+  async move(why: string): Promise<void> {
+    if (this.staysLocal || this.moving || this.closed) return;
+    const { units, placement } = this.segment;
+    const insists = units.some(insistsOnWorkers);
+    const script = workerScript();
+    if (!script) {
+      if (insists) throw new SpillwayError('SPILLWAY_WORKER_FAILED', `Cannot start workers, because ${BUNDLED}`);
+      return this.stayLocal(BUNDLED);
+    }
+    // Workers take a while to start, so they do that while the functions are examined.
+    const threads = this.crew.hire(script, this.wanted, placement.workers !== 'auto');
+    if (threads.length === 0) {
+      this.note = onCallingThread("other jobs hold the process's workers");
+      return;
+    }
+    const shipped = units.map(ship);
+    const obstacle = shipped.find((operation) => typeof operation === 'string');
+    if (obstacle !== undefined) return this.stayLocal(obstacle);
+
+    this.moving = true;
+    try {
+      this.workers = await WorkerStation.openAll(this.crew, threads, {
+        units,
+        shipped: shipped as Operation<Shipped>[],
+        contexts: units.map((unit) => (hasCalls(unit) ? unit.settings.context : undefined)),
+        base: this.specFor(threads.length),
+        concurrent: this.concurrency > 1,
+      });
+      this.note = onWorkers(threads.length, why);
+    } catch (error) {
+      if (insists) throw explainContext(error);
+      this.stayLocal(`a worker cannot take it: ${messageOf(explainContext(error))}`);
+    }
+  }
+
+  stayLocal(why: string): void {
+    this.staysLocal = true;
+    this.note = onCallingThread(why);
+  }
+
+  async loadLocally(): Promise<void> {
+    if (!this.loaded) this.units = await loadUnits(this.segment.units);
+  }
+
+  /** What each thread has to say, each thread's runs in their order. */
+  async finish(): Promise<Summary[]> {
+    this.staysLocal = true;
+    if (this.segment.placement.workers === 'auto')
+      this.note ??= onCallingThread('there was too little work to pay for workers');
+    const open = this.localStation ? [...this.workers, this.localStation] : this.workers;
+    this.localStation = undefined;
+    this.finished.push(...open);
+    return [...this.summaries.splice(0), ...(await Promise.all(open.map(async (station) => station.finish())))];
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    for (const station of new Set([...this.finished, ...this.workers, this.localStation])) station?.close();
+  }
+}
+
+function explainContext(error: unknown): unknown {
+  if (!(error instanceof SpillwayError) || error.code !== 'SPILLWAY_NOT_STORABLE') return error;
+  const problem = error.message.replace(/\. [^.]*codec.*$/, '');
+  return new SpillwayError(
+    error.code,
+    `The context cannot be sent to a worker. ${problem}. Give plain data, and code through preload`,
+  );
+}

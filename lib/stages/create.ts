@@ -1,0 +1,100 @@
+// Makes the stream of a stage from its checked arguments.
+import { fileURLToPath } from 'node:url';
+import type { Reading } from '../formats/read-options.js';
+import type { Writing } from '../formats/write-options.js';
+import type { Callable } from '../functions/types.js';
+import { SinkStream, SourceStream, StageStream } from '../fusion/stage-streams.js';
+import { type Paths, pathsRule } from '../input/read-paths.js';
+import { checkArgument, checkOptions } from '../options.js';
+import type { Operation, ShuffleOperation, Step } from '../plan/steps.js';
+import { callOf, type CheckedOptions, codecOf, settingsOf, stepOf } from './describe.js';
+import { callable, callRules, location, stageRules } from './rules.js';
+import type { CallOptions, Sink, Source, Stage } from './types.js';
+
+// The streams carry any record. These three casts are where they take on the types that a stage's signature promises.
+export function sourceOf<Out>(steps: Step[], options: CheckedOptions): Source<Out> {
+  return new SourceStream(steps, options) as unknown as Source<Out>;
+}
+
+export function stageOf<In, Out>(steps: Step[], options: CheckedOptions): Stage<In, Out> {
+  return new StageStream(steps, options) as unknown as Stage<In, Out>;
+}
+
+export function sinkOf<In>(steps: Step[], options: CheckedOptions): Sink<In> {
+  return new SinkStream(steps, options) as unknown as Sink<In>;
+}
+
+export function step(name: string, operation: Operation<Callable>, options: CheckedOptions): Step {
+  return stepOf(name, operation, settingsOf(name, options));
+}
+
+export function callingStep(
+  name: 'map' | 'flatMap' | 'filter' | 'drain',
+  fn: unknown,
+  options: CallOptions<never>,
+): Step {
+  checkArgument(name, 'the first argument', fn, callable);
+  checkOptions(name, options, callRules);
+  const { concurrency = 1, ordered = true } = options;
+  return step(name, { kind: name, fn: callOf(fn), concurrency, ordered }, options);
+}
+
+export function shuffleStage<In, Out>(
+  name: string,
+  operation: ShuffleOperation<Callable>,
+  options: CheckedOptions,
+): Stage<In, Out> {
+  return stageOf([step(name, { ...operation, codec: codecOf(options) }, options)], options);
+}
+
+function parsingStep<Options>(name: string, reading: Reading<Options>, options: Options & CheckedOptions): Step {
+  checkOptions(name, options, { ...reading.rules, ...stageRules });
+  return step(name, { kind: 'parse', format: reading.format(name, options) }, options);
+}
+
+export function reader<Out, Options>(
+  name: string,
+  reading: Reading<Options>,
+  paths: Paths,
+  options: Options & CheckedOptions,
+): Source<Out> {
+  checkArgument(name, 'the path', paths, pathsRule);
+  return sourceOf([{ ...parsingStep(name, reading, options), from: { paths } }], options);
+}
+
+export function parser<Out, Options>(
+  name: string,
+  reading: Reading<Options>,
+  options: Options & CheckedOptions,
+): Stage<Uint8Array | string, Out> {
+  return stageOf([parsingStep(name, reading, options)], options);
+}
+
+function formattingStep<Options>(
+  name: string,
+  writing: Writing<Options>,
+  options: Options & CheckedOptions,
+  path?: string,
+): Step {
+  checkOptions(name, options, { ...writing.rules, ...stageRules });
+  return step(name, { kind: 'format', format: writing.format(name, options, path) }, options);
+}
+
+export function formatter<In, Options>(
+  name: string,
+  writing: Writing<Options>,
+  options: Options & CheckedOptions,
+): Stage<In, Buffer> {
+  return stageOf([formattingStep(name, writing, options)], options);
+}
+
+export function writer<In, Options>(
+  name: string,
+  writing: Writing<Options>,
+  target: string | URL,
+  options: Options & CheckedOptions,
+): Sink<In> {
+  checkArgument(name, 'the path', target, location);
+  const path = target instanceof URL ? fileURLToPath(target) : target;
+  return sinkOf([{ ...formattingStep(name, writing, options, path), to: { path } }], options);
+}

@@ -1,0 +1,71 @@
+import type { Aggregator } from '../lib/aggregators/types.js';
+import { badOption, checkArgument, checkOptions, rule } from '../lib/options.js';
+import { shuffleStage } from '../lib/stages/create.js';
+import { type CheckedOptions, foldingOf, isAggregator, keyOf } from '../lib/stages/describe.js';
+import { by, isCallable, isRecord, shuffleRules } from '../lib/stages/rules.js';
+import type { By, Fn, KeyOf, ShuffleOptions, Stage } from '../lib/stages/types.js';
+
+type ResultOf<A> = A extends { finish(...args: never[]): infer Result }
+  ? Result
+  : A extends { init(...args: never[]): infer State }
+    ? State
+    : unknown;
+
+type KeyFields<In, Selected> = {
+  [
+    Part in Selected extends readonly (infer Item)[] ? Item : Selected as Part extends string | number
+      ? Part
+      : Part extends undefined
+        ? never
+        : 'key'
+  ]: KeyOf<In, Part>;
+};
+
+type Row<In, Selected, Aggregators> = KeyFields<In, Selected> & {
+  [Name in keyof Aggregators]: ResultOf<Aggregators[Name]>;
+};
+
+const aggregatorRule = rule('an aggregator such as agg.sum(), or { init, add, merge }', isAggregator);
+
+/** Emits one object for each key, ascending: the key's fields, then each aggregator's result. Without `by`, one in all. */
+export function aggregate<
+  In,
+  Aggregators extends Record<string, Fn<Aggregator<In, unknown, unknown, Context>>>,
+  const Selected extends By<In, Context> | undefined = undefined,
+  Context = unknown,
+>(
+  aggregators: Aggregators,
+  options?: ShuffleOptions<In, Context> & { by?: Selected | By<In, Context> },
+): Stage<In, Row<In, Selected, Aggregators>>;
+export function aggregate(
+  aggregators: Record<string, unknown>,
+  options: CheckedOptions & { by?: unknown } = {},
+): unknown {
+  checkArgument(
+    'aggregate',
+    'the first argument',
+    aggregators,
+    rule('an object such as { total: agg.sum() }', (value) => isRecord(value) && !isAggregator(value)),
+  );
+  checkOptions('aggregate', options, { by, ...shuffleRules });
+  const names = Object.keys(aggregators);
+  for (const name of names) checkArgument('aggregate', `'${name}'`, aggregators[name], aggregatorRule);
+  if (names.length === 0)
+    throw badOption('aggregate', 'give at least one aggregator. For the keys alone, use distinct');
+  const keyNames = keyNamesOf(options.by);
+  const twice = [...keyNames, ...names].find((name, at, all) => all.indexOf(name) !== at);
+  if (twice !== undefined) throw badOption('aggregate', `the output would have two fields named '${twice}'`);
+
+  const key = options.by === undefined ? undefined : keyOf(options.by);
+  const foldings = Object.values(aggregators).map(foldingOf);
+  return shuffleStage('aggregate', { kind: 'aggregate', key, keyNames, names, foldings }, options);
+}
+
+/** Functions give the fields `key`, `key2`, `key3` and so on. */
+function keyNamesOf(selected: unknown): string[] {
+  let functions = 0;
+  const parts = selected === undefined ? [] : [selected].flat();
+  return parts.map((part) =>
+    isCallable(part) ? `key${++functions > 1 ? functions : ''}` : String(part as string | number),
+  );
+}

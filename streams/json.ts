@@ -1,0 +1,28 @@
+import { jsonReading, type ReadJsonOptions } from '../lib/formats/read-options.js';
+import { jsonWriting } from '../lib/formats/write-options.js';
+import type { Paths } from '../lib/input/read-paths.js';
+import { formatter, parser, reader, writer } from '../lib/stages/create.js';
+import type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+
+type ReadOptions = ReadJsonOptions & StageOptions<string>;
+type WriteOptions<In> = StageOptions<In>;
+
+/** Reads a path, folder, glob or list of them, and emits the items of a JSON document's array, or else its one value. */
+export function readJson<Out = unknown>(paths: Paths, options: ReadOptions = {}): Source<Out> {
+  return reader('readJson', jsonReading, paths, options);
+}
+
+/** Takes bytes, and emits the items of a JSON document's array, or else its one value. */
+export function parseJson<Out = unknown>(options: ReadOptions = {}): Stage<Uint8Array | string, Out> {
+  return parser('parseJson', jsonReading, options);
+}
+
+/** Takes records, and emits the bytes of one JSON array. */
+export function toJson<In>(options: WriteOptions<In> = {}): Stage<In, Buffer> {
+  return formatter('toJson', jsonWriting, options);
+}
+
+/** Writes one JSON array. The file is replaced only on success; a `.gz` path is compressed. */
+export function writeJson<In>(path: string | URL, options: WriteOptions<In> = {}): Sink<In> {
+  return writer('writeJson', jsonWriting, path, options);
+}

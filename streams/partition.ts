@@ -1,0 +1,66 @@
+import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/options.js';
+import type { Branch } from '../lib/plan/steps.js';
+import { shuffleStage, sinkOf, step } from '../lib/stages/create.js';
+import { type CheckedOptions, callOf, codecOf, keyOf } from '../lib/stages/describe.js';
+import { by, callable, shuffleRules } from '../lib/stages/rules.js';
+import type { By, Fn, KeyOf, ShuffleOptions, Sink, Stage } from '../lib/stages/types.js';
+
+type DefaultKey<In> = In extends readonly [infer Key, ...unknown[]]
+  ? Key
+  : In extends readonly (infer Key)[]
+    ? Key
+    : In;
+
+export interface PartitionOptions<
+  In = unknown,
+  Selected = By<In> | undefined,
+  Context = unknown,
+> extends ShuffleOptions<In, Context> {
+  count: number;
+  /** The key. Without it, an array's key is its first item, and any other record is its own key. */
+  by?: Selected & By<In, Context>;
+  /** Gives a key's partition, from 0 to `count - 1`. The default is a hash that is the same on every machine. */
+  partitioner?: Fn<
+    (key: Selected extends undefined ? DefaultKey<In> : KeyOf<In, Selected>, count: number, context: Context) => number
+  >;
+}
+
+/** More branches than this run one after another, so that they need few descriptors and little memory. */
+const MOST_OPEN_BRANCHES = 16;
+
+const rules = {
+  count: wholeNumber(1),
+  by,
+  partitioner: callable,
+  to: rule('a function', (value) => typeof value === 'function'),
+  ...shuffleRules,
+};
+
+/** Ends a pipeline: each partition goes to the Writable, or the array of streams, that `to(index)` returns. */
+export function partition<In, const Selected = undefined, Context = unknown>(
+  options: PartitionOptions<In, Selected, Context> & { to: (index: number) => Branch },
+): Sink<In>;
+/** Emits partition 0's records, then partition 1's, and so on, in input order inside each. */
+export function partition<In, const Selected = undefined, Context = unknown>(
+  options: PartitionOptions<In, Selected, Context>,
+): Stage<In, In>;
+export function partition(
+  options: CheckedOptions & { count: number; by?: unknown; partitioner?: unknown; to?: (index: number) => Branch },
+): unknown {
+  checkOptions('partition', options, rules);
+  const { count, partitioner, to } = options;
+  checkArgument('partition', "option 'count'", count, rules.count);
+  const partitioning = {
+    key: keyOf(options.by),
+    count,
+    partitioner: partitioner ? callOf(partitioner) : undefined,
+    tagged: !!to,
+  };
+  if (!to) return shuffleStage('partition', { kind: 'partition', partitioning }, options);
+
+  const inTurn = count > MOST_OPEN_BRANCHES;
+  const operation = inTurn
+    ? ({ kind: 'partition', partitioning, codec: codecOf(options) } as const)
+    : ({ kind: 'route', partitioning } as const);
+  return sinkOf([{ ...step('partition', operation, options), to: { branch: to, count, inTurn } }], options);
+}

@@ -1,0 +1,12 @@
+import { filesReading, type ReadFilesOptions } from '../lib/formats/read-options.js';
+import type { Paths } from '../lib/input/read-paths.js';
+import { reader } from '../lib/stages/create.js';
+import type { Source, StageOptions } from '../lib/stages/types.js';
+
+/** Reads a path, folder, glob or list of them, and emits each file whole. */
+export function readFiles(
+  paths: Paths,
+  options: ReadFilesOptions & StageOptions<string> = {},
+): Source<{ path: string; text: string }> {
+  return reader('readFiles', filesReading, paths, options);
+}

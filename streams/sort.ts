@@ -1,0 +1,52 @@
+import { checkOptions, rule, wholeNumber } from '../lib/options.js';
+import { shuffleStage } from '../lib/stages/create.js';
+import { type CheckedOptions, callOf, keyOf } from '../lib/stages/describe.js';
+import { isCallable, isRecord, isSelector, oneOrList, order, shuffleRules } from '../lib/stages/rules.js';
+import type { Fn, Selector, ShuffleOptions, Stage } from '../lib/stages/types.js';
+
+type Order = 'asc' | 'desc';
+type SortKey<In, Context> = Selector<In, unknown, Context> | { by: Selector<In, unknown, Context>; order?: Order };
+
+export interface SortOptions<In = unknown, Context = unknown> extends ShuffleOptions<In, Context> {
+  /** The key. Without it, an array's key is its first item, and any other record is its own key. */
+  by?: SortKey<In, Context> | readonly SortKey<In, Context>[];
+  /** For the parts of the key that give no order of their own. The default is `'asc'`. */
+  order?: Order;
+  /** Emits only this many records, and needs memory only for them. */
+  limit?: number;
+}
+
+type Given = CheckedOptions & { by?: unknown; order?: Order; limit?: number };
+
+function isSortKey(item: unknown): boolean {
+  if (!isRecord(item)) return isSelector(item);
+  const { by, order: direction = 'asc', ...others } = item;
+  return isSelector(by) && order.accepts(direction) && Object.keys(others).length === 0;
+}
+
+const comparingRules = { order, limit: wholeNumber(0), ...shuffleRules };
+const keyedRules = {
+  by: rule(
+    "a field name, an array index, a function, { by, order: 'asc' | 'desc' }, or a list of these",
+    oneOrList(isSortKey),
+  ),
+  ...comparingRules,
+};
+
+/** Emits the records in the order of their keys. Records with equal keys keep their input order. */
+export function sort<In, Context = unknown>(options?: SortOptions<In, Context>): Stage<In, In>;
+/** Emits the records in the order of a comparator, as `Array.prototype.sort` takes it. Keys are faster. */
+export function sort<In, Context = unknown>(
+  compare: Fn<(a: In, b: In, context: Context) => number>,
+  options?: Omit<SortOptions<In, Context>, 'by'>,
+): Stage<In, In>;
+export function sort(first?: unknown, second: Given = {}): unknown {
+  if (isCallable(first)) {
+    checkOptions('sort', second, comparingRules);
+    const descending = second.order === 'desc';
+    return shuffleStage('sort', { kind: 'compare', compare: callOf(first), descending, limit: second.limit }, second);
+  }
+  const options = (first === undefined ? second : first) as Given;
+  checkOptions('sort', options, keyedRules);
+  return shuffleStage('sort', { kind: 'sort', key: keyOf(options.by, options.order), limit: options.limit }, options);
+}
