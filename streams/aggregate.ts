@@ -65,7 +65,5 @@ export function aggregate(
 function keyNamesOf(selected: unknown): string[] {
   let functions = 0;
   const parts = selected === undefined ? [] : [selected].flat();
-  return parts.map((part) =>
-    isCallable(part) ? `key${++functions > 1 ? functions : ''}` : String(part as string | number),
-  );
+  return parts.map((part) => (isCallable(part) ? `key${++functions > 1 ? functions : ''}` : String(part)));
 }

@@ -62,7 +62,10 @@ export function fromChunks(chunks: Chunks, limits: Limits): Input {
 function* slices(chunk: LiveRecords | PackedRecords, file: string | undefined, pace: Pace): Generator<Assignment> {
   const place = { pace, file, firstLine: 0, progressBytes: 0 };
   const count = chunk.kind === 'packed' ? chunk.count : chunk.records.length;
-  if (count <= pace.size) return yield { ...place, input: chunk, size: count, weight: chunk.weight };
+  if (count <= pace.size) {
+    yield { ...place, input: chunk, size: count, weight: chunk.weight };
+    return;
+  }
   const all = recordsOf(chunk);
   for (let start = 0; start < count;) {
     const records = all.slice(start, start + pace.size);

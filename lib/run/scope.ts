@@ -11,7 +11,7 @@ import type { Monitor } from './monitor.js';
 export class Scope {
   readonly crew = new Crew((error) => this.abort(error));
   private readonly controller = new AbortController();
-  readonly signal = this.controller.signal;
+  readonly signal: AbortSignal = this.controller.signal;
   private readonly accounts: Account[] = [];
   private readonly shuffles = new Map<Shuffle, { account: Account; place: SpillPlace }>();
 

@@ -11,17 +11,17 @@ import { callOf, type CheckedOptions, codecOf, settingsOf, stepOf } from './desc
 import { callable, callRules, location, stageRules } from './rules.js';
 import type { CallOptions, Sink, Source, Stage } from './types.js';
 
-// The streams carry any record. These three casts are where they take on the types that a stage's signature promises.
+// The streams carry any record. These three functions are where they take on the types that a stage's signature promises.
 export function sourceOf<Out>(steps: Step[], options: CheckedOptions): Source<Out> {
-  return new SourceStream(steps, options) as unknown as Source<Out>;
+  return new SourceStream(steps, options);
 }
 
 export function stageOf<In, Out>(steps: Step[], options: CheckedOptions): Stage<In, Out> {
-  return new StageStream(steps, options) as unknown as Stage<In, Out>;
+  return new StageStream(steps, options);
 }
 
 export function sinkOf<In>(steps: Step[], options: CheckedOptions): Sink<In> {
-  return new SinkStream(steps, options) as unknown as Sink<In>;
+  return new SinkStream(steps, options);
 }
 
 export function step(name: string, operation: Operation<Callable>, options: CheckedOptions): Step {
