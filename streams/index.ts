@@ -1,6 +1,7 @@
 /// <reference types="node" preserve="true" />
 export { agg } from './agg.js';
 export { aggregate } from './aggregate.js';
+export { MapReduceBuilder } from './builder.js';
 export { parseCsv, readCsv, toCsv, writeCsv } from './csv.js';
 export { distinct } from './distinct.js';
 export { drain } from './drain.js';

@@ -1,0 +1,78 @@
+// The streams that a builder returns. Until its first read, none touches its input or the disk.
+import fs from 'node:fs';
+import { finished, Readable } from 'node:stream';
+import { messageOf, SpillwayError } from '../errors.js';
+import { Chain } from '../fusion/chain.js';
+import { linkOf } from '../fusion/link.js';
+import { SourceStream, StageStream, type StreamOptions } from '../fusion/stage-streams.js';
+import type { Step } from '../plan/steps.js';
+import { claimPass, valuesOf } from './data.js';
+import { BUILDER } from './steps.js';
+import { inBuilderTerms } from './wording.js';
+
+export function resultsOf(input: object, steps: Step[], options: StreamOptions): SourceStream | StageStream {
+  const open = () => claimPass(BUILDER, input);
+  const results =
+    input instanceof Readable && linkOf(input)
+      ? afterOwnStage(input, steps, options, open)
+      : prepared(new SourceStream([inputStep(input, steps[0]), ...steps], options), steps, open);
+  if (input instanceof Readable) {
+    // An error that comes before the first read is kept by the input, and thrown by that read.
+    input.on('error', () => undefined);
+    results.once('close', () => input.destroy());
+  }
+  return results;
+}
+
+export function duplexOf(steps: Step[], options: StreamOptions): StageStream {
+  return prepared(new StageStream(steps, options), steps);
+}
+
+/** It pulls straight from the iterable, with no stream between. */
+function inputStep(input: object, { settings: { workers, memory, batchSize } }: Step): Step {
+  return {
+    name: 'input',
+    operation: { kind: 'iterate' },
+    settings: { workers, memory, batchSize, onError: 'throw' },
+    from: { items: valuesOf(input) },
+  };
+}
+
+/** A reader or stage of ours is piped in, so that the two fuse and workers read for themselves. */
+function afterOwnStage(input: Readable, steps: Step[], options: StreamOptions, open: () => void): StageStream {
+  const stream = new StageStream(steps, options);
+  const link = linkOf(stream)!;
+  stream.explain = () => (link.chain ?? new Chain([...linkOf(input)!.neighbours(), link])).explain();
+  return prepared(stream, steps, () => {
+    open();
+    finished(input, { writable: false }, (error) => error && stream.destroy(error));
+    input.pipe(stream);
+  });
+}
+
+function prepared<Stream extends Readable>(stream: Stream, steps: Step[], open?: () => void): Stream {
+  const read = stream._read.bind(stream);
+  const destroy = stream._destroy.bind(stream);
+  stream._read = (size) => {
+    stream._read = read;
+    try {
+      makeFolder(steps[0].settings.tmpDir);
+      open?.();
+    } catch (error) {
+      return void stream.destroy(error as Error);
+    }
+    read(size);
+  };
+  stream._destroy = (error, callback) => destroy(inBuilderTerms(error, steps), callback);
+  return stream;
+}
+
+/** The engine would make it at the first spill, which may be hours into the job. */
+function makeFolder(folder: string | undefined): void {
+  try {
+    if (folder !== undefined) fs.mkdirSync(folder, { recursive: true });
+  } catch (error) {
+    const message = `${BUILDER}: cannot make ${folder}: ${messageOf(error)}. Give workingDirectory() a writable folder`;
+    throw new SpillwayError('SPILLWAY_SPILL_FAILED', message, { cause: error });
+  }
+}
