@@ -33,7 +33,8 @@ export function stepsOf(recipe: Recipe, options: CheckedOptions): Step[] {
   const steps: Step[] = [];
   const add = (name: string, operation: Operation<Callable>) => steps.push(stepOf(name, operation, { ...settings }));
   try {
-    if (mapper) add('map', { kind: 'flatMap', fn: callOf(mapper), concurrency: 1, ordered: true });
+    const mapping = { kind: 'flatMap', fn: callOf(mapper), concurrency: 1, ordered: true, pairs: true } as const;
+    if (mapper) add('map', mapping);
     add('reduce', { kind: 'reduce', key: DEFAULT_KEY, reducer: reducerOf(reducer), codec: codecOf(options) });
     if (partitioner) {
       const partitioning = { key: DEFAULT_KEY, count: partitions, partitioner: callOf(partitioner), tagged: false };

@@ -5,6 +5,10 @@ import type { Step } from '../plan/steps.js';
 const BUILDER_REMEDIES =
   'In a builder, `context` is context() and `preload` is autoload(). Without concurrent(), any function works';
 
+export function notPairsProblem(given: string): string {
+  return `The mapper must give [key, value] pairs, but gave ${given}. Yield each pair, or return an array of them, even of one: [[key, value]]`;
+}
+
 function reworded({ code, message, stage }: SpillwayError, steps: Step[]): string {
   if (code === 'SPILLWAY_NOT_PORTABLE' && !message.endsWith(BUILDER_REMEDIES)) return `${message}. ${BUILDER_REMEDIES}`;
   const found =
@@ -12,7 +16,7 @@ function reworded({ code, message, stage }: SpillwayError, steps: Step[]): strin
   if (!found) return message;
   const [, place, record] = found;
   return steps.some(({ name }) => name === 'map')
-    ? `${place}The mapper gave ${record}, which is not a [key, value] pair. Yield each pair, or return an array of them: [[key, value]]`
+    ? place + notPairsProblem(record)
     : `${place}Without map(), the input must be [key, value] pairs, not ${record}`;
 }
 

@@ -1,0 +1,23 @@
+import { SpillwayError } from '../errors.js';
+import { isPair } from '../operators/grouping.js';
+import type { Wait } from '../operators/task.js';
+import { FlatMapTransform } from '../operators/transforms.js';
+import { preview } from '../preview.js';
+import { notPairsProblem } from './wording.js';
+
+/** A builder's mapper. Its pairs are checked here, where the input record that led to a wrong one is still known. */
+export class PairMapper extends FlatMapTransform {
+  protected override settle(result: unknown): Wait {
+    if (result === null || result === undefined) return undefined;
+    const iterable = typeof result === 'object' && (Symbol.iterator in result || Symbol.asyncIterator in result);
+    return iterable ? this.spread(result as Iterable<unknown>) : this.refuse(result);
+  }
+
+  protected override item(value: unknown): Wait {
+    return isPair(value) ? super.item(value) : this.refuse(value);
+  }
+
+  private refuse(value: unknown): Wait {
+    return this.failed(new SpillwayError('SPILLWAY_NOT_A_PAIR', notPairsProblem(preview(value))));
+  }
+}
