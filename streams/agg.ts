@@ -1,5 +1,4 @@
-import { createBuiltIn } from '../lib/aggregators/built-in.js';
-import type { FoldName } from '../lib/aggregators/folds.js';
+import { makerOf } from '../lib/aggregators/built-in.js';
 import type { Aggregator } from '../lib/aggregators/types.js';
 import type { ModuleRef } from '../lib/functions/module-ref.js';
 
@@ -67,19 +66,15 @@ interface Agg {
   readonly countDistinct: Measuring<number>;
 }
 
-function maker(name: FoldName) {
-  return (selector?: unknown) => createBuiltIn(name, selector);
-}
-
 /** The built-in aggregators. Each takes an optional field name, array index or function that picks what it reads. */
 export const agg = Object.freeze({
-  count: maker('count'),
-  sum: maker('sum'),
-  mean: maker('mean'),
-  min: maker('min'),
-  max: maker('max'),
-  first: maker('first'),
-  last: maker('last'),
-  collect: maker('collect'),
-  countDistinct: maker('countDistinct'),
+  count: makerOf('count'),
+  sum: makerOf('sum'),
+  mean: makerOf('mean'),
+  min: makerOf('min'),
+  max: makerOf('max'),
+  first: makerOf('first'),
+  last: makerOf('last'),
+  collect: makerOf('collect'),
+  countDistinct: makerOf('countDistinct'),
 }) as Agg;

@@ -18,6 +18,21 @@ export function builtInOf(aggregator: object): BuiltIn | undefined {
   return builtIns.get(aggregator);
 }
 
+const makers = new WeakMap<object, FoldName>();
+
+/** The function `agg[name]`. */
+export function makerOf(name: FoldName): (selector?: unknown) => unknown {
+  const make = (selector?: unknown) => createBuiltIn(name, selector);
+  makers.set(make, name);
+  return make;
+}
+
+/** `agg.sum` without its call would pass for a reducer function, and give nonsense. */
+export function refuseUncalled(call: string, reducer: unknown): void {
+  const name = typeof reducer === 'function' && makers.get(reducer);
+  if (name) throw badOption(call, `agg.${name} makes an aggregator, so call it: agg.${name}()`);
+}
+
 const selectorRule = rule(
   'a field name, an array index, a function or fromModule(…)',
   (selector) =>
@@ -29,7 +44,7 @@ const selectorRule = rule(
 );
 
 /** The engine runs the fold itself. The methods serve those who call or copy them. */
-export function createBuiltIn(name: FoldName, selector: unknown): Required<Aggregator<unknown, unknown, unknown>> {
+function createBuiltIn(name: FoldName, selector: unknown): Required<Aggregator<unknown, unknown, unknown>> {
   checkArgument(`agg.${name}`, 'the selector', selector, selectorRule);
   const field = typeof selector === 'string' || typeof selector === 'number' ? selector : undefined;
   const fold = createFold(name, field?.toString(), selector !== undefined, (value) => value);

@@ -17,14 +17,13 @@ export { isPlainTextKey, writeTextKey } from './text-key.js';
 const LANDMARK_DEPTH = 16;
 
 /**
- * Returns whether `readKey` gives back the very same value, taking `undefined` as null and -0 as 0. After a throw,
- * `out` may hold part of the key.
+ * Returns whether `readKey` gives back the very same value. After a throw, `out` may hold part of the key.
  */
 export function writeKey(out: ByteWriter, key: unknown): boolean {
   if (typeof key === 'string') writeStringKey(out, key);
   else if (typeof key === 'number') writeNumberKey(out, key);
   else return writeOrExplain(out, key);
-  return true;
+  return !Object.is(key, -0);
 }
 
 function writeOrExplain(out: ByteWriter, key: unknown): boolean {
@@ -63,7 +62,7 @@ function writePart(out: ByteWriter, key: unknown, depth: number): boolean {
     else writeBytesKey(out, kind === 'buffer' ? (key as Buffer) : bytesOf(key));
     return kind === 'date' || kind === 'buffer';
   }
-  return typeof key !== 'bigint';
+  return typeof key !== 'bigint' && key !== undefined && !Object.is(key, -0);
 }
 
 /** Meeting this ancestor again shows a cycle early, before the key's other fields are written thousands of times. */

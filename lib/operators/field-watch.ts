@@ -41,7 +41,7 @@ export class FieldWatch {
 
   private observe(field: string | number, record: unknown, value: unknown): boolean {
     this.used = true;
-    if (value !== undefined || Object.hasOwn(Object(record) as object, field)) {
+    if (value !== undefined || (typeof record === 'object' && record !== null && Object.hasOwn(record, field))) {
       this.unseen.delete(field);
       return true;
     }

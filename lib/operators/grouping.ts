@@ -19,16 +19,29 @@ export function isPair(record: unknown): record is [unknown, unknown] {
   return Array.isArray(record) && record.length === 2;
 }
 
-export function asGroup(record: unknown): { key: unknown; values: unknown[] } {
-  if (
-    typeof record === 'object' &&
-    record !== null &&
-    'key' in record &&
-    'values' in record &&
-    Array.isArray(record.values)
-  ) {
-    return { key: record.key ?? null, values: record.values };
-  }
+interface Group {
+  key: unknown;
+  values: unknown[];
+}
+
+function isGroup(record: unknown): record is Group {
+  return typeof record === 'object' && record !== null && 'key' in record && Array.isArray((record as Group).values);
+}
+
+export function defaultKey(record: unknown): unknown {
+  return Array.isArray(record) ? record[0] : record;
+}
+
+/**
+ * The default key of `sort` and `partition`. They order a group by its key, as `reduce` does; otherwise they would
+ * reorder one key's groups, and the answer would depend on whether they share a shuffle with it.
+ */
+export function orderingKey(record: unknown): unknown {
+  return Array.isArray(record) ? record[0] : isGroup(record) ? record.key : record;
+}
+
+export function asGroup(record: unknown): Group {
+  if (isGroup(record)) return { key: record.key ?? null, values: record.values };
   const message = `Expected a [key, value] pair or a { key, values } group, not ${preview(record)}. Map records to pairs, or give the option 'by'`;
   throw new SpillwayError('SPILLWAY_NOT_A_PAIR', message);
 }

@@ -1,5 +1,6 @@
 import { type ByteSource, ByteWriter } from '../codec/bytes.js';
-import { compareBytes, NULL_KEY } from '../codec/key.js';
+import { compareBytes } from '../codec/key.js';
+import { LIST, NULL_KEY } from '../codec/key-tags.js';
 import { jsonTextStart } from '../codec/value.js';
 import { stringifyJson } from '../formats/json/stringify.js';
 import type { JoinType } from '../plan/steps.js';
@@ -25,7 +26,6 @@ interface Side {
 export class JoinMerger implements Merger {
   constructor(
     private readonly type: JoinType,
-    private readonly listKey: boolean,
     private readonly options: MergerOptions,
   ) {}
 
@@ -72,8 +72,13 @@ export class JoinMerger implements Merger {
     const b = right.keyBytes;
     const order = compareBytes(a.view, 0, a.length, b.view, 0, b.length);
     if (order !== 0) return order;
-    return (this.listKey ? (left.key() as unknown[]).includes(null) : a.bytes[0] === NULL_KEY) ? -1 : 0;
+    const tag = a.bytes[0];
+    return tag === NULL_KEY || (tag === LIST && (left.key() as unknown[]).some(isNull)) ? -1 : 0;
   }
+}
+
+function isNull(part: unknown): boolean {
+  return part === null || part === undefined;
 }
 
 function sideOf({ values, entryEnd }: GroupReader): Side {

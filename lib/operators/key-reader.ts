@@ -5,6 +5,7 @@ import type { Projection } from '../formats/types.js';
 import type { KeySpec, Selector } from '../plan/steps.js';
 import type { FieldWatch } from './field-watch.js';
 import { functionOf, refusePromise } from './functions.js';
+import { defaultKey } from './grouping.js';
 
 export type Select = (record: unknown) => unknown;
 
@@ -20,10 +21,6 @@ export function fieldsOf(selectors: Selector<unknown>[]): Projection['fields'] |
   return selectors.every((by) => by === null || typeof by !== 'object') ? selectors : undefined;
 }
 
-function defaultKey(record: unknown): unknown {
-  return Array.isArray(record) ? record[0] : record;
-}
-
 /** Finds a record's key, and encodes it. */
 export class KeyReader {
   /** In a projection, these come first. */
@@ -32,8 +29,8 @@ export class KeyReader {
   private readonly descending: boolean[];
   private readonly list: boolean;
 
-  constructor({ parts, list }: KeySpec<unknown>, context: unknown, watch: FieldWatch) {
-    this.parts = parts.map(({ by }) => (by === null ? defaultKey : selecting(by, context, watch)));
+  constructor({ parts, list }: KeySpec<unknown>, context: unknown, watch: FieldWatch, withoutBy: Select = defaultKey) {
+    this.parts = parts.map(({ by }) => (by === null ? withoutBy : selecting(by, context, watch)));
     this.descending = parts.map((part) => part.descending);
     this.list = list;
     this.fields = fieldsOf(parts.map(({ by }) => by));
@@ -75,11 +72,12 @@ export class KeyReader {
     if (kind === TEXT) {
       writeTextKey(out, row, row.starts[at], row.ends[at]);
     } else if (kind === NUMBER) {
+      if (Object.is(row.numbers[at], -0)) return false;
       writeNumberKey(out, row.numbers[at]);
     } else {
       const value = row.value(at);
       const mayBeRefused = typeof value === 'object' && value !== null && !(value instanceof Date);
-      if (mayBeRefused || !writeKey(out, value)) return false;
+      if (mayBeRefused || !writeKey(out, value ?? null)) return false;
     }
     if (this.descending[at]) invertKey(out, start);
     return true;

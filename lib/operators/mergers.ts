@@ -24,7 +24,7 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
     case 'distinct':
       return new DistinctMerger(records);
     case 'join':
-      return new JoinMerger(operation.type, operation.key.list, options);
+      return new JoinMerger(operation.type, options);
     case 'group':
       return groupMerger(shape, options, (...base) => new ArrayHandler(account.limit, ...base));
     case 'buckets': {

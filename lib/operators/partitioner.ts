@@ -5,6 +5,7 @@ import type { Partitioning } from '../plan/steps.js';
 import { preview } from '../preview.js';
 import type { FieldWatch } from './field-watch.js';
 import { functionOf } from './functions.js';
+import { orderingKey } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import type { Tally } from './tally.js';
 import type { Consumer } from './task.js';
@@ -17,7 +18,7 @@ export function createPartitioner(
   watch: FieldWatch,
 ): Partitioner {
   const { count, partitioner } = partitioning;
-  const keys = new KeyReader(partitioning.key, context, watch);
+  const keys = new KeyReader(partitioning.key, context, watch, orderingKey);
   if (!partitioner) {
     const bytes = new ByteWriter();
     return (record) => {

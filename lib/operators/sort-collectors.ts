@@ -9,6 +9,7 @@ import type { Comparison } from '../shuffle/merge-cursor.js';
 import { SortBuffer } from '../shuffle/sort-buffer.js';
 import { Collector, type CollectorOptions } from './collector.js';
 import { type Codec, functionOf, refusePromise } from './functions.js';
+import { orderingKey } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import type { Partitioner } from './partitioner.js';
 
@@ -26,7 +27,7 @@ export class KeyedCollector extends Collector<SortBuffer> {
     limit?: number,
   ) {
     super(new SortBuffer(limit), options);
-    this.keys = new KeyReader(key, options.context, options.watch);
+    this.keys = new KeyReader(key, options.context, options.watch, orderingKey);
     this.textIsKey = isDefaultKey(key) && !key.parts[0].descending && !emitsKeys && !options.codec;
     if (this.keys.fields && !options.codec) this.projection = { fields: this.keys.fields, keepsRecord: true };
   }

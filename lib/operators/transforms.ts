@@ -85,8 +85,8 @@ export class FlatMapTransform extends Transform {
   }
 
   protected override item(value: unknown): Wait {
-    if (value !== null && value !== undefined) return super.item(value);
-    this.tally.skipNull();
+    if (value === null || value === undefined) this.tally.skipNull();
+    else if (value !== NONE) return super.item(value);
     return undefined;
   }
 }

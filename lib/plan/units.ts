@@ -161,8 +161,10 @@ function sameKey(a: KeySpec<Callable>, b: KeySpec<Callable>): boolean {
   );
 }
 
+/** One step's functions may run under the other's settings. */
 function sameScope({ settings: a }: Step, { settings: b }: Step): boolean {
-  return a.context === b.context && a.preload === b.preload;
+  const keptApart = a.workers === 0 && b.workers !== undefined && b.workers !== 0;
+  return a.context === b.context && a.preload === b.preload && !keptApart;
 }
 
 function sameCodec(...operations: Operation<Callable>[]): boolean {

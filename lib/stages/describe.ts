@@ -1,6 +1,6 @@
 // Turns checked arguments into the parts of a step.
 import { resolve } from 'node:path';
-import { builtInOf } from '../aggregators/built-in.js';
+import { builtInOf, refuseUncalled } from '../aggregators/built-in.js';
 import { loadLocal } from '../functions/local.js';
 import { isModuleRef, resolveModuleUrl } from '../functions/module-ref.js';
 import { requirePortable } from '../functions/portability.js';
@@ -90,6 +90,7 @@ export function foldingOf(aggregator: unknown): Folding<Callable> {
 }
 
 export function reducerOf(reducer: unknown): (ShuffleOperation<Callable> & { kind: 'reduce' })['reducer'] {
+  refuseUncalled('reduce', reducer);
   return typeof reducer === 'function' ? { kind: 'function', fn: callOf(reducer) } : foldingOf(reducer);
 }
 

@@ -51,7 +51,6 @@ describe('keys as bytes', () => {
     });
 
     it(`reads ${name} back, and says when they are the very same`, () => {
-      const normal = (key) => (Array.isArray(key) ? key.map(normal) : key === 0 ? 0 : (key ?? null));
       check(1500, arbitrary, fc.nat(5), (key, padding) => {
         const bytes = keyBytes(key);
         const reader = new ByteReader(Buffer.concat([bytes, Buffer.alloc(padding, 0xa5)]));
@@ -59,7 +58,7 @@ describe('keys as bytes', () => {
         reader.bytes.fill(0);
         expect(reader.position).to.equal(bytes.length);
         expect(plainCompare(back, key)).to.equal(0);
-        if (writeKey(new ByteWriter(), key)) expect(spell(back)).to.equal(spell(normal(key)));
+        if (writeKey(new ByteWriter(), key)) expect(spell(back)).to.equal(spell(key));
       });
     });
   }
