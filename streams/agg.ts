@@ -1,22 +1,11 @@
 import { makerOf } from '../lib/aggregators/built-in.js';
 import type { Aggregator } from '../lib/aggregators/types.js';
-import type { ModuleRef } from '../lib/functions/module-ref.js';
+import type { FieldOf, Fn, MissingAsNull } from '../lib/stages/types.js';
 
 /** A built-in aggregator. Its state is private to it. */
-type BuiltIn<Value, Result, Context = unknown> = Required<Aggregator<Value, unknown, Result, Context>>;
+type BuiltIn<Value, Result, Context = unknown> = Required<Aggregator<Value, never, Result, Context>>;
 
-type Select<Value, Picked, Context> = (value: Value, context: Context) => Picked;
-
-/** The type of `Value`'s field, where `'user.id'` reaches inside. */
-type FieldOf<Value, Field> = Value extends null | undefined
-  ? undefined
-  : Field extends keyof Value
-    ? Value[Field]
-    : Field extends `${infer Head}.${infer Rest}`
-      ? FieldOf<FieldOf<Value, Head>, Rest>
-      : unknown;
-
-type MissingAsNull<Picked> = Picked extends undefined ? null : Picked;
+type Select<Value, Picked, Context> = Fn<(value: Value, context: Context) => Picked>;
 
 /** What each aggregator that hands values back gives for values of type `Picked`. */
 interface Results<Picked> {
@@ -28,7 +17,7 @@ interface Results<Picked> {
 
 interface Measuring<Result> {
   (field?: string | number): BuiltIn<unknown, Result>;
-  <Value, Context = unknown>(select: Select<Value, unknown, Context> | ModuleRef): BuiltIn<Value, Result, Context>;
+  <Value, Context = unknown>(select: Select<Value, unknown, Context>): BuiltIn<Value, Result, Context>;
 }
 
 interface Picking<Result extends keyof Results<unknown>> {
@@ -36,10 +25,9 @@ interface Picking<Result extends keyof Results<unknown>> {
   <Value, const Field extends string | number = string | number>(
     field: Field,
   ): BuiltIn<Value, Results<MissingAsNull<FieldOf<Value, Field>>>[Result]>;
-  <Value, Picked, Context = unknown>(
-    select: Select<Value, Picked, Context> | ModuleRef<Select<Value, Picked, Context>>,
+  <Value, Picked = unknown, Context = unknown>(
+    select: Select<Value, Picked, Context>,
   ): BuiltIn<Value, Results<MissingAsNull<Picked>>[Result], Context>;
-  (select: ModuleRef): BuiltIn<unknown, Results<unknown>[Result]>;
 }
 
 interface Agg {

@@ -1,42 +1,57 @@
 import type { Aggregator } from '../lib/aggregators/types.js';
+import type { ModuleRef } from '../lib/functions/module-ref.js';
 import { badOption, checkArgument, checkOptions, rule } from '../lib/options.js';
 import { shuffleStage } from '../lib/stages/create.js';
 import { type CheckedOptions, foldingOf, isAggregator, keyOf } from '../lib/stages/describe.js';
 import { by, isCallable, isRecord, shuffleRules } from '../lib/stages/rules.js';
 import type { By, Fn, KeyOf, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
-type ResultOf<A> = A extends { finish(...args: never[]): infer Result }
-  ? Result
-  : A extends { init(...args: never[]): infer State }
-    ? State
-    : unknown;
+type ResultOf<A> =
+  A extends ModuleRef<infer Exported>
+    ? [Exported] extends [never]
+      ? unknown
+      : ResultOf<Exported>
+    : A extends { finish(...args: never[]): infer Result }
+      ? Result
+      : A extends Aggregator<never, infer State, infer Result, never, never>
+        ? 'finish' extends keyof A
+          ? Result
+          : State
+        : unknown;
 
-type KeyFields<In, Selected> = {
-  [
-    Part in Selected extends readonly (infer Item)[] ? Item : Selected as Part extends string | number
-      ? Part
-      : Part extends undefined
-        ? never
-        : 'key'
-  ]: KeyOf<In, Part>;
-};
+type NameOf<Part> = Part extends string | number ? Part : 'key';
 
-type Row<In, Selected, Aggregators> = KeyFields<In, Selected> & {
-  [Name in keyof Aggregators]: ResultOf<Aggregators[Name]>;
-};
+type KeyFields<In, Selected> = undefined extends Selected
+  ? unknown
+  : { [Part in Selected extends readonly (infer Item)[] ? Item : Selected as NameOf<Part>]: KeyOf<In, Part> };
+
+type Flat<Fields> = { [Name in keyof Fields]: Fields[Name] } & {};
+
+type Row<In, Selected, Aggregators> = Flat<
+  KeyFields<In, Selected> & { [Name in keyof Aggregators]: ResultOf<Aggregators[Name]> }
+>;
 
 const aggregatorRule = rule('an aggregator such as agg.sum(), or { init, add, merge }', isAggregator);
 
 /** Emits one object for each key, ascending: the key's fields, then each aggregator's result. Without `by`, one in all. */
 export function aggregate<
   In,
-  Aggregators extends Record<string, Fn<Aggregator<In, unknown, unknown, Context>>>,
-  const Selected extends By<In, Context> | undefined = undefined,
+  Aggregators,
+  States,
   Context = unknown,
+  const Selected extends By<In, Context> | undefined = By<In, Context> | undefined,
+  Stored = unknown,
 >(
-  aggregators: Aggregators,
-  options?: ShuffleOptions<In, Context> & { by?: Selected | By<In, Context> },
+  aggregators: Aggregators & {
+    [Name in keyof States]: Fn<Aggregator<NoInfer<In>, States[Name], unknown, NoInfer<Context>>>;
+  },
+  options?: ShuffleOptions<In, Context, Stored> & { by?: Selected },
 ): Stage<In, Row<In, Selected, Aggregators>>;
+/** With type arguments, the second gives the type of the objects that come out. */
+export function aggregate<In, Out = Record<string, unknown>>(
+  aggregators: Record<string, Fn<Aggregator<NoInfer<In>, unknown, unknown>>>,
+  options?: ShuffleOptions<In> & { by?: By<In> },
+): Stage<In, Out>;
 export function aggregate(
   aggregators: Record<string, unknown>,
   options: CheckedOptions & { by?: unknown } = {},
@@ -65,5 +80,7 @@ export function aggregate(
 function keyNamesOf(selected: unknown): string[] {
   let functions = 0;
   const parts = selected === undefined ? [] : [selected].flat();
-  return parts.map((part) => (isCallable(part) ? `key${++functions > 1 ? functions : ''}` : String(part)));
+  return parts.map((part) =>
+    isCallable(part) ? `key${++functions > 1 ? functions : ''}` : `${part as string | number}`,
+  );
 }

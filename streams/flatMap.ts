@@ -1,12 +1,13 @@
 import { callingStep, stageOf } from '../lib/stages/create.js';
-import type { CallOptions, Fn, Stage } from '../lib/stages/types.js';
+import type { Anything, CallOptions, Fn, Inferred, Stage } from '../lib/stages/types.js';
 
-type Items<Out> = Iterable<Out> | AsyncIterable<Out> | null | undefined;
+/** `{ values }` and the symbol are stream-chain's `many` and `none`. */
+type Items<Out> = Iterable<Out> | AsyncIterable<Out> | { values: Out[] } | symbol | null | undefined;
 
 /** Emits each item of the iterable, sync or async, that `fn(record, context)` returns. */
-export function flatMap<In, Out, Context = unknown>(
+export function flatMap<In, Out extends Anything = Anything, Context = unknown>(
   fn: Fn<(record: In, context: Context) => Items<Out> | PromiseLike<Items<Out>>>,
   options: CallOptions<In, Context> = {},
-): Stage<In, NonNullable<Out>> {
+): Stage<In, Exclude<Inferred<Out>, null | undefined>> {
   return stageOf([callingStep('flatMap', fn, options)], options);
 }

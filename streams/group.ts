@@ -4,23 +4,27 @@ import { type CheckedOptions, keyOf } from '../lib/stages/describe.js';
 import { by, shuffleRules } from '../lib/stages/rules.js';
 import type { By, KeyOf, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
-export interface Group<Key, Value> {
-  key: Key;
-  values: Value[];
-}
+type Group<Key, Value> = { key: Key; values: Value[] };
 
-type DefaultGroup<In> = [In] extends [readonly [infer Key, infer Value]]
-  ? Group<Key, Value>
-  : [In] extends [readonly (infer Item)[]]
-    ? Group<Item, Item | In>
-    : Group<In, In>;
+type DefaultGroup<In> = unknown extends In
+  ? Group<In, In>
+  : [In] extends [readonly [infer Key, infer Value]]
+    ? Group<Key, Value>
+    : [In] extends [readonly (infer Item)[]]
+      ? Group<Item, Item | In>
+      : Group<In, In>;
 
 /** Emits `{ key, values }` for each key, ascending. `values` are the key's records, in input order. */
-export function group<In, const Selected extends By<In, Context> = By<In>, Context = unknown>(
-  options: ShuffleOptions<In, Context> & { by: Selected },
-): Stage<In, Group<KeyOf<In, Selected>, In>>;
+export function group<
+  In,
+  Context = unknown,
+  const Selected extends By<In, Context> = By<In, Context>,
+  Stored = unknown,
+>(options: ShuffleOptions<In, Context, Stored> & { by: Selected }): Stage<In, Group<KeyOf<In, Selected>, In>>;
 /** Emits `{ key, values }` for each key, ascending. Of `[key, value]` pairs, `values` are the second items. */
-export function group<In>(options?: ShuffleOptions<In>): Stage<In, DefaultGroup<In>>;
+export function group<In, Context = unknown, Stored = unknown>(
+  options?: ShuffleOptions<In, Context, Stored>,
+): Stage<In, DefaultGroup<In>>;
 export function group(options: CheckedOptions & { by?: unknown } = {}): unknown {
   checkOptions('group', options, { by, ...shuffleRules });
   return shuffleStage('group', { kind: 'group', key: keyOf(options.by) }, options);

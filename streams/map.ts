@@ -1,33 +1,18 @@
 import { callingStep, stageOf } from '../lib/stages/create.js';
-import type { CallOptions, Fn, Stage } from '../lib/stages/types.js';
+import type { Anything, CallOptions, Fn, Inferred, Stage, Unpacked } from '../lib/stages/types.js';
 
-type Present<Result> = Exclude<Result, null | undefined | void | symbol>;
+type Results<Out> = Generator<Out, unknown, undefined> | AsyncGenerator<Out, unknown, undefined> | Out;
 
-/** The records that one result of `map`'s function stands for. */
-type Emitted<Result> = Result extends Generator<infer Item, unknown, never> | AsyncGenerator<infer Item, unknown, never>
-  ? Present<Item>
-  : Present<Result>;
-
-/** Asks TypeScript to see `[word, 1]` as a pair, not as an array of strings or numbers. */
-export type Anything = readonly [unknown, unknown] | NonNullable<unknown> | null | undefined;
+/** A symbol here is stream-chain's `none`. */
+type Emitted<Out> = Exclude<Unpacked<Inferred<Out>>, null | undefined | void | symbol>;
 
 /**
  * Emits `fn(record, context)`, awaited. `null` or `undefined` emits nothing, and a generator emits each value it yields.
  * An array is one record.
  */
-export function map<In, Out extends Anything, Context = unknown>(
-  fn: Fn<
-    (
-      record: In,
-      context: Context,
-    ) => Generator<Out, unknown, undefined> | AsyncGenerator<Out, unknown, undefined> | PromiseLike<Out> | Out
-  >,
-  options?: CallOptions<In, Context>,
-): Stage<In, Emitted<Out>>;
-export function map<In, Out, Context = unknown>(
-  fn: Fn<(record: In, context: Context) => Out>,
-  options?: CallOptions<In, Context>,
-): Stage<In, Emitted<Awaited<Out>>>;
-export function map(fn: unknown, options: CallOptions<never> = {}): unknown {
+export function map<In, Out extends Anything = Anything, Context = unknown>(
+  fn: Fn<(record: In, context: Context) => Results<Out> | PromiseLike<Results<Out>> | null | undefined>,
+  options: CallOptions<In, Context> = {},
+): Stage<In, Emitted<Out>> {
   return stageOf([callingStep('map', fn, options)], options);
 }

@@ -11,19 +11,18 @@ type DefaultKey<In> = In extends readonly [infer Key, ...unknown[]]
     ? Key
     : In;
 
-export interface PartitionOptions<
-  In = unknown,
-  Selected = By<In> | undefined,
-  Context = unknown,
-> extends ShuffleOptions<In, Context> {
+interface PartitionOptions<In, Key, Context, Stored> extends ShuffleOptions<In, Context, Stored> {
   count: number;
-  /** The key. Without it, an array's key is its first item, and any other record is its own key. */
-  by?: Selected & By<In, Context>;
   /** Gives a key's partition, from 0 to `count - 1`. The default is a hash that is the same on every machine. */
-  partitioner?: Fn<
-    (key: Selected extends undefined ? DefaultKey<In> : KeyOf<In, Selected>, count: number, context: Context) => number
-  >;
+  partitioner?: Fn<(key: Key, count: number, context: Context) => number>;
 }
+
+/** Without `by`, an array's key is its first item, and any other record is its own key. */
+type Unkeyed<In, Context, Stored> = PartitionOptions<In, NoInfer<DefaultKey<In>>, Context, Stored> & { by?: undefined };
+type Keyed<In, Selected, Context, Stored> = PartitionOptions<In, NoInfer<KeyOf<In, Selected>>, Context, Stored> & {
+  by: Selected;
+};
+type Branching = { to: (index: number) => Branch };
 
 /** More branches than this run one after another, so that they need few descriptors and little memory. */
 const MOST_OPEN_BRANCHES = 16;
@@ -37,13 +36,25 @@ const rules = {
 };
 
 /** Ends a pipeline: each partition goes to the Writable, or the array of streams, that `to(index)` returns. */
-export function partition<In, const Selected = undefined, Context = unknown>(
-  options: PartitionOptions<In, Selected, Context> & { to: (index: number) => Branch },
+export function partition<In, Context = unknown, Stored = unknown>(
+  options: Unkeyed<In, Context, Stored> & Branching,
 ): Sink<In>;
+export function partition<
+  In,
+  Context = unknown,
+  const Selected extends By<In, Context> = By<In, Context>,
+  Stored = unknown,
+>(options: Keyed<In, Selected, Context, Stored> & Branching): Sink<In>;
 /** Emits partition 0's records, then partition 1's, and so on, in input order inside each. */
-export function partition<In, const Selected = undefined, Context = unknown>(
-  options: PartitionOptions<In, Selected, Context>,
+export function partition<In, Context = unknown, Stored = unknown>(
+  options: Unkeyed<In, Context, Stored>,
 ): Stage<In, In>;
+export function partition<
+  In,
+  Context = unknown,
+  const Selected extends By<In, Context> = By<In, Context>,
+  Stored = unknown,
+>(options: Keyed<In, Selected, Context, Stored>): Stage<In, In>;
 export function partition(
   options: CheckedOptions & { count: number; by?: unknown; partitioner?: unknown; to?: (index: number) => Branch },
 ): unknown {

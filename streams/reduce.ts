@@ -11,21 +11,44 @@ type Results<Result> =
 /** A function of a key's values, which it reads once and in input order; or an aggregator. */
 export type Reducer<Key, Value, Result, Context = unknown, State = unknown> = Fn<
   | ((key: Key, values: Iterable<Value>, context: Context) => Results<Result>)
-  | Aggregator<Value, State, Result, Context, Key>
+  | Aggregator<Value, State, Result, NoInfer<Context>, NoInfer<Key>>
 >;
 
-type Keyed<Key, Value> = readonly [Key, Value] | { key: Key; values: readonly Value[] };
+/** An array that is not typed as a pair may be one: that is how TypeScript sees a lone function's `[word, 1]`. */
+type Keyed<Key, Value> =
+  readonly [Key, Value] | { key: Key; values: readonly Value[] } | (readonly NoInfer<Key | Value>[] & { 0?: never });
 
-/** Emits `[key, result]` for each key, ascending. The values are the records. */
-export function reduce<In, State, Result = State, const Selected extends By<In, Context> = By<In>, Context = unknown>(
-  reducer: Reducer<KeyOf<In, Selected>, In, Result, Context, State>,
-  options: Omit<ShuffleOptions<In, Context>, 'onError'> & Pick<ShuffleOptions, 'onError'> & { by: Selected },
-): Stage<In, [KeyOf<In, Selected>, Result]>;
+/**
+ * Always `never`. TypeScript types the function in `agg.sum(fn)` by the first overload, before it has seen `by`; this
+ * offers it the whole record as the value wherever the records are not pairs or groups.
+ */
+type WholeRecord<Value> = Value extends never ? Value : never;
+
+/** `A & B`, in a form from which TypeScript infers both. */
+type Both<A, B> = unknown extends A ? B : unknown extends B ? A : A & B;
+
+/** `onError` may be given a key in place of a record. */
+type Options<In, Context, Stored> = Omit<ShuffleOptions<In, Context, Stored>, 'onError'> &
+  Pick<ShuffleOptions, 'onError'>;
+
 /** Emits `[key, result]` for each key, ascending. It takes `[key, value]` pairs or `{ key, values }` groups. */
-export function reduce<Key, Value, State, Result = State, Context = unknown>(
+export function reduce<Key, Value, State = unknown, Result = State, Context = unknown, Stored = unknown>(
   reducer: Reducer<Key, Value, Result, Context, State>,
-  options?: ShuffleOptions<unknown, Context>,
-): Stage<Keyed<Key, Value>, [Key, Result]>;
+  options?: Options<NoInfer<[Key, Value]>, Context, Stored> & { by?: undefined },
+): Stage<Keyed<Key, Value> | WholeRecord<Value>, [Key, Result]>;
+/** Emits `[key, result]` for each key, ascending. The values are the records. */
+export function reduce<
+  In,
+  State = unknown,
+  Result = State,
+  Context = unknown,
+  Value = In,
+  const Selected extends By<Both<In, Value>, Context> = By<Both<In, Value>, Context>,
+  Stored = unknown,
+>(
+  reducer: Reducer<KeyOf<Both<In, Value>, Selected>, Value, Result, Context, State>,
+  options: Options<In, Context, Stored> & { by: Selected },
+): Stage<Both<In, Value>, [KeyOf<Both<In, Value>, Selected>, Result]>;
 export function reduce(reducer: unknown, options: CheckedOptions & { by?: unknown } = {}): unknown {
   checkArgument('reduce', 'the first argument', reducer, reducerRule);
   checkOptions('reduce', options, { by, ...shuffleRules });

@@ -7,7 +7,7 @@ import type { Fn, Selector, ShuffleOptions, Stage } from '../lib/stages/types.js
 type Order = 'asc' | 'desc';
 type SortKey<In, Context> = Selector<In, unknown, Context> | { by: Selector<In, unknown, Context>; order?: Order };
 
-export interface SortOptions<In = unknown, Context = unknown> extends ShuffleOptions<In, Context> {
+interface SortOptions<In, Context, Stored> extends ShuffleOptions<In, Context, Stored> {
   /** The key. Without it, an array's key is its first item, and any other record is its own key. */
   by?: SortKey<In, Context> | readonly SortKey<In, Context>[];
   /** For the parts of the key that give no order of their own. The default is `'asc'`. */
@@ -34,11 +34,13 @@ const keyedRules = {
 };
 
 /** Emits the records in the order of their keys. Records with equal keys keep their input order. */
-export function sort<In, Context = unknown>(options?: SortOptions<In, Context>): Stage<In, In>;
+export function sort<In, Context = unknown, Stored = unknown>(
+  options?: SortOptions<In, Context, Stored>,
+): Stage<In, In>;
 /** Emits the records in the order of a comparator, as `Array.prototype.sort` takes it. Keys are faster. */
-export function sort<In, Context = unknown>(
+export function sort<In, Context = unknown, Stored = unknown>(
   compare: Fn<(a: In, b: In, context: Context) => number>,
-  options?: Omit<SortOptions<In, Context>, 'by'>,
+  options?: Omit<SortOptions<In, Context, Stored>, 'by'>,
 ): Stage<In, In>;
 export function sort(first?: unknown, second: Given = {}): unknown {
   if (isCallable(first)) {

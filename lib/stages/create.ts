@@ -1,4 +1,5 @@
 // Makes the stream of a stage from its checked arguments.
+import type { Duplex, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import type { Reading } from '../formats/read-options.js';
 import type { Writing } from '../formats/write-options.js';
@@ -13,11 +14,11 @@ import type { CallOptions, Sink, Source, Stage } from './types.js';
 
 // The streams carry any record. These three functions are where they take on the types that a stage's signature promises.
 export function sourceOf<Out>(steps: Step[], options: CheckedOptions): Source<Out> {
-  return new SourceStream(steps, options);
+  return new SourceStream(steps, options) as Readable as Source<Out>;
 }
 
 export function stageOf<In, Out>(steps: Step[], options: CheckedOptions): Stage<In, Out> {
-  return new StageStream(steps, options);
+  return new StageStream(steps, options) as Duplex as Stage<In, Out>;
 }
 
 export function sinkOf<In>(steps: Step[], options: CheckedOptions): Sink<In> {

@@ -4,6 +4,7 @@ import type { ModuleRef } from '../functions/module-ref.js';
 import type { Size } from '../options.js';
 import type { Failure } from '../plan/steps.js';
 import type { Progress, StageWarning, Stats } from '../run/monitor.js';
+import type { Accepting, Gives, Takes } from './neighbours.js';
 
 /** A function, or `fromModule(…)` in its place. */
 export type Fn<F> = F | ModuleRef<F>;
@@ -22,7 +23,7 @@ export interface StageOptions<In = unknown, Context = unknown> {
   /** A module that each thread imports first. Its named exports are in scope for the stage's functions. */
   preload?: string | URL;
   /** What to do with a record that fails. A function runs on the calling thread, is awaited, and may throw. */
-  onError?: 'throw' | 'skip' | ((failure: Failure<In>) => unknown);
+  onError?: 'throw' | 'skip' | Fn<(failure: Failure<NoInfer<In>>) => unknown>;
   /** The most records that are handed over at once. */
   batchSize?: number;
   signal?: AbortSignal;
@@ -39,15 +40,32 @@ export interface CallOptions<In = unknown, Context = unknown> extends StageOptio
   ordered?: boolean;
 }
 
-/** Carries records that hold class instances or functions through workers and disk. */
-export interface Codec<In, Stored = unknown, Context = unknown> {
+// Methods, so that their parameters may be annotated where only `unknown` is known.
+interface Codec<In, Context, Stored> {
   encode(record: In, context: Context): Stored;
   decode(stored: Stored, context: Context): In;
 }
 
-export interface ShuffleOptions<In = unknown, Context = unknown> extends StageOptions<In, Context> {
-  codec?: Codec<In, unknown, Context> | { encode: ModuleRef; decode: ModuleRef };
+export interface ShuffleOptions<In = unknown, Context = unknown, Stored = unknown> extends StageOptions<In, Context> {
+  /** Carries records that hold class instances or functions through workers and disk. */
+  codec?: { [Way in 'encode' | 'decode']: Fn<Codec<In, Context, Stored>[Way]> };
 }
+
+/** As a constraint it accepts every type, and asks TypeScript to see `[word, 1]` as a pair rather than as an array. */
+export type Anything = readonly [unknown, unknown] | NonNullable<unknown> | null | undefined | void;
+
+/**
+ * `Out`, or `unknown` if nothing could be inferred for it. Through `infer`, the next stage cannot suggest a type for `Out`,
+ * which would take the place of the hint that `Anything` gives.
+ */
+export type Inferred<Out> = [Anything] extends [Out] ? unknown : Out extends infer Same ? Same : never;
+
+/** Stands for stream-chain's `Many`, whose mark is a symbol that only that package can name. */
+export type Unpacked<Result> = Result extends { values: (infer Item)[] }
+  ? [keyof Result & symbol] extends [never]
+    ? Result
+    : Item
+  : Result;
 
 /** A field's name (`'user.id'` reaches inside), an array index, or a function. */
 export type Selector<In, Key = unknown, Context = unknown> =
@@ -55,15 +73,16 @@ export type Selector<In, Key = unknown, Context = unknown> =
 
 export type By<In, Context = unknown> = Selector<In, unknown, Context> | readonly Selector<In, unknown, Context>[];
 
-type FieldOf<In, Field> = Field extends keyof In
-  ? In[Field]
-  : Field extends `${infer Head}.${infer Rest}`
-    ? Head extends keyof In
-      ? FieldOf<NonNullable<In[Head]>, Rest>
-      : unknown
-    : unknown;
+/** The type of a field, where `'user.id'` reaches inside. */
+export type FieldOf<In, Field> = In extends null | undefined
+  ? undefined
+  : Field extends keyof In
+    ? In[Field]
+    : Field extends `${infer Head}.${infer Rest}`
+      ? FieldOf<FieldOf<In, Head>, Rest>
+      : unknown;
 
-type MissingAsNull<Key> = Key extends undefined ? null : Key;
+export type MissingAsNull<Value> = Value extends undefined ? null : Value;
 
 /** The type of the key that `by` selects. */
 export type KeyOf<In, Selected> = Selected extends readonly unknown[]
@@ -72,37 +91,51 @@ export type KeyOf<In, Selected> = Selected extends readonly unknown[]
     ? MissingAsNull<Key>
     : MissingAsNull<FieldOf<In, Selected>>;
 
-declare const recordTypes: unique symbol;
-
-export interface Watchable {
+interface Watchable {
   /** The counts so far. */
   readonly stats: Stats;
   /** Says which stages are fused, where each runs, and why. */
   explain(): string;
-}
-
-interface Events {
   on(event: 'progress', listener: (progress: Progress) => void): this;
   on(event: 'warning', listener: (warning: StageWarning) => void): this;
   once(event: 'progress', listener: (progress: Progress) => void): this;
   once(event: 'warning', listener: (warning: StageWarning) => void): this;
 }
 
-interface Takes<In> {
-  /** Exists only for the type checker. */
-  readonly [recordTypes]?: (record: In) => void;
+interface DataEvents<Out> {
+  on(event: 'data', listener: (record: Out) => void): this;
+  once(event: 'data', listener: (record: Out) => void): this;
 }
 
-interface Gives<Out> {
-  [Symbol.asyncIterator](): AsyncIterableIterator<Out>;
+interface Output<Out> {
+  // The first form keeps the stream a `NodeJS.ReadableStream`, which is declared to give strings and Buffers.
+  [Symbol.asyncIterator]<Records = NodeJS.AsyncIterator<Out>>(): Records;
+  [Symbol.asyncIterator](): NodeJS.AsyncIterator<Out>;
+  iterator(options?: { destroyOnReturn?: boolean }): NodeJS.AsyncIterator<Out>;
   toArray(options?: { signal?: AbortSignal }): Promise<Out[]>;
-  pipe<Next>(destination: Stage<Out, Next>, options?: { end?: boolean }): Stage<Out, Next>;
-  pipe(destination: Sink<Out>, options?: { end?: boolean }): Sink<Out>;
+  pipe<Next>(destination: Stage<Out, Next>, options?: { end?: boolean }): Stage<never, Next>;
+  pipe(destination: Sink<Out>, options?: { end?: boolean }): Sink<never>;
+  pipe<Destination extends Accepting<Out>>(destination: Destination, options?: { end?: boolean }): Destination;
+}
+
+// These replace Node's members. In an intersection, Node's `any` would win.
+interface RecordReadable<Out> extends Readable, Gives<Out> {
+  [Symbol.asyncIterator]: Output<Out>[typeof Symbol.asyncIterator];
+  iterator: Output<Out>['iterator'];
+  toArray: Output<Out>['toArray'];
+  pipe: Output<Out>['pipe'];
+}
+
+interface RecordDuplex<In, Out> extends Duplex, Takes<In>, Gives<Out> {
+  [Symbol.asyncIterator]: Output<Out>[typeof Symbol.asyncIterator];
+  iterator: Output<Out>['iterator'];
+  toArray: Output<Out>['toArray'];
+  pipe: Output<Out>['pipe'];
 }
 
 /** A Readable of records. */
-export type Source<Out> = Gives<Out> & Watchable & Events & Readable;
+export type Source<Out> = Watchable & DataEvents<NoInfer<Out>> & RecordReadable<Out>;
 /** A Duplex that takes records, or bytes, and gives others. */
-export type Stage<In, Out> = Takes<In> & Gives<Out> & Watchable & Events & Duplex;
+export type Stage<In, Out> = Watchable & DataEvents<NoInfer<Out>> & RecordDuplex<In, Out>;
 /** A Writable of records. */
-export type Sink<In> = Takes<In> & Watchable & Events & Writable;
+export type Sink<In> = Watchable & Takes<In> & Writable;
