@@ -58,7 +58,7 @@ export type Anything = readonly [unknown, unknown] | NonNullable<unknown> | null
  * `Out`, or `unknown` if nothing could be inferred for it. Through `infer`, the next stage cannot suggest a type for `Out`,
  * which would take the place of the hint that `Anything` gives.
  */
-export type Inferred<Out> = [Anything] extends [Out] ? unknown : Out extends infer Same ? Same : never;
+export type Inferred<Out> = [Out] extends [infer Same] ? ([Anything] extends [Same] ? Same | unknown : Same) : never;
 
 /** Stands for stream-chain's `Many`, whose mark is a symbol that only that package can name. */
 export type Unpacked<Result> = Result extends { values: (infer Item)[] }
