@@ -44,7 +44,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{test,examples}/**/*.{ts,mts,cts}'],
+    files: ['{test,examples,kernels}/**/*.{ts,mts,cts}'],
     extends: [js.configs.recommended, tseslint.configs.recommended],
     rules: { '@typescript-eslint/no-unused-vars': unusedNames },
   },

@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { compileKernels } from './compile-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -14,7 +15,8 @@ const sources = ['lib', 'streams', 'cli', 'cluster']
   .filter((folder) => existsSync(folder))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)))
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'));
-const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel: 'warning' };
+const define = { KERNELS: JSON.stringify((await compileKernels()).toString('base64')) };
+const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel: 'warning', define };
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 await build({ ...common, entryPoints: sources, outdir: 'build', outbase: '.', sourcemap: true });

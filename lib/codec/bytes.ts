@@ -36,7 +36,28 @@ export interface ByteSource {
 }
 
 /** Below this length a loop beats the fixed cost of a native copy. */
-const NATIVE_COPY_LENGTH = 192;
+const NATIVE_COPY_LENGTH = 256;
+
+/** Moves eight bytes as one double, and lets the last move overlap the one before. */
+function copyShort(from: DataView, start: number, into: DataView, to: number, length: number): void {
+  if (length < 8) {
+    for (let at = 0; at < length; at++) into.setUint8(to + at, from.getUint8(start + at));
+    return;
+  }
+  const last = length - 8;
+  for (let at = 0; ; at += 8) {
+    if (at > last) at = last;
+    const eight = from.getFloat64(start + at, true);
+    if (eight === eight) {
+      into.setFloat64(to + at, eight, true);
+    } else {
+      // A NaN need not keep its bits.
+      into.setInt32(to + at, from.getInt32(start + at, true), true);
+      into.setInt32(to + at + 4, from.getInt32(start + at + 4, true), true);
+    }
+    if (at === last) return;
+  }
+}
 
 /** A growing buffer. `bytes` and `view` are replaced when it grows, so read them after `reserve`. */
 export class ByteWriter implements ByteSource {
@@ -62,21 +83,12 @@ export class ByteWriter implements ByteSource {
   }
 
   append(source: ByteSource, start: number, end: number): void {
-    this.reserve(end - start);
-    let to = this.length;
-    this.length = to + end - start;
-    if (end - start >= NATIVE_COPY_LENGTH) {
-      this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, end - start), to);
-      return;
-    }
-    const from = source.view;
-    const view = this.view;
-    let at = start;
-    for (; at + 8 <= end; at += 8, to += 8) {
-      view.setInt32(to, from.getInt32(at, true), true);
-      view.setInt32(to + 4, from.getInt32(at + 4, true), true);
-    }
-    for (; at < end; at++, to++) view.setUint8(to, from.getUint8(at));
+    const length = end - start;
+    this.reserve(length);
+    const to = this.length;
+    this.length = to + length;
+    if (length < NATIVE_COPY_LENGTH) copyShort(source.view, start, this.view, to, length);
+    else this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, length), to);
   }
 
   /** Hands over what was written, in a buffer that the caller now owns, and starts anew. */
@@ -93,14 +105,14 @@ export class ByteWriter implements ByteSource {
     this.resize(256);
   }
 
-  private resize(capacity: number): void {
+  protected resize(capacity: number): void {
     const old = this.bytes;
     this.use(allocate(capacity));
     old.copy(this.bytes, 0, 0, this.length);
     free(old);
   }
 
-  private use(bytes: Buffer): void {
+  protected use(bytes: Buffer): void {
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.capacity = bytes.length;

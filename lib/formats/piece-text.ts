@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { allocate, free } from '../codec/bytes.js';
 import { readFailed } from '../input/errors.js';
+import { type Arena, ArenaPool, type Kernels } from '../kernels/arena.js';
 import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './lines/line-ends.js';
 import type { FileRange, TextBlock } from './types.js';
 
@@ -23,22 +24,34 @@ const PADDING = 16;
 /** Read with a range, so that its last line seldom needs a second read. */
 const READ_AHEAD = 4096;
 const SEARCH_BYTES = 64 * 1024;
-const LARGEST_SPARE = 2 * 1024 ** 2;
+/** A shorter piece is scanned before an arena could be set up; a longer one would stretch the arena for good. */
+const ARENA_PIECES = { least: 16 * 1024, most: 2 * 1024 ** 2 };
+/** Past the text in an arena, for what a scanner shares with its kernel. */
+export const WORKSPACE_BYTES = 16 * 1024;
 
-let spare: Buffer | undefined;
+const arenas = new ArenaPool();
+const lent = new WeakMap<Buffer, Arena>();
 
 function borrow(length: number): Buffer {
-  if (!spare || spare.length < length + PADDING) return allocate(length + PADDING);
-  const bytes = spare;
-  spare = undefined;
-  return bytes;
+  const arena = length >= ARENA_PIECES.least && length <= ARENA_PIECES.most ? arenas.take() : undefined;
+  if (!arena) return allocate(length + PADDING);
+  arena.growTo(length + PADDING + WORKSPACE_BYTES);
+  lent.set(arena.bytes, arena);
+  return arena.bytes;
+}
+
+/** If a piece's `bytes` lie in an arena: its kernels, and where the workspace starts. */
+export function kernelsFor(bytes: Buffer): { kernels: Kernels; workspace: number } | undefined {
+  const arena = lent.get(bytes);
+  return arena && { kernels: arena.kernels, workspace: bytes.length - WORKSPACE_BYTES };
 }
 
 /** Takes back the `bytes` of a `PieceText`. Those of an abandoned parser are left to the collector. */
 export function giveBack(bytes: Buffer): void {
-  if (bytes.length > LARGEST_SPARE || (spare && spare.length >= bytes.length)) return free(bytes);
-  if (spare) free(spare);
-  spare = bytes;
+  const arena = lent.get(bytes);
+  if (!arena) return free(bytes);
+  lent.delete(bytes);
+  arenas.giveBack(arena);
 }
 
 function padded(bytes: Buffer, start: number, end: number, endsInLongLine = false): PieceText {

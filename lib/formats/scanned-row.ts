@@ -16,6 +16,8 @@ export const LINE_TEXT = 1;
 /** The record is an object, and those bytes are what the JSONL writer would give for it, spacing aside. */
 export const JSON_TEXT = 2;
 
+export const BYTES_PER_FIELD = 17;
+
 /** A valid record that was not built: only the fields of a projection were located. A parser reuses one row. */
 export class ScannedRow implements ByteSource {
   readonly view: DataView;
@@ -28,17 +30,20 @@ export class ScannedRow implements ByteSource {
   start = 0;
   end = 0;
 
-  /** `toRecord` builds the current record the general way. */
+  /** `toRecord` builds the current record the general way. With `place`, the fields lie in `bytes`, for a kernel to fill. */
   constructor(
     readonly bytes: Buffer,
     fieldCount: number,
     readonly toRecord: () => unknown,
+    place?: number,
   ) {
     this.view = viewOf(bytes);
-    this.kinds = new Uint8Array(fieldCount);
-    this.starts = new Int32Array(fieldCount);
-    this.ends = new Int32Array(fieldCount);
-    this.numbers = new Float64Array(fieldCount);
+    const memory = place === undefined ? new ArrayBuffer(fieldCount * BYTES_PER_FIELD) : bytes.buffer;
+    const start = place ?? 0;
+    this.numbers = new Float64Array(memory, start, fieldCount);
+    this.starts = new Int32Array(memory, start + fieldCount * 8, fieldCount);
+    this.ends = new Int32Array(memory, start + fieldCount * 12, fieldCount);
+    this.kinds = new Uint8Array(memory, start + fieldCount * 16, fieldCount);
     this.values = new Array<unknown>(fieldCount).fill(undefined);
   }
 

@@ -2,8 +2,9 @@ import type { ByteWriter } from '../codec/bytes.js';
 import { writeJsonValue, writeTextValue } from '../codec/value.js';
 import { JSON_TEXT, type ScannedRow } from '../formats/scanned-row.js';
 import type { Projection } from '../formats/types.js';
-import type { Comparison } from '../shuffle/merge-cursor.js';
-import { type RunBuffer, RunStore, type StoreOptions } from '../shuffle/run-store.js';
+import type { Combiner } from '../shuffle/combiner.js';
+import type { Run } from '../shuffle/run.js';
+import { RunStore, type StoreOptions } from '../shuffle/run-store.js';
 import type { FieldWatch } from './field-watch.js';
 import type { Codec } from './functions.js';
 import { Halt, type Tally } from './tally.js';
@@ -19,19 +20,19 @@ export interface CollectorOptions {
 }
 
 /** Takes records into a shuffle. It lasts for all the tasks that one thread runs, one at a time. */
-export abstract class Collector<Buffer extends RunBuffer = RunBuffer> implements Consumer {
-  readonly store: RunStore;
+export abstract class Collector implements Consumer {
   /** Set if the collector can take rows. */
   projection: Projection | undefined;
+  protected readonly store: RunStore;
+  protected combiner: Combiner | undefined;
   protected sequence = 0;
   protected tally!: Tally;
 
   constructor(
-    protected readonly buffer: Buffer,
     protected readonly options: CollectorOptions,
-    comparison?: Comparison,
+    order: Pick<StoreOptions, 'comparison' | 'limit'> = {},
   ) {
-    this.store = new RunStore(buffer, { ...options.store, comparison });
+    this.store = new RunStore({ ...options.store, ...order });
   }
 
   begin(tally: Tally): void {
@@ -69,6 +70,18 @@ export abstract class Collector<Buffer extends RunBuffer = RunBuffer> implements
     this.makeRoom();
   }
 
+  /** The runs' files stay open until `close`. */
+  finish(): Run[] {
+    this.combiner?.drain();
+    this.combiner?.release();
+    return this.store.finish();
+  }
+
+  close(): void {
+    this.combiner?.release();
+    this.store.close();
+  }
+
   /** If it throws, the record has left no trace. */
   protected abstract take(record: unknown): void;
   /** If it returns false, the row has left no trace. */
@@ -76,7 +89,7 @@ export abstract class Collector<Buffer extends RunBuffer = RunBuffer> implements
 
   protected makeRoom(): boolean {
     try {
-      return this.store.makeRoom();
+      return this.combiner?.makeRoom() === true || this.store.makeRoom();
     } catch (error) {
       throw this.tally.halt(error);
     }

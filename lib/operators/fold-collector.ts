@@ -12,7 +12,8 @@ import type { Tally } from './tally.js';
 export const ONE_GROUP: KeySpec<never> = { parts: [], list: true };
 
 /** Applies aggregators before the shuffle. */
-export class FoldCollector extends Collector<StateBuffer> {
+export class FoldCollector extends Collector {
+  private readonly buffer: StateBuffer;
   private readonly keys: KeyReader;
   /** For each fold, its field in the projection, or -1. */
   private readonly rowFields: number[] = [];
@@ -24,7 +25,8 @@ export class FoldCollector extends Collector<StateBuffer> {
     private readonly folds: FoldSet,
     options: CollectorOptions,
   ) {
-    super(new StateBuffer(folds), options);
+    super(options);
+    this.combiner = this.buffer = new StateBuffer(this.store, folds);
     this.keys = new KeyReader(key, options.context, options.watch);
     const fields = this.keys.fields?.slice();
     if (!fields || shape !== 'records' || folds.bound.some(({ reads }) => reads === 'record')) return;
@@ -58,34 +60,33 @@ export class FoldCollector extends Collector<StateBuffer> {
     } catch {
       return false;
     }
-    if (!this.keys.writeRow(buffer.table.begin(), row)) return false;
-    buffer.add(buffer.table.intern(this.sequence, undefined), false);
+    if (!this.keys.writeRow(buffer.beginKey(), row)) return false;
+    buffer.add(undefined);
     return true;
   }
 
   private fold(key: unknown, value: unknown): void {
     this.folds.read(value);
-    this.buffer.add(this.intern(key), false);
+    this.buffer.add(this.writeKey(key));
   }
 
   /** A bad value costs only itself, as it does when `group` is fused with `reduce`. */
   private foldGroup({ key, values }: { key: unknown; values: unknown[] }): void {
-    const slot = this.intern(key);
-    this.buffer.add(slot, true);
+    const number = this.buffer.find(this.writeKey(key));
+    this.buffer.keep(number);
     for (const value of values) {
       try {
         this.folds.read(value);
-        this.buffer.add(slot, false);
+        this.buffer.addTo(number);
       } catch (error) {
         this.tally.skip(error, value, [key]);
       }
     }
   }
 
-  private intern(key: unknown): number {
-    const { table } = this.buffer;
-    const exact = this.keys.write(table.begin(), key);
-    return table.intern(this.sequence, exact ? undefined : key);
+  /** Returns the key if its bytes alone would not restore it. */
+  private writeKey(key: unknown): unknown {
+    return this.keys.write(this.buffer.beginKey(), key) ? undefined : key;
   }
 
   /** A kind of state that cannot be stored fails at the first record, not hours later at the first spill. */

@@ -123,7 +123,7 @@ export async function pushParsed(
   tally: Tally,
   next: Consumer,
 ): Promise<number> {
-  const collector = next instanceof Collector && next.projection ? (next as Collector) : undefined;
+  const collector = next instanceof Collector && next.projection ? next : undefined;
   const sink = collector ? new DirectSink(tally, collector) : new BatchSink(tally);
   const gate = new SourceGate(tally, next);
   const parser = createParser(body, format, collector?.projection);

@@ -64,12 +64,12 @@ export class SegmentRunner {
   }
 
   finish(): Summary {
-    return { runs: this.collector?.store.finish() ?? [], fields: this.watches.map((watch) => watch.report()) };
+    return { runs: this.collector?.finish() ?? [], fields: this.watches.map((watch) => watch.report()) };
   }
 
   /** Closes the files of the runs that `finish` gave. */
   close(): void {
-    this.collector?.store.close();
+    this.collector?.close();
   }
 
   private prepare(at: number): void {

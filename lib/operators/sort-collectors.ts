@@ -6,7 +6,6 @@ import { LINE_TEXT, type ScannedRow } from '../formats/scanned-row.js';
 import { type Call, isDefaultKey, type KeySpec } from '../plan/steps.js';
 import { ORIGINAL_KEY } from '../shuffle/entry.js';
 import type { Comparison } from '../shuffle/merge-cursor.js';
-import { SortBuffer } from '../shuffle/sort-buffer.js';
 import { Collector, type CollectorOptions } from './collector.js';
 import { type Codec, functionOf, refusePromise } from './functions.js';
 import { orderingKey } from './grouping.js';
@@ -14,7 +13,7 @@ import { KeyReader } from './key-reader.js';
 import type { Partitioner } from './partitioner.js';
 
 /** For a sort by key, and for each side of a join. */
-export class KeyedCollector extends Collector<SortBuffer> {
+export class KeyedCollector extends Collector {
   private readonly keys: KeyReader;
   /** A string that is its own key is stored once, as the key, with an empty value. */
   private readonly textIsKey: boolean;
@@ -26,14 +25,15 @@ export class KeyedCollector extends Collector<SortBuffer> {
     private readonly emitsKeys: boolean,
     limit?: number,
   ) {
-    super(new SortBuffer(limit), options);
+    super(options, { limit });
     this.keys = new KeyReader(key, options.context, options.watch, orderingKey);
     this.textIsKey = isDefaultKey(key) && !key.parts[0].descending && !emitsKeys && !options.codec;
     if (this.keys.fields && !options.codec) this.projection = { fields: this.keys.fields, keepsRecord: true };
   }
 
   protected take(record: unknown): void {
-    const { buffer, keys } = this;
+    const { keys } = this;
+    const { buffer } = this.store;
     const key = keys.of(record);
     const out = buffer.begin();
     const exact = keys.write(out, key);
@@ -48,7 +48,7 @@ export class KeyedCollector extends Collector<SortBuffer> {
   }
 
   protected takeRow(row: ScannedRow): boolean {
-    const { buffer } = this;
+    const { buffer } = this.store;
     const out = buffer.begin();
     if (!this.keys.writeRow(out, row)) return false;
     const keyEnd = out.length;
@@ -59,11 +59,11 @@ export class KeyedCollector extends Collector<SortBuffer> {
   }
 }
 
-abstract class WholeRecordCollector extends Collector<SortBuffer> {
+abstract class WholeRecordCollector extends Collector {
   protected abstract writeKey(out: ByteWriter, record: unknown): void;
 
   protected take(record: unknown): void {
-    const out = this.buffer.begin();
+    const out = this.store.buffer.begin();
     this.writeKey(out, record);
     const keyEnd = out.length;
     writeValue(out, this.stored(record));
@@ -71,7 +71,7 @@ abstract class WholeRecordCollector extends Collector<SortBuffer> {
   }
 
   protected add(keyEnd: number): void {
-    this.buffer.add(keyEnd, this.sequence);
+    this.store.buffer.add(keyEnd, this.sequence);
   }
 
   protected takeRow(): boolean {
@@ -84,7 +84,7 @@ export class PartitionCollector extends WholeRecordCollector {
     private readonly partitionOf: Partitioner,
     options: CollectorOptions,
   ) {
-    super(new SortBuffer(), options);
+    super(options);
   }
 
   protected writeKey(out: ByteWriter, record: unknown): void {
@@ -94,7 +94,7 @@ export class PartitionCollector extends WholeRecordCollector {
 
 export class ComparingCollector extends WholeRecordCollector {
   constructor(comparison: Comparison, options: CollectorOptions, limit?: number) {
-    super(new SortBuffer(limit, comparison), options, comparison);
+    super(options, { comparison, limit });
   }
 
   protected writeKey(): void {

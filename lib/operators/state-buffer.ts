@@ -1,129 +1,193 @@
-import { free } from '../codec/bytes.js';
+import type { ByteWriter } from '../codec/bytes.js';
+import { hashKey } from '../codec/key.js';
 import { estimateSize } from '../codec/size.js';
-import { writeValue } from '../codec/value.js';
-import { grown } from '../memory/grow.js';
-import { GroupBuffer } from '../shuffle/group-buffer.js';
-import type { RunBuffer } from '../shuffle/run-store.js';
-import type { RunWriter } from '../shuffle/run-writer.js';
+import { copyValue, writeValue } from '../codec/value.js';
+import { Combiner } from '../shuffle/combiner.js';
+import type { RunStore } from '../shuffle/run-store.js';
 import type { FoldSet } from './folding.js';
 
-/** A live key's bookkeeping, and the entry that it will have in the group buffer. */
-const BYTES_PER_KEY = 32;
-/** A small state on the heap, and encoded. */
-const BYTES_PER_STATE = 24;
+/** Offsets in the table are 31 bits, and an array of states has a limit of its own. */
+const LARGEST = 512 * 1024 * 1024;
+/** A state's slot in an array that grows by copying. */
+const BYTES_PER_STATE = 16;
+const BYTES_PER_OBJECT = 64;
 /** A state that grows is weighed again after a quarter more adds, and at least this often. */
 const LONGEST_UNWEIGHED = 256;
 /** States may hold slices of the text that they came from, and a slice keeps all of that text alive. */
 const MOST_PINNED_BYTES = 16 * 1024 * 1024;
+/** From this many keys on the table no longer fits the processor's cache, and records are looked up in batches. */
+const BATCHING_KEYS = 16 * 1024;
+const BATCH = 128;
+/** In place of a key's first state, if the user's aggregator refused the only value that it was given. */
+const NO_STATE = Symbol('no state');
 
 /**
- * Aggregators' states, by key. A state is live while values are added to it, and is then retired: encoded as a value of
- * its key. Where order matters, a state covers only tasks that follow each other, so that the merge can put states
- * from different threads in input order.
+ * Aggregators' states, by key. Where order matters, a state covers only tasks that follow each other, so that the merge
+ * can put states from different threads in input order.
  */
-export class StateBuffer implements RunBuffer {
-  private readonly groups = new GroupBuffer();
-  readonly table = this.groups.table;
+export class StateBuffer extends Combiner {
   private states: unknown[] = [];
-  /** For each key, how many values its live state has; 0 if it has none. */
-  private adds: Uint32Array = new Uint32Array(256);
-  private weights: Uint32Array = new Uint32Array(256);
-  private live: Uint32Array = new Uint32Array(256);
-  private liveCount = 0;
-  private liveBytes = 0;
+  /** For each key whose states can grow: how many values they have, and their weight. */
+  private growth: number[] = [];
+  private weight = 0;
+  private readonly keyWeight: number;
+  private readonly batch = new Batch();
+  private sequence = -1;
   private spanStart = 0;
-  private lastSequence = -1;
   private inputBytes = 0;
   private readonly width: number;
   private readonly ordered: boolean;
   private readonly growing: boolean;
 
-  constructor(private readonly folds: FoldSet) {
+  constructor(
+    store: RunStore,
+    private readonly folds: FoldSet,
+  ) {
+    super(store, LARGEST);
     this.width = folds.folds.length;
     this.ordered = folds.folds.some((fold) => fold.ordered);
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
+    // A state of fixed size is a number in its slot, or a small object such as a mean's.
+    const objects = folds.folds.filter((fold) => fold.fixedSize && typeof fold.init() === 'object').length;
+    this.keyWeight = this.width * BYTES_PER_STATE + objects * BYTES_PER_OBJECT;
   }
 
-  get size(): number {
-    return this.groups.size + this.liveBytes;
-  }
-
-  get count(): number {
-    return this.groups.count + this.liveCount;
+  protected get size(): number {
+    return this.table.size + this.weight;
   }
 
   beginTask(sequence: number, inputBytes: number): void {
-    const gap = sequence !== this.lastSequence + 1;
-    if ((this.ordered && gap) || (this.growing && this.inputBytes > MOST_PINNED_BYTES)) this.retire();
+    this.addBatch();
+    const gap = sequence !== this.sequence + 1;
+    if ((this.ordered && gap) || (this.growing && this.inputBytes > MOST_PINNED_BYTES)) this.drain();
     if (gap) this.spanStart = sequence;
-    this.lastSequence = sequence;
+    this.sequence = sequence;
     this.inputBytes += inputBytes;
   }
 
-  /** Adds what the folds have read. With `empty`, only makes sure that the key has a state. */
-  add(key: number, empty: boolean): void {
+  /** Keys that wait in the batch stay. */
+  override beginKey(): ByteWriter {
+    this.key.length = this.batch.end;
+    return this.key;
+  }
+
+  /** Adds what the folds have read to the key that was just written. `original` is as for `intern`. */
+  add(original: unknown): void {
+    const { batch, key, width } = this;
+    if (this.table.count < BATCHING_KEYS || this.growing || original !== undefined) return this.addTo(this.find(original));
+    const { reads } = this.folds;
+    const at = batch.count++;
+    batch.hashes[at] = hashKey(key.view, batch.end, key.length);
+    batch.ends[at] = batch.end = key.length;
+    for (let fold = 0; fold < width; fold++) batch.reads[at * width + fold] = reads[fold];
+    if (batch.count === BATCH) this.addBatch();
+  }
+
+  /** The number of the key that was just written, which now has states. */
+  find(original: unknown): number {
+    const { key } = this;
+    const { end: start } = this.batch;
+    this.addBatch();
+    return this.withStates(this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original));
+  }
+
+  addTo(key: number): void {
     const start = key * this.width;
-    while (key >= this.adds.length) this.grow();
-    const adds = this.adds[key];
-    if (adds === 0) this.folds.init(this.states, start);
-    if (!empty) this.folds.add(this.states, start);
-    if (adds === 0) {
-      this.live[this.liveCount++] = key;
-      this.liveBytes += BYTES_PER_KEY + this.width * BYTES_PER_STATE;
+    if (!this.growing) return this.folds.add(this.states, start);
+    const adds = this.growth[key * 2];
+    try {
+      this.folds.add(this.states, start);
+    } catch (error) {
+      if (adds === 0) this.states[start] = NO_STATE;
+      throw error;
     }
-    if (!this.growing) {
-      this.adds[key] = 1;
-      return;
-    }
-    this.adds[key] = adds < 2 ** 31 ? adds + 1 : LONGEST_UNWEIGHED;
+    this.growth[key * 2] = adds < 2 ** 30 ? adds + 1 : LONGEST_UNWEIGHED;
     const interval = Math.min(LONGEST_UNWEIGHED, 1 << Math.max(0, 29 - Math.clz32(adds)));
     if ((adds & (interval - 1)) === 0) this.weigh(key);
   }
 
+  /** The key has a result even if no value is added to it. */
+  keep(key: number): void {
+    if (this.growing) this.growth[key * 2] ||= 1;
+  }
+
   checkStorable(): void {
-    for (const state of this.states.slice(0, this.width)) writeValue(this.groups.begin(), state);
+    for (const state of this.states.slice(0, this.width)) if (state !== NO_STATE) copyValue(state);
   }
 
-  private retire(): void {
-    const { groups, states, width, table } = this;
-    for (let at = 0; at < this.liveCount; at++) {
-      const key = this.live[at];
-      const out = groups.begin();
-      for (let slot = key * width; slot < (key + 1) * width; slot++) {
-        writeValue(out, states[slot]);
-        states[slot] = 0;
-      }
-      groups.add(key, this.ordered ? this.spanStart : table.firstSequence(key));
-      this.adds[key] = this.weights[key] = 0;
-    }
-    this.liveCount = this.liveBytes = this.inputBytes = 0;
+  drain(): void {
+    this.addBatch();
+    const { states, width, store } = this;
+    this.table.drain((key) => {
+      const start = key.number * width;
+      if (states[start] === NO_STATE) return;
+      const out = key.beginEntry(store.buffer);
+      for (let slot = start; slot < start + width; slot++) writeValue(out, states[slot]);
+      store.buffer.add(key.keyEnd, this.ordered ? this.spanStart : key.sequence);
+      store.makeRoom();
+    });
+    this.forget();
   }
 
-  writeRun(open: (length: number) => RunWriter): void {
-    this.retire();
-    this.groups.writeRun(open);
+  override release(): void {
+    super.release();
+    this.batch.count = this.batch.end = 0;
+    this.forget();
   }
 
-  release(): void {
-    this.groups.release();
-    [this.adds, this.weights, this.live].forEach(free);
-    [this.adds, this.weights, this.live] = [new Uint32Array(256), new Uint32Array(256), new Uint32Array(256)];
+  private forget(): void {
     this.states = [];
-    this.liveCount = this.liveBytes = 0;
+    this.growth = [];
+    this.weight = this.inputBytes = 0;
   }
 
-  private grow(): void {
-    this.adds = grown(this.adds);
-    this.weights = grown(this.weights);
-    this.live = grown(this.live);
+  private withStates(key: number): number {
+    const { states, width } = this;
+    if (key * width === states.length) {
+      for (let slot = 0; slot < width; slot++) states.push(0);
+      this.weight += this.keyWeight;
+      if (this.growing) this.growth.push(0, 0);
+    } else if (!this.growing || states[key * width] !== NO_STATE) {
+      return key;
+    }
+    try {
+      this.folds.init(states, key * width);
+    } catch (error) {
+      states[key * width] = NO_STATE;
+      throw error;
+    }
+    return key;
+  }
+
+  private addBatch(): void {
+    const { batch, table, key, width } = this;
+    const { count, hashes, ends, keys } = batch;
+    if (count === 0) return;
+    batch.noise = table.prefetch(hashes, count);
+    for (let at = 0, start = 0; at < count; start = ends[at++]) {
+      keys[at] = this.withStates(table.intern(key, start, ends[at], hashes[at], this.sequence, undefined));
+    }
+    for (let at = 0; at < count; at++) this.folds.add(this.states, keys[at] * width, batch.reads, at * width);
+    batch.count = batch.end = 0;
   }
 
   /** Counted twice: for a moment a state is held both live and encoded. */
   private weigh(key: number): void {
-    let weight = 0;
+    let weight = BYTES_PER_STATE;
     for (let slot = key * this.width; slot < (key + 1) * this.width; slot++) weight += estimateSize(this.states[slot]);
-    weight = Math.min(2 ** 31, Math.ceil(weight * 2));
-    this.liveBytes += weight - this.weights[key];
-    this.weights[key] = weight;
+    weight = Math.ceil(weight * 2);
+    this.weight += weight - this.growth[key * 2 + 1];
+    this.growth[key * 2 + 1] = weight;
   }
+}
+
+/** Records that wait to be looked up together. Their keys lie one after another, up to `end`. */
+class Batch {
+  count = 0;
+  end = 0;
+  noise = 0;
+  readonly hashes = new Int32Array(BATCH);
+  readonly ends = new Int32Array(BATCH);
+  readonly keys = new Int32Array(BATCH);
+  readonly reads: unknown[] = [];
 }

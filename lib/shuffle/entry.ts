@@ -62,3 +62,10 @@ export function sharedLength(aView: DataView, a: number, bView: DataView, b: num
   while (length < most && aView.getUint8(a + length) === bView.getUint8(b + length)) length++;
   return length;
 }
+
+export function sameBytes(aView: DataView, a: number, bView: DataView, b: number, length: number): boolean {
+  if (length < 4) return sharedLength(aView, a, bView, b, length) === length;
+  const last = length - 4;
+  for (let at = 0; at < last; at += 4) if (aView.getInt32(a + at, true) !== bView.getInt32(b + at, true)) return false;
+  return aView.getInt32(a + last, true) === bView.getInt32(b + last, true);
+}

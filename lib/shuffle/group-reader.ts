@@ -1,7 +1,7 @@
 import { ByteReader, ByteWriter } from '../codec/bytes.js';
 import { readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
-import { type Entry, type EntryCursor, ORIGINAL_KEY, sharedLength } from './entry.js';
+import { type Entry, type EntryCursor, ORIGINAL_KEY, sameBytes } from './entry.js';
 
 /** Reads merged entries a key at a time, and each key's values one at a time. */
 export class GroupReader {
@@ -63,7 +63,7 @@ export class GroupReader {
     this.inGroup =
       entry !== undefined &&
       entry.keyEnd - entry.keyStart === length &&
-      sharedLength(view, 0, entry.view, entry.keyStart, length) === length;
+      sameBytes(view, 0, entry.view, entry.keyStart, length);
     return this.inGroup ? entry : undefined;
   }
 

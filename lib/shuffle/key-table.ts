@@ -1,119 +1,105 @@
-import { ByteWriter, free } from '../codec/bytes.js';
-import { hashKey } from '../codec/key.js';
+import { type ByteSource, ByteWriter, free } from '../codec/bytes.js';
 import { writeValue } from '../codec/value.js';
-import { grown } from '../memory/grow.js';
-import {
-  HEADER,
-  KEY_LENGTH,
-  keyEndOf,
-  ORIGINAL_KEY,
-  openEntry,
-  SEQUENCE,
-  sharedLength,
-  VALUE_LENGTH,
-} from './entry.js';
-import { SORT_BYTES_PER_ENTRY, sortEntries } from './radix-sort.js';
+import { ORIGINAL_KEY, sameBytes } from './entry.js';
+import type { SortBuffer } from './sort-buffer.js';
+
+// Each key is stored as three numbers, its bytes, and its original if it needs one.
+const LENGTH = 0;
+const NUMBER = 4;
+const SEQUENCE = 8;
+const HEADER = 12;
+/** Set in a key's number if an original follows the key: its length, then its bytes. */
+const HAS_ORIGINAL = 1 << 31;
 
 const FIRST_BUCKETS = 256;
-/** Offsets in the table, in the list of keys and in sorting. */
-const BYTES_PER_KEY = 4 + SORT_BYTES_PER_ENTRY;
 
-/**
- * Numbers distinct keys from 0, in order of arrival. Write a key after `begin`, then call `intern`.
- *
- * Keys are held as entries, so that they sort as entries do. In place of a value's length the header has the key's
- * number, and what lies between the key's end and the next entry is the original key, if that was needed.
- */
+/** Numbers distinct keys from 0, in order of arrival. */
 export class KeyTable {
-  readonly keys = new ByteWriter(4096);
   count = 0;
-  /** Where the entry of each key starts, and after the last, where the next will. */
-  private starts: Uint32Array = new Uint32Array(FIRST_BUCKETS);
-  /** Open addressing: a key's hash, then one more than where its entry starts. */
+  private readonly keys = new ByteWriter(4096);
+  /** Open addressing: a key's hash, then one more than where the key is stored. */
   private buckets = new Int32Array(FIRST_BUCKETS * 2);
-  private end = 0;
 
+  /** It counts the larger table that the next key may bring. */
   get size(): number {
-    return this.end + this.count * BYTES_PER_KEY + this.buckets.length * 4;
+    return this.keys.length + Math.max(this.buckets.length * 4, this.count * 26);
   }
 
-  /** Drops any key that was written but not interned. */
-  begin(): ByteWriter {
-    this.keys.length = this.end;
-    openEntry(this.keys);
-    return this.keys;
-  }
-
-  /** Returns the number of the key just written. `original` is kept if the key is new, unless it is undefined. */
-  intern(sequence: number, original: unknown): number {
-    const { view, length: keyEnd } = this.keys;
+  /** Returns the number of the key from `start` to `end`. `original` is kept if the key is new, unless it is undefined. */
+  intern(source: ByteSource, start: number, end: number, hash: number, sequence: number, original: unknown): number {
     const { buckets } = this;
-    const keyStart = this.end + HEADER;
-    const length = keyEnd - keyStart;
-    const hash = hashKey(view, keyStart, keyEnd);
+    const { view } = this.keys;
+    const length = end - start;
     const mask = buckets.length - 2;
     let at = (hash << 1) & mask;
-    for (; buckets[at + 1] !== 0; at = (at + 2) & mask) {
-      if (buckets[at] !== hash) continue;
-      const start = buckets[at + 1] - 1;
-      if (
-        view.getInt32(start + KEY_LENGTH, true) === length &&
-        sharedLength(view, start + HEADER, view, keyStart, length) === length
-      ) {
-        return view.getInt32(start + VALUE_LENGTH, true);
+    for (let stored = buckets[at + 1] - 1; stored >= 0; stored = buckets[(at = (at + 2) & mask) + 1] - 1) {
+      if (buckets[at] === hash && view.getInt32(stored + LENGTH, true) === length && sameBytes(view, stored + HEADER, source.view, start, length)) {
+        return view.getInt32(stored + NUMBER, true) & ~HAS_ORIGINAL;
       }
     }
-    return this.insert(at, hash, sequence, original);
+    buckets[at] = hash;
+    buckets[at + 1] = this.keys.length + 1;
+    return this.insert(source, start, end, sequence, original);
   }
 
-  firstSequence(key: number): number {
-    return this.keys.view.getUint32(this.starts[key] + SEQUENCE, true);
+  /**
+   * Brings into the cache what interning these hashes will read. A large table misses the cache twice for each key; in
+   * these short loops the processor waits for many misses at once. The result only keeps the reads from being dropped.
+   */
+  prefetch(hashes: Int32Array, count: number): number {
+    const { buckets } = this;
+    const { bytes } = this.keys;
+    const mask = buckets.length - 2;
+    let noise = 0;
+    for (let at = 0; at < count; at++) noise |= buckets[(hashes[at] << 1) & mask];
+    for (let at = 0; at < count; at++) noise |= bytes[buckets[((hashes[at] << 1) & mask) + 1]];
+    return noise;
   }
 
-  /** Calls `visit` for each key in order, with its bytes' extent in `keys` and where its original ends. */
-  inOrder(visit: (key: number, keyStart: number, keyEnd: number, originalEnd: number) => void): void {
-    const { view } = this.keys;
-    const { starts, count } = this;
-    const sorted = starts.slice(0, count);
-    sortEntries(view, sorted, count);
-    for (let at = 0; at < count; at++) {
-      const start = sorted[at];
-      const key = view.getInt32(start + VALUE_LENGTH, true);
-      visit(key, start + HEADER, keyEndOf(view, start), starts[key + 1]);
+  /** Visits the keys in order of arrival, and leaves the table empty. */
+  drain(visit: (key: StoredKey) => void): void {
+    const key = new StoredKey(this.keys);
+    for (let number = 0, next = 0; number < this.count; number++) {
+      next = key.moveTo(next);
+      visit(key);
     }
-    free(sorted);
+    this.clear();
   }
 
   clear(): void {
-    this.count = this.end = this.keys.length = 0;
-    this.buckets.fill(0);
+    if (this.count > 0) this.buckets.fill(0);
+    this.count = this.keys.length = 0;
   }
 
   release(): void {
     this.keys.release();
-    free(this.starts);
     free(this.buckets);
-    this.starts = new Uint32Array(FIRST_BUCKETS);
     this.buckets = new Int32Array(FIRST_BUCKETS * 2);
-    this.count = this.end = 0;
+    this.count = 0;
   }
 
-  private insert(bucket: number, hash: number, sequence: number, original: unknown): number {
-    const { keys, end: start } = this;
-    keys.view.setUint32(start + KEY_LENGTH, keys.length - start - HEADER, true);
-    keys.view.setUint32(start + VALUE_LENGTH, this.count, true);
-    keys.view.setUint32(start + SEQUENCE, sequence, true);
-    if (original !== undefined) {
-      keys.byte(ORIGINAL_KEY);
-      writeValue(keys, original);
-    }
-    this.buckets[bucket] = hash;
-    this.buckets[bucket + 1] = start + 1;
-    if (++this.count === this.starts.length) this.starts = grown(this.starts);
-    this.starts[this.count] = this.end = keys.length;
+  private insert(source: ByteSource, start: number, end: number, sequence: number, original: unknown): number {
+    const { keys } = this;
+    const stored = keys.length;
+    keys.reserve(HEADER);
+    keys.view.setInt32(stored + LENGTH, end - start, true);
+    keys.view.setInt32(stored + NUMBER, original === undefined ? this.count : this.count | HAS_ORIGINAL, true);
+    keys.view.setUint32(stored + SEQUENCE, sequence, true);
+    keys.length += HEADER;
+    keys.append(source, start, end);
+    if (original !== undefined) this.appendOriginal(original);
     // Past five eighths full, probing slows sharply.
-    if (this.count * 16 > this.buckets.length * 5) this.rehash();
+    if (++this.count * 16 > this.buckets.length * 5) this.rehash();
     return this.count - 1;
+  }
+
+  private appendOriginal(original: unknown): void {
+    const { keys } = this;
+    keys.reserve(4);
+    const start = (keys.length += 4);
+    keys.byte(ORIGINAL_KEY);
+    writeValue(keys, original);
+    keys.view.setInt32(start - 4, keys.length - start, true);
   }
 
   private rehash(): void {
@@ -128,5 +114,40 @@ export class KeyTable {
       buckets[at + 1] = old[from + 1];
     }
     free(old);
+  }
+}
+
+/** A key of a table that is being drained. */
+export class StoredKey {
+  number = 0;
+  /** The sequence of the task that brought it first. */
+  sequence = 0;
+  /** Where the key ends in the entry that `beginEntry` began. */
+  keyEnd = 0;
+  private start = 0;
+  private end = 0;
+  private originalLength = 0;
+
+  constructor(private readonly keys: ByteSource) {}
+
+  /** Returns where the next key is stored. */
+  moveTo(stored: number): number {
+    const { view } = this.keys;
+    const number = view.getInt32(stored + NUMBER, true);
+    this.number = number & ~HAS_ORIGINAL;
+    this.sequence = view.getUint32(stored + SEQUENCE, true);
+    this.start = stored + HEADER;
+    this.end = this.start + view.getInt32(stored + LENGTH, true);
+    this.originalLength = number < 0 ? view.getInt32(this.end, true) : 0;
+    return number < 0 ? this.end + 4 + this.originalLength : this.end;
+  }
+
+  /** Begins an entry with this key. Write its values to the result. */
+  beginEntry(buffer: SortBuffer): ByteWriter {
+    const out = buffer.begin();
+    out.append(this.keys, this.start, this.end);
+    this.keyEnd = out.length;
+    if (this.originalLength > 0) out.append(this.keys, this.end + 4, this.end + 4 + this.originalLength);
+    return out;
   }
 }

@@ -41,7 +41,7 @@ export class ReplayBuffer implements EntryCursor, Entry {
     const entry = openEntry(out);
     out.append(source, start, end);
     closeEntry(out, entry, entry + HEADER, 0);
-    this.overflow?.writer.added(entry, 1);
+    this.overflow?.writer.added(entry);
     this.count++;
   }
 

@@ -1,23 +1,15 @@
 // One thread's part of a shuffle: it decides when the buffer becomes a run, whether the run stays in memory, and when
 // runs are merged so that the last merge has few enough of them.
 import { free } from '../codec/bytes.js';
+import { Grant } from '../memory/grant.js';
 import type { Account } from '../memory/ledger.js';
 import { HEADER } from './entry.js';
 import { type Comparison, MergeCursor } from './merge-cursor.js';
 import { blocksOf, lengthOf, type Run, wholeRun } from './run.js';
 import { RunCursor } from './run-cursor.js';
 import { RunWriter } from './run-writer.js';
+import { SortBuffer } from './sort-buffer.js';
 import { SpillFile, type SpillPlace } from './spill-file.js';
-
-/** Records in arrival order. */
-export interface RunBuffer {
-  /** The memory that it holds, and will need for sorting. */
-  readonly size: number;
-  readonly count: number;
-  /** Sorts, and empties itself into the writer that `open` gives for a run of about that length. */
-  writeRun(open: (length: number) => RunWriter): void;
-  release(): void;
-}
 
 export interface StoreOptions {
   account: Account;
@@ -27,17 +19,20 @@ export interface StoreOptions {
   runRecords?: number;
   blockRecords?: number;
   comparison?: Comparison;
+  /** Only this many entries, the first in order, are wanted. */
+  limit?: number;
 }
 
-// Parts of a thread's share. The buffer is copied once as it grows and once into a run, so it gets under half. In the
-// last merge, the runs kept in memory sit beside the read buffers and the output on its way.
+// Parts of a thread's share. While input is taken there is the sort buffer, perhaps a combiner, and the runs that stay
+// in memory. In the last merge those runs sit beside the read buffers and the output on its way.
 const BUFFER_PART = 0.4;
-const BUFFER_AND_RUNS_PART = 0.9;
+const COMBINER_PART = 0.45;
+const BUFFER_BEHIND_COMBINER_PART = 0.15;
+const INPUT_PART = 0.9;
+const HELD_PART = 0.55;
 const MERGE_PART = 0.25;
 /** Longer runs sort more slowly, as they leave the processor's cache, and save little merging. */
-const LARGEST_BUFFER = 32 * 1024 * 1024;
-/** Granted whatever other jobs hold, so that every job makes progress. */
-const SMALLEST_BUFFER = 64 * 1024;
+const LARGEST_BUFFER = 24 * 1024 * 1024;
 /** Neighbouring ranges of the last merge both read the block between them, so blocks stay small. */
 const LARGEST_BLOCK = 32 * 1024;
 const SMALLEST_DISK_BLOCK = 4 * 1024;
@@ -51,26 +46,34 @@ interface StoredRun {
 }
 
 export class RunStore {
+  readonly buffer: SortBuffer;
+  /** There is a limit on the records in a run or block, so each entry must be one record. */
+  readonly countsRecords: boolean;
   private runs: StoredRun[] = [];
   /** A file for each level, so that a merge frees whole files and few descriptors are open. */
   private readonly files = new Map<number, SpillFile>();
   private readonly runRecords: number;
-  private granted = 0;
+  private readonly grant: Grant;
+  private combinerGrant: Grant | undefined;
   private held = 0;
 
-  constructor(
-    private readonly buffer: RunBuffer,
-    private readonly options: StoreOptions,
-  ) {
+  constructor(private readonly options: StoreOptions) {
+    this.buffer = new SortBuffer(options.limit, options.comparison);
+    this.countsRecords = (options.runRecords ?? options.blockRecords) !== undefined;
     this.runRecords = options.runRecords ?? Infinity;
+    this.grant = this.grantOf(() => (this.combinerGrant ? BUFFER_BEHIND_COMBINER_PART : BUFFER_PART), LARGEST_BUFFER);
   }
 
-  /** Call after each record. Returns true if it had to do more than check. */
+  grantToCombiner(largest: number): Grant {
+    return (this.combinerGrant = this.grantOf(() => COMBINER_PART, largest));
+  }
+
+  /** Call after each entry that is added to the buffer. Returns true if it had to do more than check. */
   makeRoom(): boolean {
-    const { buffer } = this;
-    if (buffer.size <= this.granted && buffer.count < this.runRecords) return false;
-    if (buffer.count >= this.runRecords) this.flush(true);
-    else if (!this.growGrant()) this.flush(false);
+    const { size, count } = this.buffer;
+    if (size <= this.grant.bytes && count < this.runRecords) return false;
+    if (count >= this.runRecords) this.flush(true);
+    else if (!this.grant.covers(size)) this.flush(false);
     return true;
   }
 
@@ -103,31 +106,20 @@ export class RunStore {
     return Math.floor(Math.min(LARGEST_BLOCK, Math.max(SMALLEST_DISK_BLOCK, this.share / 1024)));
   }
 
-  private get bufferLimit(): number {
-    return Math.floor(Math.min(LARGEST_BUFFER, Math.max(SMALLEST_BUFFER, this.share * BUFFER_PART)));
-  }
-
-  private growGrant(): boolean {
-    const { account } = this.options;
-    const wanted = Math.min(this.bufferLimit, Math.max(SMALLEST_BUFFER, Math.ceil(this.buffer.size * 1.25)));
-    if (wanted < this.buffer.size) return false;
-    if (wanted === SMALLEST_BUFFER) account.reserve(wanted - this.granted);
-    else if (!account.tryReserve(wanted - this.granted)) return false;
-    this.granted = wanted;
-    return true;
+  private grantOf(part: () => number, largest: number): Grant {
+    return new Grant(this.options.account, () => Math.min(largest, this.share * part()));
   }
 
   private releaseBuffer(): void {
     this.buffer.release();
-    this.options.account.release(this.granted);
-    this.granted = 0;
+    this.grant.release();
   }
 
   private flush(toDisk: boolean): void {
-    // After one huge record, or when other jobs have come to share the budget.
-    const oversized = Math.max(this.buffer.size, this.granted) > this.bufferLimit * 1.5;
-    this.addRun(0, toDisk, (open) => this.buffer.writeRun(open));
-    if (oversized) this.releaseBuffer();
+    const { buffer } = this;
+    const outgrown = this.grant.isOutgrownBy(buffer.size);
+    this.addRun(0, buffer.length, toDisk, (writer) => buffer.writeRun(writer));
+    if (outgrown) this.releaseBuffer();
     for (let level = 0; ; level++) {
       const from = this.runs.findLastIndex((stored) => stored.level !== level) + 1;
       if (this.runs.length - from < 2 || this.mergeCost(from) < this.share * MERGE_PART) return;
@@ -135,23 +127,19 @@ export class RunStore {
     }
   }
 
-  private addRun(level: number, toDisk: boolean, write: RunBuffer['writeRun']): void {
+  /** `length` is about what `write` will write. */
+  private addRun(level: number, length: number, toDisk: boolean, write: (writer: RunWriter) => void): void {
     const { account, blockRecords = Infinity } = this.options;
-    let writer: RunWriter | undefined;
-    let reserved = 0;
-    write((length) => {
-      const fits = !toDisk && this.held + length + this.granted <= this.share * BUFFER_AND_RUNS_PART;
-      const inMemory = fits && account.tryReserve(length);
-      reserved = inMemory ? length : 0;
-      const bytes = Math.min(
-        this.blockBytes,
-        Math.max(inMemory ? 64 : SMALLEST_DISK_BLOCK, Math.ceil(length / FEWEST_BLOCKS)),
-      );
-      return (writer = new RunWriter({ bytes, records: blockRecords }, inMemory ? undefined : this.fileFor(level)));
-    });
-    const run = writer?.finish();
+    const buffers = this.grant.bytes + (this.combinerGrant?.bytes ?? 0);
+    const room = Math.min(this.share * HELD_PART, this.share * INPUT_PART - buffers) - this.held;
+    const inMemory = !toDisk && length <= room && account.tryReserve(length);
+    const evenBlock = Math.max(inMemory ? 64 : SMALLEST_DISK_BLOCK, Math.ceil(length / FEWEST_BLOCKS));
+    const limits = { bytes: Math.min(this.blockBytes, evenBlock), records: blockRecords };
+    const writer = new RunWriter(limits, inMemory ? undefined : this.fileFor(level));
+    write(writer);
+    const run = writer.finish();
     const kept = run?.blocks ? lengthOf(run) : 0;
-    account.reserve(kept - reserved);
+    account.reserve(kept - (inMemory ? length : 0));
     this.held += kept;
     if (run) this.runs.push({ run, level });
   }
@@ -173,21 +161,14 @@ export class RunStore {
     const { account, comparison } = this.options;
     const cost = this.mergeCost(from);
     const inputs = this.runs.splice(from).map(({ run }) => run);
-    const merged = new MergeCursor(
-      inputs.map((run) => new RunCursor(wholeRun(run))),
-      0,
-      comparison,
-    );
+    const cursors = inputs.map((run) => new RunCursor(wholeRun(run)));
+    const merged = new MergeCursor(cursors, 0, comparison);
+    const length = inputs.reduce((sum, run) => sum + lengthOf(run), 0);
+    const onDisk = inputs.some((run) => run.file);
     account.reserve(cost);
-    this.addRun(
-      level,
-      inputs.some((run) => run.file),
-      (open) => {
-        const writer = open(inputs.reduce((sum, run) => sum + lengthOf(run), 0));
-        for (let entry = merged.next(); entry; entry = merged.next())
-          writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
-      },
-    );
+    this.addRun(level, length, onDisk, (writer) => {
+      for (let entry; (entry = merged.next()); ) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
+    });
     merged.close();
     account.release(cost);
     for (const run of inputs) this.discard(run);

@@ -31,26 +31,45 @@ export class RunWriter {
     readonly limits: BlockLimits,
     private readonly file: SpillFile | undefined,
   ) {
-    this.block = new ByteWriter(limits.bytes * 2);
+    this.block = new ByteWriter();
     this.block.length = BLOCK_HEADER;
     this.position = file?.length ?? 0;
-  }
-
-  /** How many more records the current block may take. */
-  get room(): number {
-    return this.limits.records - this.records;
   }
 
   copy(source: ByteSource, start: number, end: number): void {
     const at = this.block.length;
     this.block.append(source, start, end);
-    this.added(at, 1);
+    this.added(at);
   }
 
-  added(start: number, records: number): void {
+  added(start: number): void {
     this.lastEntry = start;
-    this.records += records;
-    if (this.block.length >= this.limits.bytes || this.records >= this.limits.records) this.endBlock();
+    if (++this.records >= this.limits.records || this.block.length >= this.limits.bytes) this.endBlock();
+  }
+
+  /** In place of single entries: a whole block, which starts with room for its header. */
+  addBlock(source: ByteSource, start: number, end: number, lastEntry: number): void {
+    const { file } = this;
+    if (file && this.offsets.length === MOST_MARKS_ON_DISK) this.dropEveryOtherMark();
+    if (this.blockCount++ % this.blocksPerMark === 0) {
+      writeMark(this.marks, source, start + BLOCK_HEADER);
+      this.offsets.push(this.position);
+    }
+    this.lastMark.length = 0;
+    writeMark(this.lastMark, source, lastEntry);
+
+    const block = source.bytes.subarray(start, end);
+    source.view.setUint32(start, block.length - BLOCK_HEADER, true);
+    source.view.setUint32(start + 4, file ? checksum(block.subarray(BLOCK_HEADER)) : 0, true);
+    if (file) {
+      file.append(block, block.length);
+    } else {
+      const kept = allocate(block.length);
+      kept.set(block);
+      this.blocks.push(kept);
+    }
+    this.position += block.length;
+    this.largestBlock = Math.max(this.largestBlock, block.length);
   }
 
   /** Returns nothing if no entry was written. */
@@ -65,30 +84,10 @@ export class RunWriter {
   }
 
   private endBlock(): void {
-    const { block, file } = this;
-    const { length } = block;
-    if (length === BLOCK_HEADER) return;
-    if (file && this.offsets.length === MOST_MARKS_ON_DISK) this.dropEveryOtherMark();
-    if (this.blockCount++ % this.blocksPerMark === 0) {
-      writeMark(this.marks, block, BLOCK_HEADER);
-      this.offsets.push(this.position);
-    }
-    this.lastMark.length = 0;
-    writeMark(this.lastMark, block, this.lastEntry);
-
-    block.view.setUint32(0, length - BLOCK_HEADER, true);
-    block.view.setUint32(4, file ? checksum(block.bytes.subarray(BLOCK_HEADER, length)) : 0, true);
-    if (file) {
-      file.append(block.bytes, length);
-    } else {
-      const kept = allocate(length);
-      block.bytes.copy(kept, 0, 0, length);
-      this.blocks.push(kept);
-    }
-    this.position += length;
-    this.largestBlock = Math.max(this.largestBlock, length);
-    this.records = 0;
+    const { block } = this;
+    if (block.length > BLOCK_HEADER) this.addBlock(block, 0, block.length, this.lastEntry);
     block.length = BLOCK_HEADER;
+    this.records = 0;
   }
 
   private dropEveryOtherMark(): void {

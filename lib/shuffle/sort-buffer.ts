@@ -1,24 +1,23 @@
-import { ByteWriter, free } from '../codec/bytes.js';
+import { ByteWriter } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
-import { grown } from '../memory/grow.js';
 import { closeEntry, endOf, HEADER, keyEndOf, openEntry } from './entry.js';
+import { EntryList, SORT_BYTES_PER_ENTRY } from './entry-list.js';
 import type { Comparison } from './merge-cursor.js';
-import { SORT_BYTES_PER_ENTRY, sortEntries } from './radix-sort.js';
-import type { RunBuffer } from './run-store.js';
 import type { RunWriter } from './run-writer.js';
 
 /** A comparator needs the records as objects, which take several times their encoded size. */
 const DECODED_GROWTH = 5;
 /** With a limit, twice that many entries gather, and at least this many bytes, before the losers are dropped. */
-const PRUNE_BYTES = 32 * 1024;
+const PRUNE_BYTES = 16 * 1024;
 
-/** Holds an entry for each record. Write a key and a value after `begin`, then call `add`. */
-export class SortBuffer implements RunBuffer {
+/** Entries in arrival order. Write a key and a value after `begin`, then call `add`. */
+export class SortBuffer {
+  /** The memory that it holds, and will need for sorting. */
   size = 0;
   count = 0;
-  private entries = new ByteWriter(4096);
-  private end = 0;
-  private offsets: Uint32Array = new Uint32Array(256);
+  /** The bytes of the entries. */
+  length = 0;
+  private readonly entries = new EntryList();
   private readonly growth: number;
   /** With a limit: the key of the last entry that can still be in the result. */
   private cutoff: ByteWriter | undefined;
@@ -32,7 +31,7 @@ export class SortBuffer implements RunBuffer {
 
   /** Drops any entry that was written but not added. */
   begin(): ByteWriter {
-    this.entries.length = this.end;
+    this.entries.length = this.length;
     openEntry(this.entries);
     return this.entries;
   }
@@ -40,62 +39,54 @@ export class SortBuffer implements RunBuffer {
   /** Whether the key that was just written can be among the first `limit`. */
   admits(keyEnd: number): boolean {
     const { cutoff, entries } = this;
-    return (
-      cutoff === undefined || compareBytes(entries.view, this.end + HEADER, keyEnd, cutoff.view, 0, cutoff.length) < 0
-    );
+    return cutoff === undefined || compareBytes(entries.view, this.length + HEADER, keyEnd, cutoff.view, 0, cutoff.length) < 0;
   }
 
   add(keyEnd: number, sequence: number): void {
-    const start = this.end;
-    closeEntry(this.entries, start, keyEnd, sequence);
-    if (this.count === this.offsets.length) this.offsets = grown(this.offsets);
-    this.offsets[this.count++] = start;
-    if (this.count > this.limit * 2 && this.size >= PRUNE_BYTES) this.prune();
-    this.end = this.entries.length;
-    this.size = this.end * this.growth + this.count * SORT_BYTES_PER_ENTRY;
+    closeEntry(this.entries, this.length, keyEnd, sequence);
+    this.length = this.entries.length;
+    if (++this.count > this.limit * 2 && this.length >= PRUNE_BYTES) this.prune();
+    this.size = this.length * this.growth + this.count * SORT_BYTES_PER_ENTRY;
   }
 
-  writeRun(open: (length: number) => RunWriter): void {
-    this.sort();
-    const { entries, offsets } = this;
-    const writer = open(this.end);
-    for (let at = 0, end = Math.min(this.count, this.limit); at < end; at++) {
-      writer.copy(entries, offsets[at], endOf(entries.view, offsets[at]));
-    }
-    this.end = this.count = this.size = 0;
+  /** Sorts, and empties itself. */
+  writeRun(writer: RunWriter): void {
+    const { entries } = this;
+    entries.length = this.length;
+    if (this.comparison) for (const start of this.bestStarts()) writer.copy(entries, start, endOf(entries.view, start));
+    else entries.writeSorted(this.count, this.limit, writer);
+    this.length = this.count = this.size = 0;
   }
 
   release(): void {
     this.entries.release();
-    free(this.offsets);
-    this.offsets = new Uint32Array(256);
-    this.end = this.count = this.size = 0;
+    this.length = this.count = this.size = 0;
   }
 
   private prune(): void {
-    this.sort();
-    const { entries: old, offsets } = this;
-    const entries = (this.entries = new ByteWriter(4096));
-    this.count = this.limit;
-    for (let at = 0; at < this.count; at++) {
-      const start = offsets[at];
-      offsets[at] = entries.length;
-      entries.append(old, start, endOf(old.view, start));
-    }
-    old.release();
-    if (this.count > 0 && !this.comparison) {
-      const last = offsets[this.count - 1];
+    const { entries } = this;
+    const best = this.bestStarts();
+    const kept = new ByteWriter();
+    for (const start of best) kept.append(entries, start, endOf(entries.view, start));
+    if (best.length > 0 && !this.comparison) {
+      const last = best[best.length - 1];
       this.cutoff = new ByteWriter();
       this.cutoff.append(entries, last + HEADER, keyEndOf(entries.view, last));
     }
+    entries.length = 0;
+    entries.append(kept, 0, kept.length);
+    kept.release();
+    this.length = entries.length;
+    this.count = best.length;
   }
 
-  private sort(): void {
-    const { entries, comparison, count } = this;
-    if (!comparison) return sortEntries(entries.view, this.offsets, count);
-    const offsets = this.offsets.slice(0, count);
-    const records = Array.from(offsets, (start) => comparison.read(entries, start + HEADER));
+  /** Where the first `limit` entries start, in order. */
+  private bestStarts(): number[] {
+    const { entries, comparison, count, limit } = this;
+    if (!comparison) return entries.sortedStarts(count).slice(0, limit);
+    const starts = entries.starts(count);
+    const records = starts.map((start) => comparison.read(entries, start + HEADER));
     const order = records.map((_, at) => at).sort((a, b) => comparison.compare(records[a], records[b]));
-    order.forEach((from, at) => (this.offsets[at] = offsets[from]));
+    return order.slice(0, limit).map((at) => starts[at]);
   }
 }

@@ -4,7 +4,9 @@
 // Neighbouring records mostly differ only in their values. So a full walk of one record leaves a template: the places
 // of the text between its values, which is all its keys, braces and spacing. The next record is compared with that
 // text eight bytes at a time, and only its values are scanned. Whatever the walk proved about the keys holds for it too.
-import { JSON_TEXT, MISSING, NO_TEXT, NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
+import type { Kernels } from '../../kernels/arena.js';
+import { kernelsFor, WORKSPACE_BYTES } from '../piece-text.js';
+import { BYTES_PER_FIELD, JSON_TEXT, MISSING, NO_TEXT, NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
 import type { Projection } from '../types.js';
 import { Ascii } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
@@ -20,6 +22,7 @@ const ONLY_NULL = -2;
 
 /** A step of the template is four numbers: the start and length of the text before a value, its field and its depth. */
 const STEP = 4;
+const HALF_WORKSPACE = WORKSPACE_BYTES / 2;
 const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 export function createObjectScanner(
@@ -42,20 +45,30 @@ export class ObjectScanner {
   readonly row: ScannedRow;
   readonly validator: JsonValidator;
   private readonly bigInts: boolean;
-  private steps = new Int32Array(16 * STEP);
+  private steps: Int32Array = new Int32Array(16 * STEP);
   private stepsEnd = 0;
   /** The text after the template's last value. Its length is 0 while there is no template. */
   private tailStart = 0;
   private tailLength = 0;
   private walks = 0;
+  /** Set while the steps and the row lie in an arena's workspace: the steps in its first half, the row in its second. */
+  private kernel: Kernels['followTemplate'] | undefined;
+  private readonly workspace: number;
+  private readonly canonical: number;
 
   constructor(
     private readonly bytes: Buffer,
-    fieldCount: number,
+    private readonly fieldCount: number,
     private readonly tree: FieldTree,
     rules: JsonRules,
   ) {
-    this.row = new ScannedRow(bytes, fieldCount, () => this.parse(this.row.start, this.row.end));
+    const arena = fieldCount * BYTES_PER_FIELD <= HALF_WORKSPACE ? kernelsFor(bytes) : undefined;
+    this.kernel = arena?.kernels.followTemplate;
+    this.workspace = arena?.workspace ?? 0;
+    this.canonical = Number(rules.canonical);
+    if (arena) this.steps = new Int32Array(bytes.buffer, arena.workspace, HALF_WORKSPACE / 4);
+    const toRecord = () => this.parse(this.row.start, this.row.end);
+    this.row = new ScannedRow(bytes, fieldCount, toRecord, arena && arena.workspace + HALF_WORKSPACE);
     this.row.text = rules.canonical ? JSON_TEXT : NO_TEXT;
     this.validator = new JsonValidator(bytes, rules);
     this.bigInts = rules.bigInts;
@@ -63,13 +76,22 @@ export class ObjectScanner {
 
   /** Fills the row from the object at `start`, and returns its end. A negative result leaves it to the general path. */
   scan(start: number): number {
-    let end = this.tailLength > 0 ? this.followTemplate(start) : OTHER_SHAPE;
+    let end = this.tailLength > 0 ? this.followQuickly(start) : OTHER_SHAPE;
     if (end === OTHER_SHAPE) end = this.walkRecord(start);
     if (end < 0) return end;
     this.row.start = start;
     this.row.end = end;
     if (this.tree.repeats.length > 0) this.copyRepeats();
     return end;
+  }
+
+  /** The kernel takes the plainest records, and declines the rest. */
+  private followQuickly(start: number): number {
+    const { kernel, workspace, tailStart, tailLength, fieldCount, canonical } = this;
+    if (kernel === undefined) return this.followTemplate(start);
+    const stepsEnd = workspace + this.stepsEnd * 4;
+    const end = kernel(start, workspace, stepsEnd, tailStart, tailLength, workspace + HALF_WORKSPACE, fieldCount, canonical);
+    return end >= 0 ? end : this.followTemplate(start);
   }
 
   private followTemplate(start: number): number {
@@ -161,6 +183,7 @@ export class ObjectScanner {
       const longer = new Int32Array(step * 2);
       longer.set(this.steps);
       this.steps = longer;
+      this.kernel = undefined;
     }
     const { steps } = this;
     steps[step] = this.tailStart;

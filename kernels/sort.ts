@@ -1,0 +1,183 @@
+// Sorts entries (see lib/shuffle/entry.ts) that lie one after another from address 0.
+//
+// An item stands for an entry: eight bytes of its key as a number, then its address. Items are scattered by the first
+// byte in which they differ, most significant first, and each stretch that is left is treated the same way. Bytes that a
+// whole stretch shares are passed over at once, so long common prefixes such as URLs and timestamps cost little.
+
+const HEADER: usize = 12;
+const ITEM: usize = 12;
+const ADDRESS = 8;
+/** Up to this many items, insertion beats counting. */
+const FEW: usize = 20;
+
+function keyEndOf(entry: usize): usize {
+  return entry + HEADER + load<u32>(entry);
+}
+
+function endOf(entry: usize): usize {
+  return keyEndOf(entry) + load<u32>(entry, 4);
+}
+
+/** Bytes past the key's end count as zero. No key begins another, so that never makes two keys equal. */
+function wordOf(entry: usize, depth: usize): u64 {
+  const left = <i32>(load<u32>(entry) - <u32>depth);
+  const word = bswap<u64>(load<u64>(entry + depth, HEADER));
+  if (left >= 8) return word;
+  return left > 0 ? word & ~(<u64>-1 >>> (<u64>left * 8)) : 0;
+}
+
+/** How many of the first `most` bytes are the same at `a` and `b`. */
+function sharedLength(a: usize, b: usize, most: usize): usize {
+  for (let at: usize = 0; at < most; at += 16) {
+    const differing = i8x16.bitmask(i8x16.ne(v128.load(a + at), v128.load(b + at)));
+    if (differing != 0) return min(most, at + ctz(differing));
+  }
+  return most;
+}
+
+function isGreater(a: usize, b: usize): bool {
+  const most = <usize>min(load<u32>(a), load<u32>(b));
+  const at = sharedLength(a + HEADER, b + HEADER, most);
+  return at < most && load<u8>(a + at, HEADER) > load<u8>(b + at, HEADER);
+}
+
+function moveItem(to: usize, from: usize): void {
+  store<u64>(to, load<u64>(from));
+  store<u32>(to, load<u32>(from, ADDRESS), ADDRESS);
+}
+
+function sortByInsertion(start: usize, end: usize): void {
+  for (let next = start + ITEM; next < end; next += ITEM) {
+    const word = load<u64>(next);
+    const entry = load<u32>(next, ADDRESS);
+    let at = next;
+    for (; at > start; at -= ITEM) {
+      const before = load<u64>(at - ITEM);
+      if (before < word || (before == word && !isGreater(load<u32>(at - ITEM, ADDRESS), entry))) break;
+      moveItem(at, at - ITEM);
+    }
+    store<u64>(at, word);
+    store<u32>(at, entry, ADDRESS);
+  }
+}
+
+function differingBits(start: usize, end: usize): u64 {
+  const first = load<u64>(start);
+  let bits: u64 = 0;
+  for (let item = start + ITEM; item < end; item += ITEM) bits |= load<u64>(item) ^ first;
+  return bits;
+}
+
+/** Loads each item's word from the first byte at or after `depth` that not all share. Returns -1 if the keys are equal. */
+function loadWords(start: usize, end: usize, depth: usize): isize {
+  const first = <usize>load<u32>(start, ADDRESS);
+  const length = <usize>load<u32>(first);
+  if (depth >= length) return -1;
+  let shared = length - depth;
+  for (let item = start + ITEM; item < end && shared > 0; item += ITEM) {
+    shared = sharedLength(first + HEADER + depth, load<u32>(item, ADDRESS) + HEADER + depth, shared);
+  }
+  depth += shared;
+  if (depth == length) return -1;
+  for (let item = start; item < end; item += ITEM) store<u64>(item, wordOf(load<u32>(item, ADDRESS), depth));
+  return depth;
+}
+
+/** A stable counting sort by the byte at `digit` in each item. Leaves in `counts` where each byte's stretch ends. */
+function scatter(start: usize, end: usize, digit: usize, spare: usize, counts: usize): void {
+  memory.fill(counts, 0, 1024);
+  for (let item = start; item < end; item += ITEM) {
+    const count = counts + (<usize>load<u8>(item + digit) << 2);
+    store<u32>(count, load<u32>(count) + <u32>ITEM);
+  }
+  let position: u32 = 0;
+  for (let count = counts; count < counts + 1024; count += 4) {
+    const length = load<u32>(count);
+    store<u32>(count, position);
+    position += length;
+  }
+  for (let item = start; item < end; item += ITEM) {
+    const count = counts + (<usize>load<u8>(item + digit) << 2);
+    const to = load<u32>(count);
+    store<u32>(count, to + <u32>ITEM);
+    moveItem(spare + to, item);
+  }
+  memory.copy(start, spare, end - start);
+}
+
+/** Stably sorts `count` entries, as items at `items`. Needs 25 bytes there for each entry, and 2048 more. */
+export function sortEntries(count: usize, items: usize): void {
+  const spare = items + count * ITEM;
+  const counts = spare + count * ITEM;
+  const stack = counts + 1024;
+  for (let entry: usize = 0, item = items; item < spare; entry = endOf(entry), item += ITEM) {
+    store<u64>(item, 0);
+    store<u32>(item, <u32>entry, ADDRESS);
+  }
+
+  // The stack holds stretches that are still to sort: start, end, and the depth up to which their words reach.
+  let top = count > 1 ? push(stack, items, spare, 0) : stack;
+  while (top > stack) {
+    top -= 12;
+    const start = <usize>load<u32>(top);
+    const end = <usize>load<u32>(top, 4);
+    let reach = <usize>load<u32>(top, 8);
+    let bits = differingBits(start, end);
+    if (bits == 0) {
+      const depth = loadWords(start, end, reach);
+      if (depth < 0) continue;
+      reach = depth + 8;
+      bits = differingBits(start, end);
+    }
+    scatter(start, end, 7 - (<usize>clz(bits) >> 3), spare, counts);
+    for (let from = start, count = counts; from < end; count += 4) {
+      const to = start + load<u32>(count);
+      if (to - from > FEW * ITEM) top = push(top, from, to, reach);
+      else if (to - from > ITEM) sortByInsertion(from, to);
+      from = to;
+    }
+  }
+}
+
+function push(top: usize, start: usize, end: usize, reach: usize): usize {
+  store<u32>(top, <u32>start);
+  store<u32>(top, <u32>end, 4);
+  store<u32>(top, <u32>reach, 8);
+  return top + 12;
+}
+
+let gatherEnd: usize = 0;
+let gatherLast: usize = 0;
+
+/** Copies the entries of the items from `item` to `out`, until `end` or until `full` is reached. Returns the next item. */
+export function gather(item: usize, end: usize, out: usize, full: usize): usize {
+  // Touching the entries first lets the processor fetch many at once; copying alone would wait for each in turn.
+  let touched = item;
+  let noise: u32 = 0;
+  do {
+    if (item == touched) {
+      for (const last = min(end, item + 32 * ITEM); touched < last; touched += ITEM) {
+        const ahead = <usize>load<u32>(touched, ADDRESS);
+        noise += load<u8>(endOf(ahead) - 1) + load<u8>(ahead, 64);
+      }
+    }
+    const entry = <usize>load<u32>(item, ADDRESS);
+    const length = endOf(entry) - entry;
+    for (let at: usize = 0; at < length; at += 16) v128.store(out + at, v128.load(entry + at));
+    gatherLast = out;
+    out += length;
+    item += ITEM;
+  } while (item < end && out < full);
+  store<u32>(out, noise);
+  gatherEnd = out;
+  return item;
+}
+
+export function gatheredEnd(): usize {
+  return gatherEnd;
+}
+
+/** Where the last entry that was gathered starts. */
+export function lastGathered(): usize {
+  return gatherLast;
+}

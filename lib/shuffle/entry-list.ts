@@ -1,0 +1,86 @@
+import { ByteWriter, free } from '../codec/bytes.js';
+import { compareBytes } from '../codec/key.js';
+import { type Arena, ArenaPool } from '../kernels/arena.js';
+import { endOf, HEADER, keyEndOf } from './entry.js';
+import { BLOCK_HEADER } from './run.js';
+import type { RunWriter } from './run-writer.js';
+
+/** What the kernel needs for each entry, and in all. */
+export const SORT_BYTES_PER_ENTRY = 25;
+const SORT_BYTES = 2048;
+/** The kernel's result has three numbers for each entry; the last is where the entry starts. */
+const ITEM = 12;
+/** A shorter list is sorted before an arena could be set up. */
+const LEAST_ARENA_BYTES = 32 * 1024;
+
+const arenas = new ArenaPool();
+
+/** Entries one after another. A long list moves into an arena, where a kernel sorts it. */
+export class EntryList extends ByteWriter {
+  private arena: Arena | undefined;
+
+  /** Where each of the first `count` entries starts, in order of arrival. */
+  starts(count: number): number[] {
+    const starts = [];
+    for (let start = 0; starts.length < count; start = endOf(this.view, start)) starts.push(start);
+    return starts;
+  }
+
+  /** Writes the first `limit` entries by key, stably. */
+  writeSorted(count: number, limit: number, writer: RunWriter): void {
+    const { arena } = this;
+    if (!arena) {
+      for (const start of this.sortedStarts(count).slice(0, limit)) writer.copy(this, start, endOf(this.view, start));
+      return;
+    }
+    const { kernels } = arena;
+    const items = this.sortItems(arena, count);
+    const end = items + Math.min(count, limit) * ITEM;
+    const block = items + count * ITEM;
+    // A block ends with the entry that fills it, which may be as long as the whole list.
+    this.reserve(block + writer.limits.bytes);
+    for (let item = items; item < end; ) {
+      const last = Math.min(end, item + writer.limits.records * ITEM);
+      item = kernels.gather(item, last, block + BLOCK_HEADER, block + writer.limits.bytes);
+      writer.addBlock(this, block, kernels.gatheredEnd(), kernels.lastGathered());
+    }
+  }
+
+  /** As `starts`, but by key, stably. */
+  sortedStarts(count: number): number[] {
+    if (this.arena) {
+      const items = this.sortItems(this.arena, count);
+      return Array.from({ length: count }, (_, at) => this.view.getUint32(items + (at + 1) * ITEM - 4, true));
+    }
+    const { view } = this;
+    return this.starts(count).sort((a, b) => compareBytes(view, a + HEADER, keyEndOf(view, a), view, b + HEADER, keyEndOf(view, b)));
+  }
+
+  override release(): void {
+    if (!this.arena) return super.release();
+    arenas.giveBack(this.arena);
+    this.arena = undefined;
+    this.length = 0;
+    this.use(Buffer.alloc(0));
+  }
+
+  protected override resize(capacity: number): void {
+    const moving = !this.arena && capacity >= LEAST_ARENA_BYTES;
+    if (moving) this.arena = arenas.take();
+    if (!this.arena) return super.resize(capacity);
+    this.arena.growTo(capacity);
+    if (moving) {
+      this.bytes.copy(this.arena.bytes, 0, 0, this.length);
+      free(this.bytes);
+    }
+    this.use(this.arena.bytes);
+  }
+
+  /** Returns where the sorted items are. */
+  private sortItems({ kernels }: Arena, count: number): number {
+    const items = (this.length + 15) & ~15;
+    this.reserve(items - this.length + count * SORT_BYTES_PER_ENTRY + SORT_BYTES);
+    kernels.sortEntries(count, items);
+    return items;
+  }
+}

@@ -1,0 +1,26 @@
+// Compiles kernels/ from AssemblyScript to WebAssembly. The compiler takes seconds to load, so its result is cached.
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+
+const FLAGS = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--importMemory', '--noAssert', '--use', 'abort='];
+
+/** Returns the module's bytes. */
+export async function compileKernels() {
+  const hash = createHash('sha256').update(FLAGS.join(' '));
+  hash.update(createRequire(import.meta.url)('assemblyscript/package.json').version);
+  for (const file of readdirSync('kernels').sort()) hash.update(readFileSync(join('kernels', file)));
+  const folder = join('node_modules', '.cache', 'spillway');
+  const cached = join(folder, `${hash.digest('hex').slice(0, 16)}.wasm`);
+
+  if (!existsSync(cached)) {
+    const { default: compiler } = await import('assemblyscript/asc');
+    const fresh = `${cached}.${process.pid}`;
+    mkdirSync(folder, { recursive: true });
+    const { error } = await compiler.main(['kernels/index.ts', '--outFile', fresh, ...FLAGS], { stderr: process.stderr });
+    if (error) throw error;
+    renameSync(fresh, cached);
+  }
+  return readFileSync(cached);
+}
