@@ -3,10 +3,10 @@
 
 const DECLINED: isize = -1;
 const STEP: usize = 16;
-const QUOTE = 0x22;
+const QUOTE: i8 = 0x22;
 const MINUS = 0x2d;
 const DOT = 0x2e;
-const ZERO = 0x30;
+const ZERO: i8 = 0x30;
 const EXACT_DIGITS: usize = 15;
 // As in lib/formats/scanned-row.ts.
 const TEXT = 1;
@@ -24,11 +24,12 @@ function sameText(at: usize, model: usize, length: usize): bool {
 
 /** The first quote, backslash or control character. */
 function stringStop(at: usize): usize {
-  for (; ; at += 16) {
+  while (true) {
     const bytes = v128.load(at);
     const special = v128.or(i8x16.eq(bytes, i8x16.splat(QUOTE)), i8x16.eq(bytes, i8x16.splat(0x5c)));
     const stops = i8x16.bitmask(v128.or(special, i8x16.lt_u(bytes, i8x16.splat(0x20))));
     if (stops != 0) return at + ctz(stops);
+    at += 16;
   }
 }
 
@@ -41,8 +42,8 @@ function digitCount(at: usize): usize {
 function valueOf(first: usize, wholeEnd: usize, end: usize): f64 {
   let digits: i64 = 0;
   let scale: i64 = 1;
-  for (let at = first; at < wholeEnd; at++) digits = digits * 10 + (load<u8>(at) - ZERO);
-  for (let at = wholeEnd + 1; at < end; at++, scale *= 10) digits = digits * 10 + (load<u8>(at) - ZERO);
+  for (let at = first; at < wholeEnd; at++) digits = digits * 10 + (load<i8>(at) - ZERO);
+  for (let at = wholeEnd + 1; at < end; at++, scale *= 10) digits = digits * 10 + (load<i8>(at) - ZERO);
   return <f64>digits / <f64>scale;
 }
 

@@ -5,9 +5,10 @@ function lineEnds(bytes: v128): v128 {
 }
 
 export function findLineEnd(at: usize): usize {
-  for (; ; at += 16) {
+  while (true) {
     const ends = i8x16.bitmask(lineEnds(v128.load(at)));
     if (ends != 0) return at + ctz(ends);
+    at += 16;
   }
 }
 
@@ -18,7 +19,10 @@ export function findLineEnd(at: usize): usize {
 export function splitRow(start: usize, delimiter: i8, quote: i8, cells: usize, width: usize): isize {
   const last = cells + (width - 1) * 4;
   store<u32>(cells, <u32>start);
-  for (let at = start, cell = cells; ; at += 16) {
+  let at = start - 16;
+  let cell = cells;
+  while (true) {
+    at += 16;
     const bytes = v128.load(at);
     const stops = i8x16.bitmask(v128.or(lineEnds(bytes), i8x16.eq(bytes, i8x16.splat(quote))));
     let delimiters = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(delimiter))) & ((stops & -stops) - 1);

@@ -23,7 +23,7 @@ function wordOf(entry: usize, depth: usize): u64 {
   const left = <i32>(load<u32>(entry) - <u32>depth);
   const word = bswap<u64>(load<u64>(entry + depth, HEADER));
   if (left >= 8) return word;
-  return left > 0 ? word & ~(<u64>-1 >>> (<u64>left * 8)) : 0;
+  return left > 0 ? word & ~((<u64>-1) >>> (<u64>left * 8)) : 0;
 }
 
 /** How many of the first `most` bytes are the same at `a` and `b`. */
@@ -75,7 +75,7 @@ function loadWords(start: usize, end: usize, depth: usize): isize {
   if (depth >= length) return -1;
   let shared = length - depth;
   for (let item = start + ITEM; item < end && shared > 0; item += ITEM) {
-    shared = sharedLength(first + HEADER + depth, load<u32>(item, ADDRESS) + HEADER + depth, shared);
+    shared = sharedLength(first + HEADER + depth, <usize>load<u32>(item, ADDRESS) + HEADER + depth, shared);
   }
   depth += shared;
   if (depth == length) return -1;
@@ -87,7 +87,7 @@ function loadWords(start: usize, end: usize, depth: usize): isize {
 function scatter(start: usize, end: usize, digit: usize, spare: usize, counts: usize): void {
   memory.fill(counts, 0, 1024);
   for (let item = start; item < end; item += ITEM) {
-    const count = counts + (<usize>load<u8>(item + digit) << 2);
+    const count = counts + ((<usize>load<u8>(item + digit)) << 2);
     store<u32>(count, load<u32>(count) + <u32>ITEM);
   }
   let position: u32 = 0;
@@ -97,7 +97,7 @@ function scatter(start: usize, end: usize, digit: usize, spare: usize, counts: u
     position += length;
   }
   for (let item = start; item < end; item += ITEM) {
-    const count = counts + (<usize>load<u8>(item + digit) << 2);
+    const count = counts + ((<usize>load<u8>(item + digit)) << 2);
     const to = load<u32>(count);
     store<u32>(count, to + <u32>ITEM);
     moveItem(spare + to, item);
@@ -129,7 +129,7 @@ export function sortEntries(count: usize, items: usize): void {
       reach = depth + 8;
       bits = differingBits(start, end);
     }
-    scatter(start, end, 7 - (<usize>clz(bits) >> 3), spare, counts);
+    scatter(start, end, 7 - ((<usize>clz(bits)) >> 3), spare, counts);
     for (let from = start, count = counts; from < end; count += 4) {
       const to = start + load<u32>(count);
       if (to - from > FEW * ITEM) top = push(top, from, to, reach);

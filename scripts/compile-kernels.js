@@ -18,7 +18,9 @@ export async function compileKernels() {
     const { default: compiler } = await import('assemblyscript/asc');
     const fresh = `${cached}.${process.pid}`;
     mkdirSync(folder, { recursive: true });
-    const { error } = await compiler.main(['kernels/index.ts', '--outFile', fresh, ...FLAGS], { stderr: process.stderr });
+    const { error } = await compiler.main(['kernels/index.ts', '--outFile', fresh, ...FLAGS], {
+      stderr: process.stderr,
+    });
     if (error) throw error;
     renameSync(fresh, cached);
   }

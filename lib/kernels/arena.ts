@@ -21,7 +21,16 @@ export interface Kernels {
   readonly gather: (item: number, end: number, out: number, full: number) => number;
   readonly gatheredEnd: () => number;
   readonly lastGathered: () => number;
-  readonly followTemplate: (at: number, steps: number, stepsEnd: number, tail: number, tailLength: number, row: number, width: number, canonical: number) => number;
+  readonly followTemplate: (
+    at: number,
+    steps: number,
+    stepsEnd: number,
+    tail: number,
+    tailLength: number,
+    row: number,
+    width: number,
+    canonical: number,
+  ) => number;
   readonly findLineEnd: (at: number) => number;
   readonly splitRow: (start: number, delimiter: number, quote: number, cells: number, width: number) => number;
 }

@@ -74,7 +74,8 @@ export class StateBuffer extends Combiner {
   /** Adds what the folds have read to the key that was just written. `original` is as for `intern`. */
   add(original: unknown): void {
     const { batch, key, width } = this;
-    if (this.table.count < BATCHING_KEYS || this.growing || original !== undefined) return this.addTo(this.find(original));
+    if (this.table.count < BATCHING_KEYS || this.growing || original !== undefined)
+      return this.addTo(this.find(original));
     const { reads } = this.folds;
     const at = batch.count++;
     batch.hashes[at] = hashKey(key.view, batch.end, key.length);
@@ -88,7 +89,9 @@ export class StateBuffer extends Combiner {
     const { key } = this;
     const { end: start } = this.batch;
     this.addBatch();
-    return this.withStates(this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original));
+    return this.withStates(
+      this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original),
+    );
   }
 
   addTo(key: number): void {

@@ -39,7 +39,7 @@ export class EntryList extends ByteWriter {
     const block = items + count * ITEM;
     // A block ends with the entry that fills it, which may be as long as the whole list.
     this.reserve(block + writer.limits.bytes);
-    for (let item = items; item < end; ) {
+    for (let item = items; item < end;) {
       const last = Math.min(end, item + writer.limits.records * ITEM);
       item = kernels.gather(item, last, block + BLOCK_HEADER, block + writer.limits.bytes);
       writer.addBlock(this, block, kernels.gatheredEnd(), kernels.lastGathered());
@@ -53,7 +53,9 @@ export class EntryList extends ByteWriter {
       return Array.from({ length: count }, (_, at) => this.view.getUint32(items + (at + 1) * ITEM - 4, true));
     }
     const { view } = this;
-    return this.starts(count).sort((a, b) => compareBytes(view, a + HEADER, keyEndOf(view, a), view, b + HEADER, keyEndOf(view, b)));
+    return this.starts(count).sort((a, b) =>
+      compareBytes(view, a + HEADER, keyEndOf(view, a), view, b + HEADER, keyEndOf(view, b)),
+    );
   }
 
   override release(): void {

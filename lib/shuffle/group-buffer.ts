@@ -52,7 +52,7 @@ export class GroupBuffer extends Combiner {
     placeValues(this.index, this.count, ends, byKey);
     let next = 0;
     this.table.drain((key) => {
-      for (const end = ends[key.number]; next < end; ) next = this.writeEntry(key, byKey, next, end);
+      for (const end = ends[key.number]; next < end;) next = this.writeEntry(key, byKey, next, end);
     });
     free(byKey);
     free(ends);

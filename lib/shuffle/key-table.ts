@@ -33,7 +33,11 @@ export class KeyTable {
     const mask = buckets.length - 2;
     let at = (hash << 1) & mask;
     for (let stored = buckets[at + 1] - 1; stored >= 0; stored = buckets[(at = (at + 2) & mask) + 1] - 1) {
-      if (buckets[at] === hash && view.getInt32(stored + LENGTH, true) === length && sameBytes(view, stored + HEADER, source.view, start, length)) {
+      if (
+        buckets[at] === hash &&
+        view.getInt32(stored + LENGTH, true) === length &&
+        sameBytes(view, stored + HEADER, source.view, start, length)
+      ) {
         return view.getInt32(stored + NUMBER, true) & ~HAS_ORIGINAL;
       }
     }

@@ -167,7 +167,7 @@ export class RunStore {
     const onDisk = inputs.some((run) => run.file);
     account.reserve(cost);
     this.addRun(level, length, onDisk, (writer) => {
-      for (let entry; (entry = merged.next()); ) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
+      for (let entry; (entry = merged.next());) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
     });
     merged.close();
     account.release(cost);

@@ -39,7 +39,10 @@ export class SortBuffer {
   /** Whether the key that was just written can be among the first `limit`. */
   admits(keyEnd: number): boolean {
     const { cutoff, entries } = this;
-    return cutoff === undefined || compareBytes(entries.view, this.length + HEADER, keyEnd, cutoff.view, 0, cutoff.length) < 0;
+    return (
+      cutoff === undefined ||
+      compareBytes(entries.view, this.length + HEADER, keyEnd, cutoff.view, 0, cutoff.length) < 0
+    );
   }
 
   add(keyEnd: number, sequence: number): void {

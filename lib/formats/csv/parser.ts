@@ -1,7 +1,7 @@
 // Rows are scanned and their typed cells checked in one way, whether a record or a ScannedRow comes out.
-import { asBuffer } from '../../codec/bytes.js';
 import { SpillwayError } from '../../errors.js';
 import { preview } from '../../preview.js';
+import { giveBack, kernelsFor, loadBlock, type PieceText } from '../piece-text.js';
 import { NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
 import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { CellTexts } from './cell-texts.js';
@@ -16,7 +16,8 @@ import { readTypedCell } from './typed-cell.js';
 
 export function createCsvParser(body: TextBlock, format: ReadFormat, projection: Projection | undefined): PieceParser {
   const dialect = body.dialect as BlockDialect;
-  if (!('fault' in dialect)) return new CsvParser(asBuffer(body.bytes), dialect, format, projection);
+  if (!('fault' in dialect))
+    return new CsvParser(loadBlock({ ...body, dialect: undefined }), dialect, format, projection);
   return {
     lineCount: 0,
     parse() {
@@ -40,14 +41,16 @@ class CsvParser implements PieceParser {
   private readonly projected: Column[] | undefined;
   private readonly row: ScannedRow;
   private build: RecordBuilder | undefined;
+  private done = false;
 
   constructor(
-    bytes: Buffer,
+    private readonly text: PieceText,
     private readonly dialect: Dialect,
     private readonly format: ReadFormat,
     projection: Projection | undefined,
   ) {
-    this.scanner = new RowScanner(bytes, dialect, dialect.columns.length);
+    const bytes = text.bytes.subarray(0, text.end);
+    this.scanner = new RowScanner(bytes, dialect, dialect.columns.length, kernelsFor(text.bytes));
     this.texts = new CellTexts(this.scanner);
     this.columns = dialect.columns.filter((column) => !column.spare);
     this.spares = dialect.columns.filter((column) => column.spare);
@@ -65,6 +68,13 @@ class CsvParser implements PieceParser {
   }
 
   parse(sink: ParseSink, limit: number): boolean {
+    if (this.done) return false;
+    this.done = !this.giveRows(sink, limit);
+    if (this.done) giveBack(this.text.bytes);
+    return !this.done;
+  }
+
+  private giveRows(sink: ParseSink, limit: number): boolean {
     const { scanner, projected } = this;
     const { maxRecordSize } = this.format;
     for (let given = 0; given < limit;) {

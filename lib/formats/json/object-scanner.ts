@@ -90,7 +90,16 @@ export class ObjectScanner {
     const { kernel, workspace, tailStart, tailLength, fieldCount, canonical } = this;
     if (kernel === undefined) return this.followTemplate(start);
     const stepsEnd = workspace + this.stepsEnd * 4;
-    const end = kernel(start, workspace, stepsEnd, tailStart, tailLength, workspace + HALF_WORKSPACE, fieldCount, canonical);
+    const end = kernel(
+      start,
+      workspace,
+      stepsEnd,
+      tailStart,
+      tailLength,
+      workspace + HALF_WORKSPACE,
+      fieldCount,
+      canonical,
+    );
     return end >= 0 ? end : this.followTemplate(start);
   }
 

@@ -1,3 +1,4 @@
+import { kernelsFor } from '../piece-text.js';
 import { LINE_TEXT, ScannedRow, TEXT } from '../scanned-row.js';
 import type { ParseSink, Projection } from '../types.js';
 import { findPaddedLineEnd } from './line-ends.js';
@@ -19,19 +20,21 @@ export class TextSyntax implements LineSyntax {
 
 class TextScanner implements LineScanner {
   readonly row: ScannedRow;
+  private readonly kernel: ((start: number) => number) | undefined;
 
   constructor(
     bytes: Buffer,
     private readonly fieldCount: number,
   ) {
     this.row = new ScannedRow(bytes, fieldCount, () => bytes.toString('utf8', this.row.start, this.row.end));
+    this.kernel = kernelsFor(bytes)?.kernels.findLineEnd;
     this.row.kinds.fill(TEXT);
     this.row.text = LINE_TEXT;
   }
 
   scanLine(start: number): number {
-    const { row } = this;
-    const end = findPaddedLineEnd(row.view, start);
+    const { row, kernel } = this;
+    const end = kernel !== undefined ? kernel(start) : findPaddedLineEnd(row.view, start);
     row.start = start;
     row.end = end;
     for (let field = 0; field < this.fieldCount; field++) {
