@@ -2,7 +2,7 @@ import { linkOf } from '../lib/fusion/link.js';
 import { badOption, checkArgument, checkOptions, oneOf } from '../lib/options.js';
 import type { JoinType } from '../lib/plan/steps.js';
 import { shuffleStage } from '../lib/stages/create.js';
-import { type CheckedOptions, keyOf } from '../lib/stages/describe.js';
+import { type CheckedOptions, joinKeysOf } from '../lib/stages/describe.js';
 import { by, iterable, shuffleRules } from '../lib/stages/rules.js';
 import type { By, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
@@ -50,7 +50,7 @@ export function join(
   ) {
     throw badOption('join', "give either option 'on', or both 'leftOn' and 'rightOn'");
   }
-  const [key, rightKey] = [keyOf(leftOn), keyOf(rightOn)];
+  const [key, rightKey] = joinKeysOf(leftOn, rightOn);
   if (key.list && rightKey.list && key.parts.length !== rightKey.parts.length) {
     throw badOption('join', "options 'leftOn' and 'rightOn' must be lists of the same length");
   }

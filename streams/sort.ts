@@ -1,7 +1,7 @@
-import { checkOptions, rule, wholeNumber } from '../lib/options.js';
+import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/options.js';
 import { shuffleStage } from '../lib/stages/create.js';
 import { type CheckedOptions, callOf, keyOf } from '../lib/stages/describe.js';
-import { isCallable, isRecord, isSelector, oneOrList, order, shuffleRules } from '../lib/stages/rules.js';
+import { comparator, isCallable, isRecord, isSelector, oneOrList, order, shuffleRules } from '../lib/stages/rules.js';
 import type { Fn, Selector, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 type Order = 'asc' | 'desc';
@@ -44,6 +44,7 @@ export function sort<In, Context = unknown, Stored = unknown>(
 ): Stage<In, In>;
 export function sort(first?: unknown, second: Given = {}): unknown {
   if (isCallable(first)) {
+    checkArgument('sort', 'the function', first, comparator);
     checkOptions('sort', second, comparingRules);
     const descending = second.order === 'desc';
     return shuffleStage('sort', { kind: 'compare', compare: callOf(first), descending, limit: second.limit }, second);

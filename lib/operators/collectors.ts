@@ -29,7 +29,8 @@ export function createCollector(
     case 'aggregate': {
       const key = operation.key ?? ONE_GROUP;
       if (!foldsEarly(operation)) return new GroupCollector(key, shapeOf(operation), options);
-      return new FoldCollector(key, shapeOf(operation), bindFolds(operation, context, watch), options);
+      const grouped = operation.kind === 'reduce' && operation.grouped === true;
+      return new FoldCollector(key, shapeOf(operation), bindFolds(operation, context, watch), options, grouped);
     }
   }
 }

@@ -45,8 +45,10 @@ export class FieldWatch {
       this.unseen.delete(field);
       return true;
     }
-    if (this.misses++ < SAMPLED_RECORDS) for (const name of fieldNames(record)) this.names.add(name);
-    return false;
+    if (this.misses++ >= SAMPLED_RECORDS) return false;
+    for (const name of fieldNames(record)) this.names.add(name);
+    // An inner field that is there, but holds `undefined`.
+    return this.names.has(String(field)) && this.unseen.delete(field);
   }
 }
 

@@ -24,6 +24,8 @@ export class FoldCollector extends Collector {
     private readonly shape: Shape,
     private readonly folds: FoldSet,
     options: CollectorOptions,
+    /** It does the work of a `group` and the `reduce` after it. */
+    private readonly grouped: boolean,
   ) {
     super(options);
     this.combiner = this.buffer = new StateBuffer(this.store, folds);
@@ -66,8 +68,20 @@ export class FoldCollector extends Collector {
   }
 
   private fold(key: unknown, value: unknown): void {
+    if (this.grouped) return this.foldGrouped(key, value);
     this.folds.read(value);
     this.buffer.add(this.writeKey(key));
+  }
+
+  /** A bad key is `group`'s fault, at a record. A bad value is `reduce`'s, at a key, as when the two are apart. */
+  private foldGrouped(key: unknown, value: unknown): void {
+    const slot = this.intern(key);
+    try {
+      this.folds.read(value);
+      this.buffer.add(slot, false);
+    } catch (error) {
+      this.tally.skip(error, value, [key]);
+    }
   }
 
   /** A bad value costs only itself, as it does when `group` is fused with `reduce`. */

@@ -27,9 +27,9 @@ export function codecOf({ codec }: ShuffleOperation<unknown>, context: unknown):
   const encode = functionOf(codec.encode);
   const decode = functionOf(codec.decode);
   return {
-    encode: (record) => encode(record, context),
+    encode: (record) => refusePromise(encode(record, context), 'codec.encode'),
     decode(stored) {
-      const record = decode(stored, context);
+      const record = refusePromise(decode(stored, context), 'codec.decode');
       if (record !== null && record !== undefined) return record;
       throw new SpillwayError(
         'SPILLWAY_BAD_RECORD',

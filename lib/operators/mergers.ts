@@ -1,8 +1,9 @@
 import { setField } from '../codec/field.js';
+import { Account } from '../memory/ledger.js';
 import type { Call, ShuffleOperation } from '../plan/steps.js';
 import { BucketHandler } from './emitter-style.js';
 import { bindFolds, foldsEarly, reducerFunctionOf } from './folding.js';
-import { functionOf } from './functions.js';
+import { functionOf, refusePromise } from './functions.js';
 import { ArrayHandler, FoldHandler, type FoldOutput, FunctionHandler, groupMerger } from './group-mergers.js';
 import { shapeOf } from './grouping.js';
 import { JoinMerger } from './join-merger.js';
@@ -25,8 +26,10 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
       return new DistinctMerger(records);
     case 'join':
       return new JoinMerger(operation.type, options);
-    case 'group':
-      return groupMerger(shape, options, (...base) => new ArrayHandler(account.limit, ...base));
+    case 'group': {
+      const memory = limitFor(operation.memory);
+      return groupMerger(shape, options, (...base) => new ArrayHandler(memory, ...base));
+    }
     case 'buckets': {
       const decode = converting(operation.decode, context);
       const reducing = { reducer: functionOf(operation.fn), context, memory: account.limit, decode };
@@ -47,9 +50,16 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
   }
 }
 
+/** What a stage that sets this `memory`, or none, may use. */
+function limitFor(memory: number | undefined): number {
+  const account = Account.open(memory);
+  account.close();
+  return account.limit;
+}
+
 export function converting(half: Call<unknown> | undefined, context: unknown): (value: unknown) => unknown {
   const convert = half && functionOf(half);
-  return convert ? (value) => convert(value, context) : (value) => value;
+  return convert ? (value) => refusePromise(convert(value, context), 'A codec') : (value) => value;
 }
 
 function rowMaker({

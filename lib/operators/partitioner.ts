@@ -4,7 +4,7 @@ import { SpillwayError } from '../errors.js';
 import type { Partitioning } from '../plan/steps.js';
 import { preview } from '../preview.js';
 import type { FieldWatch } from './field-watch.js';
-import { functionOf } from './functions.js';
+import { functionOf, refusePromise } from './functions.js';
 import { orderingKey } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import type { Tally } from './tally.js';
@@ -32,6 +32,7 @@ export function createPartitioner(
     const key = keys.of(record);
     const index = choose(key, count, context);
     if (typeof index === 'number' && Number.isInteger(index) && index >= 0 && index < count) return index + 0;
+    refusePromise(index, 'The partitioner');
     const message = `The partitioner gave ${preview(index)} for the key ${preview(key)}. It must give an integer from 0 to ${count - 1}`;
     throw new SpillwayError('SPILLWAY_BAD_PARTITION', message);
   };

@@ -1,4 +1,5 @@
 // Runs a segment's tasks. It knows nothing of threads: the calling thread, a worker and a cluster's task all host it.
+import { PairMapper } from '../builder/pair-mapper.js';
 import { free } from '../codec/bytes.js';
 import { Account } from '../memory/ledger.js';
 import { isShuffle, type TransformOperation } from '../plan/steps.js';
@@ -153,7 +154,8 @@ function linkFor(operation: TransformOperation<unknown>, context: unknown, watch
       return numberer();
     default: {
       const fn = functionOf(operation.fn);
-      return (tally, next) => new TRANSFORMS[operation.kind](fn, context, tally, next);
+      const Operator = operation.pairs ? PairMapper : TRANSFORMS[operation.kind];
+      return (tally, next) => new Operator(fn, context, tally, next);
     }
   }
 }

@@ -126,7 +126,10 @@ export function comparisonOf(
     },
     compare(a, b) {
       const order = compare(a, b, context);
-      return sign * (typeof order === 'number' ? order : Number(refusePromise(order, 'The comparator')));
+      if (typeof order === 'number') return sign * order;
+      // `a > b` cannot tell less from equal, so the order would depend on where runs are cut. Asking again settles it.
+      if (typeof order === 'boolean') return sign * (Number(order) - Number(compare(b, a, context)));
+      return sign * Number(refusePromise(order, 'The comparator'));
     },
   };
 }

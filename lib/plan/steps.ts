@@ -40,7 +40,14 @@ export type JoinType = 'inner' | 'left' | 'right' | 'full';
 export type SourceOperation = { kind: 'parse'; format: ReadFormat } | { kind: 'iterate' };
 
 export type TransformOperation<F> =
-  | { kind: 'map' | 'flatMap' | 'filter' | 'drain'; fn: Call<F>; concurrency: number; ordered: boolean }
+  /** With `pairs`, each item of a `flatMap` must be `[key, value]`. */
+  | {
+      kind: 'map' | 'flatMap' | 'filter' | 'drain';
+      fn: Call<F>;
+      concurrency: number;
+      ordered: boolean;
+      pairs?: boolean;
+    }
   | { kind: 'route'; partitioning: Partitioning<F> }
   | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean; encode?: Call<F> }
   | { kind: 'number' };
@@ -49,7 +56,8 @@ export type ShuffleOperation<F> = { codec?: { encode: Call<F>; decode: Call<F> }
   | { kind: 'sort'; key: KeySpec<F>; limit?: number }
   | { kind: 'compare'; compare: Call<F>; descending: boolean; limit?: number }
   | { kind: 'partition'; partitioning: Partitioning<F> }
-  | { kind: 'group'; key: KeySpec<F> }
+  /** `memory` limits one group. It is the step's own, even when an earlier step's smaller one binds the shuffle. */
+  | { kind: 'group'; key: KeySpec<F>; memory?: number }
   | {
       kind: 'reduce';
       key: KeySpec<F>;

@@ -74,9 +74,10 @@ function roleOf({ kind }: Operation<Callable>): Role {
 function halves(step: Step, operation: Shuffling, skipped: Step[]): Unit[] {
   const shuffle = { step, skipped, settings: sharedSettings([...skipped, step]) };
   const { settings } = step;
+  const merged = operation.kind === 'group' ? { ...operation, memory: settings.memory } : operation;
   return [
     { step, settings, shuffle, role: 'collect', operation: collecting(operation) },
-    { step, settings, shuffle, role: 'merge', operation: merging(operation) },
+    { step, settings, shuffle, role: 'merge', operation: merging(merged) },
   ];
 }
 

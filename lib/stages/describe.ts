@@ -73,6 +73,12 @@ export function keyOf(by: unknown, order?: unknown): KeySpec<Callable> {
   return { parts, list: Array.isArray(by) };
 }
 
+/** A list of one would never equal the other side's field, so it is taken as its item. */
+export function joinKeysOf(...sides: [left: unknown, right: unknown]): KeySpec<Callable>[] {
+  const namesField = sides.some((by) => typeof by === 'string' || typeof by === 'number');
+  return sides.map((by) => keyOf(namesField && Array.isArray(by) && by.length === 1 ? by[0] : by));
+}
+
 export function isAggregator(value: unknown): boolean {
   if (!isRecord(value)) return isModuleRef(value);
   return (

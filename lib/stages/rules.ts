@@ -21,6 +21,11 @@ export function oneOrList(accepts: (item: unknown) => boolean): (value: unknown)
 }
 
 export const callable = rule('a function or fromModule(…)', isCallable);
+/** A key function in a comparator's place would leave the records unsorted without a word. */
+export const comparator = rule(
+  'a comparator of two records (to sort by a key, use sort({ by }))',
+  (value) => typeof value !== 'function' || value.length !== 1,
+);
 export const by = rule('a field name, an array index, a function, or a list of these', oneOrList(isSelector));
 export const order = oneOf('asc', 'desc');
 export const location = rule('a path or a URL', (value) => text.accepts(value) || value instanceof URL);
