@@ -1,5 +1,5 @@
 /** A reducer that folds values one at a time. It is applied before the shuffle, so few keys means almost no spill. */
-export interface Aggregator<Value, State, Result, Context = unknown, Key = unknown> {
+export interface Aggregator<Value, State, Result = State, Context = unknown, Key = unknown> {
   /** The state of a key that has no value yet. */
   init(context: Context): State;
   /** Returns the state with one more value in it. It may change `state`. */
