@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { messageOf, SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
+import { carried } from './carried.js';
 import { enableTsx } from './tsx.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
@@ -11,7 +12,7 @@ export async function importModule(url: string): Promise<Exports> {
   let namespace: Exports;
   try {
     await enableTsx(url);
-    namespace = (await import(url)) as Exports;
+    namespace = (await (carried.modules?.[url]?.() ?? import(url))) as Exports;
   } catch (cause) {
     throw new SpillwayError('SPILLWAY_MODULE_FAILED', `the module ${url} failed to load: ${messageOf(cause)}`, {
       cause,

@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { messageOf, SpillwayError } from '../errors.js';
 import { badOption } from '../options.js';
 import { preview } from '../preview.js';
+import { carried } from './carried.js';
 
 // Registered, so that a reference made by another copy of the package (a job file's, under the command line) counts.
 const BRAND = Symbol.for('spillway.moduleRef');
@@ -33,6 +34,11 @@ export function resolveModuleUrl(call: string, urlOrPath: string | URL): string 
     throw badOption(call, `a module must be given as a path or a URL, not ${preview(urlOrPath)}`);
   }
   const location = String(urlOrPath);
+  const find = () => findModule(call, location);
+  return carried.locate ? carried.locate(location, find) : find();
+}
+
+function findModule(call: string, location: string): string {
   if (/^(node|data):/.test(location)) return location;
   if (/^[a-z][a-z\d+.-]+:\/\//i.test(location) && !FILE_URL.test(location)) {
     throw badOption(call, `a module must be a file or an installed package, not ${preview(location)}`);

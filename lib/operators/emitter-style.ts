@@ -176,12 +176,13 @@ export class BucketHandler extends GroupHandler {
   }
 }
 
-/** Gives each result without a key the count of all results before it. It must see them all, on one thread. */
+/** Gives each result without a key the count of all results before it. It must see all from its first task on. */
 export function numberer(): (tally: Tally, next: Consumer) => Consumer {
-  let counter = 0;
+  let counter: number | undefined;
   return (tally, next) => ({
     push(record) {
       const result = record as Emitted;
+      counter ??= tally.work.task.firstIndex;
       const number = counter++;
       tally.in++;
       tally.out++;

@@ -143,7 +143,7 @@ async function* fromPieces(
   }
 }
 
-function cutRuleOf(operation: ShuffleOperation<unknown>): CutRule {
+export function cutRuleOf(operation: ShuffleOperation<unknown>): CutRule {
   if (operation.kind === 'compare' || (operation.kind === 'sort' && operation.limit !== undefined)) return 'nowhere';
   if (operation.kind === 'aggregate' && !operation.key) return 'nowhere';
   return operation.kind === 'sort' || operation.kind === 'partition' ? 'anywhere' : 'betweenKeys';
