@@ -1,0 +1,69 @@
+"""What spark-submit runs. Its argument is a folder with plan.json and the job's bundle; it adds outcome.json."""
+
+import json
+import os
+import re
+import sys
+
+sys.dont_write_bytecode = True
+
+from py4j.protocol import Py4JJavaError
+from pyspark import SparkConf, SparkContext
+
+from spillway_job import Job
+from spillway_task import MARK, JobError
+
+EXECUTOR_MODULES = ["spillway_task.py", "spillway_shuffle.py"]
+
+
+def start_spark(name):
+    settings = SparkConf().setIfMissing("spark.log.level", "WARN")
+    if settings.get("spark.app.name", "driver.py") == "driver.py":
+        settings.setAppName(f"spillway {name}")
+    spark = SparkContext(conf=settings)
+    for module in EXECUTOR_MODULES:
+        spark.addPyFile(os.path.join(os.path.dirname(os.path.abspath(__file__)), module))
+    return spark
+
+
+def spark_failure(error):
+    text = error.java_exception.toString()
+    marked = re.search(re.escape(MARK) + r"(\{.*\})", text)
+    if marked:
+        return json.loads(marked.group(1))
+    cause = re.split(r"\n\s+at ", text)[0].strip()
+    return {"code": "SPILLWAY_CLUSTER_FAILED", "message": f"Spark could not finish the job: {cause}"}
+
+
+def outcome_of(spark, folder, plan):
+    job = None
+    try:
+        try:
+            job = Job(spark, folder, plan)
+            settlement = job.run()
+            print(f"The largest task took {job.peak_memory() >> 20} MB of memory", file=sys.stderr)
+            return settlement
+        except Py4JJavaError as error:
+            outcome = spark_failure(error)
+            if "packed" in outcome:
+                job.place(outcome["packed"])
+            return outcome
+    except JobError as error:
+        return error.outcome
+
+
+def main(folder):
+    with open(os.path.join(folder, "plan.json"), encoding="utf-8") as file:
+        plan = json.load(file)
+    spark = start_spark(plan["name"])
+    try:
+        outcome = outcome_of(spark, folder, plan)
+        with open(os.path.join(folder, "outcome.json"), "w", encoding="utf-8") as file:
+            json.dump(outcome, file)
+    finally:
+        spark.stop()
+    return 0 if "totals" in outcome else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]))

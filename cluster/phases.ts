@@ -1,0 +1,77 @@
+// Cuts a job into phases: the chains of units that a task runs without hearing from any other task.
+import { fileURLToPath } from 'node:url';
+import { ByteWriter } from '../lib/codec/bytes.js';
+import { writeNumberKey } from '../lib/codec/key.js';
+import { createFramer } from '../lib/formats/formatter.js';
+import type { ShuffleOperation, Step } from '../lib/plan/steps.js';
+import { rightCollector, toUnits, type Unit } from '../lib/plan/units.js';
+import { cutRuleOf } from '../lib/run/assignments.js';
+import type { PhaseOutline } from './protocol.js';
+
+export interface Phase {
+  units: Unit[];
+  inputs: number[];
+}
+
+/** Past this many, partitions share part files. */
+const MOST_PARTS_BY_PARTITION = 10_000;
+
+/** Each phase comes after those that it takes from. */
+export function phasesOf(steps: Step[]): Phase[] {
+  const phases: Phase[] = [];
+  const add = (units: Unit[]): number => {
+    const start = units.findLastIndex((unit, at) => at === 0 || unit.role === 'merge' || needsCount(unit));
+    const inputs = start > 0 ? [add(units.slice(0, start))] : [];
+    const { role, step } = units[start];
+    if (role === 'merge' && step.right) inputs.push(add([...toUnits(step.right), rightCollector(units[start - 1])]));
+    return phases.push({ units: units.slice(start), inputs }) - 1;
+  };
+  add(toUnits(steps));
+  return phases;
+}
+
+/** `mapReduce` numbers records through the whole job, so all tasks before it must have counted theirs. */
+function needsCount({ operation }: Unit): boolean {
+  return operation.kind === 'number' || (operation.kind === 'emit' && !operation.pairs);
+}
+
+export function nameOf({ units }: Phase): string {
+  const names = units.filter((unit, at) => unit.step.settings !== units[at - 1]?.step.settings);
+  return names.map(({ step, role }) => (role === 'collect' ? `shuffle for ${step.name}` : step.name)).join(' > ');
+}
+
+export function outlinesOf(phases: Phase[]): PhaseOutline[] {
+  const lastMerge = phases.findLast(({ units }) => units[0].role === 'merge');
+  return phases.map((phase) => ({
+    name: nameOf(phase),
+    inputs: phase.inputs,
+    ...startOf(phase.units[0], phase === lastMerge),
+    ...endOf(phase.units[phase.units.length - 1]),
+  }));
+}
+
+function startOf({ role, operation, step: { from } }: Unit, shapesParts: boolean): Partial<PhaseOutline> {
+  if (operation.kind === 'parse' && from && 'paths' in from) {
+    const { name } = operation.format;
+    const paths = [from.paths].flat().map((path) => (path instanceof URL ? fileURLToPath(path) : path));
+    return { paths, reads: name === 'csv' ? 'csv' : name === 'lines' || name === 'jsonl' ? 'lines' : 'whole' };
+  }
+  if (role !== 'merge') return {};
+  const count = operation.kind === 'partition' && shapesParts ? operation.partitioning.count : Infinity;
+  return {
+    cutRule: cutRuleOf(operation as ShuffleOperation<unknown>),
+    bounds: count <= MOST_PARTS_BY_PARTITION ? Array.from({ length: count - 1 }, (_, at) => keyOf(at + 1)) : undefined,
+  };
+}
+
+function keyOf(partition: number): string {
+  const key = new ByteWriter();
+  writeNumberKey(key, partition);
+  return key.bytes.toString('hex', 0, key.length);
+}
+
+function endOf({ role, operation, step: { to } }: Unit): Pick<PhaseOutline, 'gives' | 'path' | 'needsLayout'> {
+  if (operation.kind !== 'format' || !to || !('path' in to))
+    return { gives: role === 'collect' ? 'blocks' : 'records' };
+  return { gives: 'text', path: to.path, needsLayout: createFramer(operation.format).needsLayout };
+}

@@ -1,0 +1,131 @@
+// What a task is told and what it answers. docs/cluster.md describes the frames that carry it.
+import type { Paths } from '../lib/input/read-paths.js';
+import type { FieldReport } from '../lib/operators/field-watch.js';
+import type { Counts } from '../lib/operators/task.js';
+import type { CutRule } from '../lib/shuffle/range-splitter.js';
+import type { PackedError } from '../lib/workers/error-transfer.js';
+
+/** A frame's first byte. */
+export const Tag = {
+  order: 0x4f,
+  split: 0x53,
+  data: 0x44,
+  block: 0x42,
+  records: 0x50,
+  text: 0x54,
+  report: 0x52,
+  failure: 0x46,
+  end: 0x45,
+} as const;
+
+/** What the job file's function is called with. */
+export interface JobArguments {
+  input?: unknown;
+  output?: unknown;
+  args?: unknown;
+}
+
+/** One phase, as far as the driver needs to know it. */
+export interface PhaseOutline {
+  name: string;
+  /** The phases whose output it takes. None, if it reads files. */
+  inputs: number[];
+  paths?: string[];
+  /** Lines can be read from the middle of a file. A CSV reader's first file settles the fields of the rest. */
+  reads?: 'lines' | 'csv' | 'whole';
+  cutRule?: CutRule;
+  /** In hexadecimal, the keys at which parts must start. Unset, the driver samples. */
+  bounds?: string[];
+  gives: 'blocks' | 'records' | 'text';
+  path?: string;
+  needsLayout?: boolean;
+}
+
+export interface Description {
+  /** Each after those that it takes from. */
+  phases: PhaseOutline[];
+  /** The URL of each location given to `fromModule` or `preload`. */
+  modules: Record<string, string>;
+}
+
+/** A place in the order of entries, with its key in hexadecimal. */
+export type WireBound = [key: string, sequence: number];
+
+export interface PhaseOrder {
+  kind: 'run';
+  phase: number;
+  task: number;
+  /** The budget of a stage that sets no `memory`, and the folder of one that sets no `tmpDir`. */
+  memory?: number;
+  tmpDir?: string;
+  csvFields?: string[];
+  lower?: WireBound | null;
+  upper?: WireBound | null;
+  /** How many records the tasks before this one take. */
+  firstIndex?: number;
+  /** Into how many ranges, at most, the output will be cut. */
+  ranges?: number;
+  layout?: unknown;
+  /** Stop at the first output, and answer with its layout. */
+  findsLayout?: boolean;
+}
+
+export type Order =
+  | PhaseOrder
+  | { kind: 'describe' }
+  | { kind: 'list'; paths: Paths }
+  | { kind: 'findText' | 'findFields'; phase: number }
+  | { kind: 'checkFields' }
+  /** `failure` is that of the task which ended the job, if one did. */
+  | { kind: 'settle'; failure?: string };
+
+/** The first frame of every task. `names` are those of the phases on the submitting machine. */
+export type Envelope = Order & { job: JobArguments; names?: string[] };
+
+/** A whole file, or the lines that start from byte `start` up to `end`. */
+export interface Split {
+  file: string;
+  start?: number;
+  end?: number;
+  /** No lines come before it in its file. */
+  first: boolean;
+}
+
+/** A task knows lines and indexes only from its own start. */
+export interface Incident {
+  unit: number;
+  split?: Split;
+  line?: number;
+  index?: number;
+}
+
+export interface PackedFault extends Incident {
+  error: PackedError;
+  /** These two are encoded values. */
+  record: Uint8Array;
+  key?: Uint8Array;
+}
+
+export interface Report {
+  phase: number;
+  task: number;
+  counts: Counts[];
+  fields: (FieldReport | undefined)[];
+  splits: { split: Split; lineCount: number }[];
+  warnings: (Incident & { code: string; message: string })[];
+  /** Every record for an `onError` function; of those that are only skipped, the first. */
+  faults: PackedFault[];
+}
+
+export type Failure = { error: PackedError } | { phase: number; task: number; fault: PackedFault };
+
+export interface Totals {
+  recordsIn: number;
+  recordsOut: number;
+  skipped: number;
+}
+
+export interface Settlement {
+  totals: Totals;
+  warnings: { code: string; message: string }[];
+}

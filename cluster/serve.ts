@@ -1,0 +1,118 @@
+// A task's process: it reads one order, carries it out, and ends with an end frame or a failure frame.
+import { resolve } from 'node:path';
+import { inspect } from 'node:util';
+import { deserialize, serialize } from 'node:v8';
+import { SpillwayError } from '../lib/errors.js';
+import { carried } from '../lib/functions/carried.js';
+import { findFiles } from '../lib/input/read-paths.js';
+import type { SourceOperation } from '../lib/plan/steps.js';
+import { loadUnits } from '../lib/run/station.js';
+import { packError } from '../lib/workers/error-transfer.js';
+import { restoreContexts, saveContexts } from './contexts.js';
+import { Channel, clusterFailed, parseJson } from './frames.js';
+import { stepsOfJob } from './job-steps.js';
+import { PhaseTask } from './phase-task.js';
+import { nameOf, outlinesOf, type Phase, phasesOf } from './phases.js';
+import { type Description, type Envelope, type Failure, type JobArguments, Tag } from './protocol.js';
+import { TaskFailure } from './reporter.js';
+import { checkFields, explainFailure, settle } from './settle.js';
+import { findFields, findText } from './splits.js';
+
+export interface Bundle {
+  folder: string;
+  loadJob(): Promise<{ default?: unknown }>;
+  /** The URL of each location that the job gives to `fromModule` or `preload`, and the loader of each URL. */
+  locations: Description['modules'];
+  modules: Record<string, () => Promise<unknown>>;
+}
+
+/** Frames go out on the descriptor that the first argument names, where nothing that a job prints can land. */
+export function serve(bundle: Bundle): void {
+  const channel = new Channel(Number(process.argv[2]));
+  let ended = false;
+  const end = (tag: number, answer: unknown) => {
+    if (ended) return;
+    ended = true;
+    try {
+      channel.writeJson(tag, answer);
+    } finally {
+      // The job may have left a timer or a connection open. What it has printed goes out first.
+      const exit = () => process.exit(tag === Tag.end ? 0 : 1);
+      process.stdout.write('', () => process.stderr.write('', exit));
+    }
+  };
+  const fail = (thrown: unknown) => {
+    const [failure, error] =
+      thrown instanceof TaskFailure ? [thrown.failure, thrown.cause] : [{ error: packError(thrown) }, thrown];
+    end(Tag.failure, { text: inspect(error), packed: serialize(failure).toString('base64') });
+  };
+  process.on('uncaughtException', fail);
+  process.on('beforeExit', () => fail(clusterFailed("A promise from one of the job's functions never settled")));
+  carryOut(bundle, channel).then((answer) => end(Tag.end, answer), fail);
+}
+
+async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
+  if (!('getBuiltinModule' in process)) {
+    throw clusterFailed('The Node of an executor is too old. Install Node 20.19, 22.12 or later on every executor');
+  }
+  const order = parseJson<Envelope>(channel.read()!);
+  if (order.kind === 'list') {
+    return (await findFiles(order.paths)).map(({ path, size }) => {
+      if (size !== undefined) return { file: path, path: resolve(path), size };
+      throw new SpillwayError(
+        'SPILLWAY_NOT_PORTABLE',
+        `Spark cannot read ${path}, a pipe or a device. Save it as a file`,
+      );
+    });
+  }
+
+  const steps = await loadSteps(bundle, order.job);
+  const phases = phasesOf(steps);
+  if (order.names && order.names.join() !== phases.map(nameOf).join()) {
+    throw clusterFailed(
+      'The job file gave other stages in a task than at submission. Let them depend only on its arguments',
+    );
+  }
+  switch (order.kind) {
+    case 'describe':
+      saveContexts(phases, bundle.folder);
+      return { phases: outlinesOf(phases), modules: bundle.locations } satisfies Description;
+    case 'findText':
+      return findText(channel, formatOf(phases[order.phase]));
+    case 'findFields':
+      return findFields(channel, formatOf(phases[order.phase]));
+    case 'run': {
+      const phase = phases[order.phase];
+      const units = await loadUnits(phase.units);
+      restoreContexts(units, phase, order.phase, bundle.folder);
+      const task = new PhaseTask(phase, units, order, channel);
+      return order.findsLayout ? task.findLayout() : task.run();
+    }
+    case 'checkFields':
+      return checkFields(phases, channel.payloads());
+    case 'settle':
+      if (!order.failure) return settle(phases, steps, channel.payloads());
+      throw explainFailure(phases, channel.payloads(), deserialize(Buffer.from(order.failure, 'base64')) as Failure);
+  }
+}
+
+async function loadSteps(bundle: Bundle, { input, output, args }: JobArguments) {
+  const { locations } = bundle;
+  carried.modules = bundle.modules;
+  carried.locate = (location, find) =>
+    Object.hasOwn(locations, location) ? locations[location] : (locations[location] = find());
+  const { default: main } = await bundle.loadJob();
+  // A job compiled to CommonJS has its exports one level down.
+  const job = (main as { default?: unknown } | undefined)?.default ?? main;
+  if (typeof job !== 'function') {
+    const message =
+      "The job file's default export must be a function of { input, output, args } that returns the stages";
+    throw new SpillwayError('SPILLWAY_MODULE_FAILED', message);
+  }
+  const stages: unknown = (job as (given: JobArguments) => unknown)({ input, output, args });
+  return stepsOfJob(stages instanceof Promise ? await stages : stages);
+}
+
+function formatOf({ units }: Phase) {
+  return (units[0].operation as SourceOperation & { kind: 'parse' }).format;
+}

@@ -1,0 +1,101 @@
+// Reads the files that Spark streams to a task: for each, a split frame, data frames, and an empty data frame.
+import { Readable } from 'node:stream';
+import { free } from '../lib/codec/bytes.js';
+import { cutLines } from '../lib/formats/lines/cut.js';
+import type { CutContext, Piece, ReadFormat, Warning } from '../lib/formats/types.js';
+import { cutSource } from '../lib/input/cut-source.js';
+import { TextReader } from '../lib/input/decode.js';
+import type { Source } from '../lib/input/source.js';
+import { type Channel, parseJson } from './frames.js';
+import type { Split } from './protocol.js';
+
+const PIECE_BYTES = 256 * 1024;
+
+export interface Reading {
+  format: ReadFormat;
+  /** What the files of one reader have in common. */
+  shared: { csvFields?: string[] };
+  warn(warning: Warning): void;
+}
+
+export class SplitSource implements Source {
+  readonly chunks = this.read();
+  /** The encoding is judged from a whole sample, as it is for a local file. */
+  readonly isLive = false;
+  bytesRead = 0;
+  private ended = false;
+
+  constructor(
+    private readonly channel: Channel,
+    readonly split: Split,
+  ) {}
+
+  close(): void {
+    // The channel is the task's.
+  }
+
+  skipRest(): void {
+    for (let chunk; (chunk = this.nextChunk());) free(chunk);
+  }
+
+  private nextChunk(): Buffer | undefined {
+    const chunk = this.ended ? undefined : this.channel.read()?.payload;
+    this.ended = !chunk?.length;
+    return this.ended ? undefined : chunk;
+  }
+
+  // eslint-disable-next-line @typescript-eslint/require-await
+  private async *read(): AsyncGenerator<Buffer> {
+    for (let chunk; (chunk = this.nextChunk());) {
+      this.bytesRead += chunk.length;
+      yield chunk;
+      free(chunk);
+    }
+  }
+}
+
+export function* sourcesOf(channel: Channel): Generator<SplitSource> {
+  for (let frame; (frame = channel.read());) {
+    const source = new SplitSource(channel, parseJson<Split>(frame));
+    yield source;
+    source.skipRest();
+  }
+}
+
+export async function* piecesOf(source: SplitSource, reading: Reading): AsyncGenerator<Piece> {
+  const { format, shared } = reading;
+  const { file, start } = source.split;
+  const context: CutContext = {
+    pieceBytes: () => PIECE_BYTES,
+    signal: new AbortController().signal,
+    warn: (warning) => reading.warn(warning),
+  };
+  if (start === undefined) yield* cutSource(source, { format, context, file, shared, allowsRanges: false });
+  else for await (const body of cutLines(source.chunks, format, context)) yield { body, inputBytes: 0 };
+}
+
+/** For each file's head: where its text starts, or null if it is packed or recoded, and so can only be read whole. */
+export async function findText(channel: Channel, format: ReadFormat): Promise<(number | null)[]> {
+  const starts = [];
+  for (const source of sourcesOf(channel)) {
+    const { value: head = Buffer.alloc(0) } = (await source.chunks.next()) as { value?: Buffer };
+    const sample = { chunks: Readable.from([Buffer.from(head)]), isLive: false, bytesRead: 0, close: () => undefined };
+    const reader = new TextReader(sample, format, source.split.file, () => undefined);
+    // Whatever is wrong with a file is reported by the task that reads it whole.
+    const text = await reader.open().catch(() => undefined);
+    starts.push(text?.storedFrom ?? null);
+    await reader.close();
+  }
+  return starts;
+}
+
+/** The fields of the first CSV header, which the local engine would have met before any other. */
+export async function findFields(channel: Channel, format: ReadFormat): Promise<string[] | undefined> {
+  const reading: Reading = { format, shared: {}, warn: () => undefined };
+  for (const source of sourcesOf(channel)) {
+    const { done } = await piecesOf(source, reading).next();
+    // Rows without a header before them mean that the reader expects none.
+    if (reading.shared.csvFields || !done) return reading.shared.csvFields ?? [];
+  }
+  return undefined;
+}
