@@ -5,6 +5,7 @@ export { MapReduceBuilder } from './builder.js';
 export { parseCsv, readCsv, toCsv, writeCsv } from './csv.js';
 export { distinct } from './distinct.js';
 export { drain } from './drain.js';
+export { MapReduce } from './emitter.js';
 export { filter } from './filter.js';
 export { flatMap } from './flatMap.js';
 export { fromModule } from './fromModule.js';
@@ -23,3 +24,4 @@ export { SpillwayError } from '../lib/errors.js';
 
 export type { Aggregator } from '../lib/aggregators/types.js';
 export type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+export type { Emitter } from './mapReduce.js';

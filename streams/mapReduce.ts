@@ -36,6 +36,14 @@ export function mapReduce<In, Middle = unknown, Bucket = unknown, Result = unkno
   reducer?: BucketReducer<Middle, Bucket, Result, Context>,
   options?: MapReduceOptions<Context>,
 ): Stage<In, [unknown, Result]>;
+export function mapReduce<Key, Value, Result = unknown, Context = unknown>(
+  mapper: Mapper<Value, Key, never, never, Result, Context>,
+  options: MapReduceOptions<Context> & { pairs: true },
+): Stage<readonly [Key, Value], [unknown, Result]>;
+export function mapReduce<In, Result = unknown, Context = unknown>(
+  mapper: Mapper<In, number, never, never, Result, Context>,
+  options: MapReduceOptions<Context>,
+): Stage<In, [unknown, Result]>;
 export function mapReduce(mapper: unknown, reducer?: unknown, options: MapReduceOptions = {}): unknown {
   const name = 'mapReduce';
   if (isRecord(reducer)) [reducer, options] = [undefined, reducer];

@@ -1,4 +1,5 @@
 // What the builder and the MapReduce class take as data.
+import { Readable } from 'node:stream';
 import { SpillwayError } from '../errors.js';
 
 export type Items<Item = unknown> = Iterable<Item> | AsyncIterable<Item>;
@@ -29,8 +30,8 @@ const started = new WeakSet<object>();
 
 /** A second pass over a generator or a stream would find nothing, and give an empty answer that looks right. */
 export function claimPass(call: string, data: object): void {
-  const onePass = ['next', 'pipe', 'getReader'].some((method) => typeof Reflect.get(data, method) === 'function');
-  if (!onePass) return;
+  const tag = Object.prototype.toString.call(data);
+  if (!(data instanceof Readable) && !/Generator|Iterator|ReadableStream/.test(tag)) return;
   if (started.has(data)) {
     const problem = 'the input is an iterator or a stream, and an earlier run has read from it';
     throw new SpillwayError('SPILLWAY_NO_INPUT', `${call}: ${problem}. Give a new one, or an array`);

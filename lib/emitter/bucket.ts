@@ -1,4 +1,5 @@
 import { KeyIndex } from './key-index.js';
+import type { StandIns } from './stand-ins.js';
 
 /** Values in order of arrival, where a repeated key replaces its value in place. */
 export class Bucket<Value = unknown> {
@@ -7,9 +8,11 @@ export class Bucket<Value = unknown> {
   readonly keys: unknown[] = [];
   private places: KeyIndex<number> | undefined;
 
+  constructor(private readonly standIns?: StandIns) {}
+
   add(value: Value, key: unknown): void {
     const end = this.values.length;
-    const place = key === undefined ? end : (this.places ??= new KeyIndex()).claim(key, end);
+    const place = key === undefined ? end : (this.places ??= new KeyIndex(this.standIns)).claim(key, end);
     this.values[place] = value;
     if (place === end) this.keys.push(key);
   }

@@ -1,7 +1,7 @@
 // The operators of the `mapReduce` stage. A result travels as `[value]` or `[value, key]` until the last operator
 // numbers it. With a reducer, the mapper's own results cross the shuffle under a key that sorts before every bucket.
 import { Bucket } from '../emitter/bucket.js';
-import { noReducerError } from '../emitter/no-reducer.js';
+import { intermediateInReducerError, lateEmitError, noReducerError, refuseGenerator } from '../emitter/misuse.js';
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
 import { isThenable, type UserFunction } from './functions.js';
@@ -26,11 +26,7 @@ class Outbox {
   private items: unknown[] | undefined;
 
   add(item: unknown): void {
-    if (!this.items)
-      throw new SpillwayError(
-        'SPILLWAY_BAD_RECORD',
-        'mr was used after its mapper or reducer had returned. Await what emits',
-      );
+    if (!this.items) throw lateEmitError();
     this.items.push(item);
   }
 
@@ -42,7 +38,7 @@ class Outbox {
     };
     let result: unknown;
     try {
-      result = call();
+      result = refuseGenerator(call());
     } catch (error) {
       return end(() => failed(error));
     }
@@ -134,10 +130,7 @@ export class BucketHandler extends GroupHandler {
       context: options.context,
       emit: (value: unknown, key?: unknown) => this.outbox.add(emitted(value, key)),
       emitIntermediate: () => {
-        throw new SpillwayError(
-          'SPILLWAY_BAD_RECORD',
-          'A reducer cannot call emitIntermediate. To group again, add a second mapReduce',
-        );
+        throw intermediateInReducerError();
       },
     };
   }
