@@ -10,22 +10,25 @@ import { claimPass, valuesOf } from './data.js';
 import { BUILDER } from './steps.js';
 import { inBuilderTerms } from './wording.js';
 
+interface Hooks {
+  /** At the first read. */
+  open?(): void;
+  close?(): void;
+}
+
 export function resultsOf(input: object, steps: Step[], options: StreamOptions): SourceStream | StageStream {
-  const open = () => claimPass(BUILDER, input);
-  const results =
-    input instanceof Readable && linkOf(input)
-      ? afterOwnStage(input, steps, options, open)
-      : prepared(new SourceStream([inputStep(input, steps[0]), ...steps], options), steps, open);
+  const hooks: Hooks = { open: () => claimPass(BUILDER, input) };
   if (input instanceof Readable) {
     // An error that comes before the first read is kept by the input, and thrown by that read.
     input.on('error', () => undefined);
-    results.once('close', () => input.destroy());
+    hooks.close = () => void input.destroy();
+    if (linkOf(input)) return afterOwnStage(input, new StageStream(steps, options), hooks);
   }
-  return results;
+  return withHooks(new SourceStream([inputStep(input, steps[0]), ...steps], options), hooks);
 }
 
 export function duplexOf(steps: Step[], options: StreamOptions): StageStream {
-  return prepared(new StageStream(steps, options), steps);
+  return withHooks(new StageStream(steps, options), {});
 }
 
 /** It pulls straight from the iterable, with no stream between. */
@@ -39,31 +42,37 @@ function inputStep(input: object, { settings: { workers, memory, batchSize } }: 
 }
 
 /** A reader or stage of ours is piped in, so that the two fuse and workers read for themselves. */
-function afterOwnStage(input: Readable, steps: Step[], options: StreamOptions, open: () => void): StageStream {
-  const stream = new StageStream(steps, options);
+function afterOwnStage(input: Readable, stream: StageStream, hooks: Hooks): StageStream {
   const link = linkOf(stream)!;
   stream.explain = () => (link.chain ?? new Chain([...linkOf(input)!.neighbours(), link])).explain();
-  return prepared(stream, steps, () => {
-    open();
+  const open = () => {
+    hooks.open?.();
     finished(input, { writable: false }, (error) => error && stream.destroy(error));
     input.pipe(stream);
-  });
+  };
+  return withHooks(stream, { ...hooks, open });
 }
 
-function prepared<Stream extends Readable>(stream: Stream, steps: Step[], open?: () => void): Stream {
+function withHooks<Stream extends Readable>(stream: Stream, hooks: Hooks): Stream {
+  const { steps } = linkOf(stream)!;
   const read = stream._read.bind(stream);
   const destroy = stream._destroy.bind(stream);
   stream._read = (size) => {
     stream._read = read;
     try {
-      makeFolder(steps[0].settings.tmpDir);
-      open?.();
+      makeFolder(steps[steps.length - 1].settings.tmpDir);
+      hooks.open?.();
     } catch (error) {
       return void stream.destroy(error as Error);
     }
     read(size);
   };
-  stream._destroy = (error, callback) => destroy(inBuilderTerms(error, steps), callback);
+  stream._destroy = (error, callback) => {
+    destroy(inBuilderTerms(error, steps), callback);
+    hooks.close?.();
+  };
+  // A signal that was already aborted has destroyed the stream in its constructor.
+  if (stream.destroyed) hooks.close?.();
   return stream;
 }
 

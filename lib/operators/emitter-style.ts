@@ -2,6 +2,7 @@
 // numbers it. With a reducer, the mapper's own results cross the shuffle under a key that sorts before every bucket.
 import { Bucket } from '../emitter/bucket.js';
 import { intermediateInReducerError, lateEmitError, noReducerError, refuseGenerator } from '../emitter/misuse.js';
+import { storableKey, storableValue } from '../emitter/storable.js';
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
 import { isThenable, type UserFunction } from './functions.js';
@@ -70,13 +71,14 @@ export class EmittingMapper extends Spreader implements Consumer {
   ) {
     super(tally.work.port);
     const { buckets, encode, context } = options;
+    const stored = (value: unknown) => storableValue(encode(value));
     this.mr = {
       context,
       emit: (value: unknown, key?: unknown) =>
-        this.outbox.add(buckets ? [[RESULTS], emitted(encode(value), key)] : emitted(value, key)),
+        this.outbox.add(buckets ? [[RESULTS], emitted(stored(value), storableValue(key))] : emitted(value, key)),
       emitIntermediate: (value: unknown, bucket: unknown, key?: unknown) => {
         if (!buckets) throw noReducerError();
-        this.outbox.add([[BUCKETS, bucket], emitted(encode(value), key)]);
+        this.outbox.add([[BUCKETS, storableKey(bucket ?? null)], emitted(stored(value), storableKey(key))]);
       },
     };
   }

@@ -105,6 +105,12 @@ describe("the builder's input", () => {
     expect([stream.destroyed, opened]).to.eql([true, 0]);
   });
 
+  it('is closed by a signal that was already aborted', async () => {
+    const input = Readable.from(TEXTS);
+    const error = await rejectionOf(resultsOf(wordCount(input), { signal: AbortSignal.abort() }));
+    expect([error.name, input.destroyed]).to.eql(['AbortError', true]);
+  });
+
   it('keeps an error that its stream has before the first read', async () => {
     const input = fs.createReadStream(inFolder('missing.txt'));
     const results = wordCount(input).execute();
