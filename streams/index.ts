@@ -25,3 +25,5 @@ export { SpillwayError } from '../lib/errors.js';
 export type { Aggregator } from '../lib/aggregators/types.js';
 export type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
 export type { Emitter } from './mapReduce.js';
+export type { ModuleRef } from '../lib/functions/module-ref.js';
+export type { Failure } from '../lib/plan/steps.js';
