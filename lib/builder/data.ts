@@ -28,12 +28,16 @@ export function valuesOf(data: object): Items {
 
 const started = new WeakSet<object>();
 
+export function isClaimed(data: object): boolean {
+  return started.has(data) || (data instanceof Readable && data.readableEnded);
+}
+
 /** A second pass over a generator or a stream would find nothing, and give an empty answer that looks right. */
 export function claimPass(call: string, data: object): void {
   const tag = Object.prototype.toString.call(data);
   if (!(data instanceof Readable) && !/Generator|Iterator|ReadableStream/.test(tag)) return;
-  if (started.has(data)) {
-    const problem = 'the input is an iterator or a stream, and an earlier run has read from it';
+  if (isClaimed(data)) {
+    const problem = 'the input is an iterator or a stream, and it has been read already';
     throw new SpillwayError('SPILLWAY_NO_INPUT', `${call}: ${problem}. Give a new one, or an array`);
   }
   started.add(data);

@@ -6,7 +6,7 @@ import { Chain } from '../fusion/chain.js';
 import { linkOf } from '../fusion/link.js';
 import { SourceStream, StageStream, type StreamOptions } from '../fusion/stage-streams.js';
 import type { Step } from '../plan/steps.js';
-import { claimPass, valuesOf } from './data.js';
+import { claimPass, isClaimed, valuesOf } from './data.js';
 import { BUILDER } from './steps.js';
 import { inBuilderTerms } from './wording.js';
 
@@ -17,11 +17,19 @@ interface Hooks {
 }
 
 export function resultsOf(input: object, steps: Step[], options: StreamOptions): SourceStream | StageStream {
-  const hooks: Hooks = { open: () => claimPass(BUILDER, input) };
+  let reading = false;
+  const hooks: Hooks = {
+    open() {
+      claimPass(BUILDER, input);
+      reading = true;
+    },
+  };
   if (input instanceof Readable) {
     // An error that comes before the first read is kept by the input, and thrown by that read.
     input.on('error', () => undefined);
-    hooks.close = () => void input.destroy();
+    hooks.close = () => {
+      if (reading || !isClaimed(input)) input.destroy();
+    };
     if (linkOf(input)) return afterOwnStage(input, new StageStream(steps, options), hooks);
   }
   return withHooks(new SourceStream([inputStep(input, steps[0]), ...steps], options), hooks);
@@ -68,7 +76,7 @@ function withHooks<Stream extends Readable>(stream: Stream, hooks: Hooks): Strea
     read(size);
   };
   stream._destroy = (error, callback) => {
-    destroy(inBuilderTerms(error, steps), callback);
+    destroy(inBuilderTerms(error), callback);
     hooks.close?.();
   };
   // A signal that was already aborted has destroyed the stream in its constructor.

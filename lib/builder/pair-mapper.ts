@@ -3,7 +3,6 @@ import { isPair } from '../operators/grouping.js';
 import type { Wait } from '../operators/task.js';
 import { FlatMapTransform } from '../operators/transforms.js';
 import { preview } from '../preview.js';
-import { notPairsProblem } from './wording.js';
 
 /** A builder's mapper. Its pairs are checked here, where the input record that led to a wrong one is still known. */
 export class PairMapper extends FlatMapTransform {
@@ -18,6 +17,9 @@ export class PairMapper extends FlatMapTransform {
   }
 
   private refuse(value: unknown): Wait {
-    return this.failed(new SpillwayError('SPILLWAY_NOT_A_PAIR', notPairsProblem(preview(value))));
+    const message =
+      `The mapper must give [key, value] pairs, but gave ${preview(value)}. ` +
+      'Yield each pair, or return an array of them, even of one: [[key, value]]';
+    return this.failed(new SpillwayError('SPILLWAY_NOT_A_PAIR', message));
   }
 }

@@ -33,15 +33,14 @@ export function stepsOf(recipe: Recipe, options: CheckedOptions): Step[] {
   const steps: Step[] = [];
   const add = (name: string, operation: Operation<Callable>) => steps.push(stepOf(name, operation, { ...settings }));
   try {
-    const mapping = { kind: 'flatMap', fn: callOf(mapper), concurrency: 1, ordered: true, pairs: true } as const;
-    if (mapper) add('map', mapping);
+    if (mapper) add('map', { kind: 'flatMap', fn: callOf(mapper), concurrency: 1, ordered: true, pairs: true });
     add('reduce', { kind: 'reduce', key: DEFAULT_KEY, reducer: reducerOf(reducer), codec: codecOf(options) });
     if (partitioner) {
       const partitioning = { key: DEFAULT_KEY, count: partitions, partitioner: callOf(partitioner), tagged: false };
       add('partitionBy', { kind: 'partition', partitioning });
     }
   } catch (error) {
-    throw inBuilderTerms(error, steps);
+    throw inBuilderTerms(error);
   }
   return steps;
 }

@@ -39,7 +39,10 @@ describe("the builder's errors", () => {
       },
       "'ab'",
     ],
-    // STRICT
+    'a word': [(word) => word, "'ab'"],
+    'a number': [() => 5, '5'],
+    'a null among its pairs': [(word) => [[word, 1], null], 'null'],
+    'a group': [(key) => [{ key, values: [] }], "{ key: 'ab', values: [] }"],
   };
   for (const [name, [mapper, shown]] of Object.entries(mistakes)) {
     it(`a mapper that gives ${name} is told how to give pairs`, async () => {
@@ -47,7 +50,7 @@ describe("the builder's errors", () => {
       for (const change of [() => {}, () => builder.reduce(agg.sum()), () => builder.concurrent(2)]) {
         change();
         const error = await rejectionOf(resultsOf(builder));
-        expect(error.code).to.equal('SPILLWAY_NOT_A_PAIR');
+        expect(error).to.include({ code: 'SPILLWAY_NOT_A_PAIR', stage: 'map', index: 0 });
         expect(error.message).to.include(`The mapper must give [key, value] pairs, but gave ${shown}.`);
         expect(error.message).to.include('[[key, value]]');
       }
@@ -57,7 +60,7 @@ describe("the builder's errors", () => {
   it('without a mapper, the input must be pairs', async () => {
     const error = await rejectionOf(resultsOf(new MapReduceBuilder().input([['a', 1], 'b']).reduce(sum)));
     expect(error).to.include({ code: 'SPILLWAY_NOT_A_PAIR', index: 1 });
-    expect(error.message).to.include("Without map(), the input must be [key, value] pairs, not 'b'");
+    expect(error.message).to.include("not 'b'. A builder without map() takes pairs");
   });
 
   it("a function's own error keeps its message, and gains its place", async () => {

@@ -175,6 +175,15 @@ describe("the builder's input", () => {
       expect(broken).to.include({ file: inFolder('texts.txt'), line: 1 });
     });
 
+    it('belongs to the first job that reads it', async () => {
+      const builder = wordCount(readLines(inFolder('texts.txt')));
+      const [counts, error] = await Promise.all([resultsOf(builder), rejectionOf(resultsOf(builder))]);
+      expect([counts, error.code]).to.eql([COUNTS, 'SPILLWAY_NO_INPUT']);
+      const used = readLines(inFolder('texts.txt'));
+      await used.toArray();
+      expect((await rejectionOf(resultsOf(wordCount(used)))).code).to.equal('SPILLWAY_NO_INPUT');
+    });
+
     it('is closed by a break', async () => {
       fs.writeFileSync(inFolder('texts.txt'), Array.from({ length: 5000 }, (_, n) => n).join('\n'));
       const reader = readLines(inFolder('texts.txt'));

@@ -95,7 +95,7 @@ describe('a builder job on workers', () => {
 
       it('in a minified bundle that leaves the package out', async () => {
         install(type, files);
-        await bundle(format, { external: ['spillway'], minify: true, keepNames: true });
+        await bundle(format, { external: ['spillway'], minify: true });
         expect(await node(bundled, '2', 'job.js')).to.eql(ranOn('worker'));
       });
 
