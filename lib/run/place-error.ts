@@ -28,14 +28,15 @@ export function placeError(thrown: unknown, place: Place): Error {
   const { stage, file, line, index, key } = place;
   if (error instanceof SpillwayError) {
     if (error.stage !== undefined) return error;
-    const said = error.message;
+    // The stack is formatted when it is first read, so that must be before the message changes.
+    const { message: said, stack } = error;
     const known = { ...place, file: error.file ?? file, line: line ?? error.line };
     const where =
       known.line === undefined && known.file !== undefined && said.includes(known.file)
         ? undefined
         : describePlace(known);
     error.message = `${stage}${where === undefined ? '' : `, at ${where}`}: ${said}`;
-    error.stack = error.stack?.replace(said, () => error.message);
+    error.stack = stack?.replace(said, () => error.message);
     // A parser gives the line within its piece.
     if (line !== undefined) error.line = line;
   }

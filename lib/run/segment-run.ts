@@ -152,9 +152,8 @@ export class SegmentRun {
 
   /** A reader's lines, and a shuffle's order, are known only in input order. */
   private mayReorder(): boolean {
-    return this.segment.units.every(
-      ({ role, operation }) => role === 'format' || ('ordered' in operation && !operation.ordered),
-    );
+    const units = this.segment.units.filter(({ role }) => role !== 'format');
+    return units.length > 0 && units.every(({ operation }) => 'ordered' in operation && !operation.ordered);
   }
 
   private async openInput(): Promise<Input> {
@@ -233,7 +232,8 @@ export class SegmentRun {
   private cannotCross(unit: Unit, flight: Flight, fault: Fault): void {
     const { operation } = unit;
     const hasCodec = isShuffle(operation) ? !!operation.codec : false;
-    if (insistsOnWorkers(unit) && !hasCodec) {
+    // A collector refuses such a record itself, under `onError`.
+    if (insistsOnWorkers(unit) && !hasCodec && unit.role !== 'collect') {
       const { error } = fault;
       if (error instanceof SpillwayError && !isShuffle(operation))
         error.message += '. To pass it between functions as it is, set workers: 0';
@@ -254,10 +254,12 @@ export class SegmentRun {
   }
 
   private placeOf(flight: Flight, { unit, index, line, key }: Fault, withIndex = false): Place {
-    const { role, step } = this.segment.units[unit];
+    const { role, step, shuffle } = this.segment.units[unit];
+    // A `group` that is folded into `reduce` also runs the aggregator, whose faults are at a key.
+    const { name: stage } = key && shuffle ? shuffle.step : step;
     const before = unit === 0 && role !== 'source' && role !== 'merge' ? flight.task.firstIndex : this.taken[unit];
     const counted = index !== undefined && index >= 0 && (withIndex || !key);
-    return { stage: step.name, ...this.lineOf(flight, line), index: counted ? before + index : undefined, key };
+    return { stage, ...this.lineOf(flight, line), index: counted ? before + index : undefined, key };
   }
 
   private lineOf(
