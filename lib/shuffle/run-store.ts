@@ -77,6 +77,12 @@ export class RunStore {
     return true;
   }
 
+  /** Takes about `length` bytes of entries that were sorted elsewhere. */
+  addSorted(length: number, write: (writer: RunWriter) => void): void {
+    this.addRun(0, length, false, write);
+    this.mergeFullLevels();
+  }
+
   /** The runs' memory stays reserved, and their files open until `close`. */
   finish(): Run[] {
     if (this.buffer.count > 0) this.flush(false);
@@ -120,6 +126,10 @@ export class RunStore {
     const outgrown = this.grant.isOutgrownBy(buffer.size);
     this.addRun(0, buffer.length, toDisk, (writer) => buffer.writeRun(writer));
     if (outgrown) this.releaseBuffer();
+    this.mergeFullLevels();
+  }
+
+  private mergeFullLevels(): void {
     for (let level = 0; ; level++) {
       const from = this.runs.findLastIndex((stored) => stored.level !== level) + 1;
       if (this.runs.length - from < 2 || this.mergeCost(from) < this.share * MERGE_PART) return;
