@@ -1,13 +1,13 @@
 // The shuffle between tasks. A task sends its entries as one sorted series of blocks. Spark moves whole blocks, each to
 // every range that it touches, and the task of a range merges what it gets and passes over the rest.
 import { ByteWriter, free, viewOf } from '../lib/codec/bytes.js';
+import type { Grant } from '../lib/memory/grant.js';
 import { endOf, HEADER, keyEndOf, SEQUENCE, sharedLength } from '../lib/shuffle/entry.js';
 import { MergeCursor } from '../lib/shuffle/merge-cursor.js';
 import { RangeSplitter } from '../lib/shuffle/range-splitter.js';
 import { BLOCK_HEADER, type Bound, lengthOf, type MergeRange, type Run } from '../lib/shuffle/run.js';
 import { RunCursor } from '../lib/shuffle/run-cursor.js';
-import { type RunBuffer, RunStore, type StoreOptions } from '../lib/shuffle/run-store.js';
-import type { RunWriter } from '../lib/shuffle/run-writer.js';
+import { RunStore, type StoreOptions } from '../lib/shuffle/run-store.js';
 import type { Channel } from './frames.js';
 import { type PhaseOrder, Tag, type WireBound } from './protocol.js';
 
@@ -17,6 +17,7 @@ const SMALLEST_BLOCK = 256;
 const LARGEST_BLOCK = 64 * 1024;
 /** What a block's objects take on the heap. */
 const BYTES_PER_BLOCK = 512;
+const MOST_UNMERGED_BYTES = 32 * 1024 * 1024;
 
 // The header of a block that arrives.
 const NUMBER = 0;
@@ -58,18 +59,21 @@ export function sendBlocks(channel: Channel, runs: Run[], ranges: number, limit 
  * Blocks as they arrive, in any order. They are numbered through all senders, in input order. That number becomes the
  * sequence of a block's entries, which puts the values of a key in input order whichever block came first.
  */
-class Arrivals implements RunBuffer {
-  size = 0;
-  count = 0;
+class Arrivals {
+  private readonly grant: Grant;
+  private size = 0;
   /** Blocks that followed each other at their sender are sorted already. */
   private series: Buffer[][] = [];
   private lastNumber = NaN;
   private sharedPrefix = Infinity;
 
   constructor(
+    private readonly store: RunStore,
     private readonly lower: Bound | undefined,
     private readonly upper: Bound | undefined,
-  ) {}
+  ) {
+    this.grant = store.grantToCombiner(MOST_UNMERGED_BYTES);
+  }
 
   add(block: Buffer): void {
     const view = viewOf(block);
@@ -83,29 +87,32 @@ class Arrivals implements RunBuffer {
     else this.series.push([block]);
     this.lastNumber = number;
     this.size += block.length + BYTES_PER_BLOCK;
-    this.count++;
 
     const first = viewOf(this.series[0][0]);
     for (const at of [BLOCK_HEADER, lastEntry]) {
       const most = Math.min(this.sharedPrefix, keyEndOf(view, at) - at - HEADER);
       this.sharedPrefix = sharedLength(first, BLOCK_HEADER + HEADER, view, at + HEADER, most);
     }
+    if (!this.grant.covers(this.size)) this.merge();
   }
 
-  writeRun(open: (length: number) => RunWriter): void {
+  finish(): Run[] {
+    if (this.size > 0) this.merge();
+    this.grant.release();
+    return this.store.finish();
+  }
+
+  private merge(): void {
     const { lower, upper } = this;
     const cursors = this.series.map(
       (blocks) => new RunCursor({ blocks, checkFrom: upper ? blocks.length - 1 : Infinity }, lower, upper),
     );
     const merged = new MergeCursor(cursors, this.sharedPrefix);
-    const writer = open(this.size);
-    for (let entry; (entry = merged.next());) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
-    this.release();
-  }
-
-  release(): void {
+    this.store.addSorted(this.size, (writer) => {
+      for (let entry; (entry = merged.next());) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
+    });
     for (const blocks of this.series.splice(0)) blocks.forEach(free);
-    this.size = this.count = 0;
+    this.size = 0;
     this.lastNumber = NaN;
     this.sharedPrefix = Infinity;
   }
@@ -122,14 +129,11 @@ export function receiveBlocks(
   sideCount: number,
   options: StoreOptions,
 ): MergeRange {
-  const sides = Array.from({ length: sideCount }, () => {
-    const arrivals = new Arrivals(boundOf(order.lower), boundOf(order.upper));
-    return { arrivals, store: new RunStore(arrivals, { ...options, sharers: sideCount }) };
-  });
-  for (const block of channel.payloads()) {
-    const { arrivals, store } = sides[block[SIDE]];
-    arrivals.add(block);
-    store.makeRoom();
-  }
-  return allOf(sides.map(({ store }) => store.finish()));
+  const [lower, upper] = [order.lower, order.upper].map(boundOf);
+  const sides = Array.from(
+    { length: sideCount },
+    () => new Arrivals(new RunStore({ ...options, sharers: sideCount }), lower, upper),
+  );
+  for (const block of channel.payloads()) sides[block[SIDE]].add(block);
+  return allOf(sides.map((arrivals) => arrivals.finish()));
 }

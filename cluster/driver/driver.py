@@ -27,11 +27,17 @@ def start_spark(name):
 
 
 def spark_failure(error):
-    text = error.java_exception.toString()
+    # A failed save says only "Job aborted", and has the task's failure as its cause.
+    exception = error.java_exception
+    while "Job aborted due to" not in exception.toString() and exception.getCause() is not None:
+        exception = exception.getCause()
+    text = exception.toString()
+    while MARK not in text and (exception := exception.getCause()) is not None:
+        text += "\nCaused by: " + exception.toString()
     marked = re.search(re.escape(MARK) + r"(\{.*\})", text)
     if marked:
         return json.loads(marked.group(1))
-    cause = re.split(r"\n\s+at ", text)[0].strip()
+    cause = re.sub(r"\n\s+(at |\.\.\. \d+ more).*", "", text).split("Driver stacktrace")[0].strip()
     return {"code": "SPILLWAY_CLUSTER_FAILED", "message": f"Spark could not finish the job: {cause}"}
 
 
