@@ -4,7 +4,7 @@ import { badOption, checkArgument, checkOptions, rule } from '../lib/options.js'
 import { shuffleStage } from '../lib/stages/create.js';
 import { type CheckedOptions, foldingOf, isAggregator, keyOf } from '../lib/stages/describe.js';
 import { by, isCallable, isRecord, shuffleRules } from '../lib/stages/rules.js';
-import type { By, Fn, KeyOf, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import type { By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 type ResultOf<A> =
   A extends ModuleRef<infer Exported>
@@ -45,7 +45,7 @@ export function aggregate<
   aggregators: Aggregators & {
     [Name in keyof States]: Fn<Aggregator<NoInfer<In>, States[Name], unknown, NoInfer<Context>>>;
   },
-  options?: ShuffleOptions<In, Context, Stored> & { by?: Selected },
+  options?: ShuffleOptions<In, Context, Stored> & SeenBy<In> & { by?: Selected },
 ): Stage<In, Row<In, Selected, Aggregators>>;
 /** With type arguments, the second gives the type of the objects that come out. */
 export function aggregate<In, Out = Record<string, unknown>>(

@@ -2,7 +2,7 @@ import { checkOptions } from '../lib/options.js';
 import { shuffleStage } from '../lib/stages/create.js';
 import { type CheckedOptions, keyOf } from '../lib/stages/describe.js';
 import { by, shuffleRules } from '../lib/stages/rules.js';
-import type { By, KeyOf, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import type { Both, By, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 type Group<Key, Value> = { key: Key; values: Value[] };
 
@@ -18,9 +18,12 @@ type DefaultGroup<In> = unknown extends In
 export function group<
   In,
   Context = unknown,
-  const Selected extends By<In, Context> = By<In, Context>,
   Stored = unknown,
->(options: ShuffleOptions<In, Context, Stored> & { by: Selected }): Stage<In, Group<KeyOf<In, Selected>, In>>;
+  Seen = In,
+  const Selected extends By<Seen, Context> = By<Seen, Context>,
+>(
+  options: ShuffleOptions<Seen, Context, Stored> & SeenBy<Seen> & { by: Selected },
+): Stage<Both<In, Seen>, Group<KeyOf<Both<In, Seen>, Selected>, Both<In, Seen>>>;
 /** Emits `{ key, values }` for each key, ascending. Of `[key, value]` pairs, `values` are the second items. */
 export function group<In, Context = unknown, Stored = unknown>(
   options?: ShuffleOptions<In, Context, Stored>,

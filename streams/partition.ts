@@ -3,7 +3,7 @@ import type { Branch } from '../lib/plan/steps.js';
 import { shuffleStage, sinkOf, step } from '../lib/stages/create.js';
 import { type CheckedOptions, callOf, codecOf, keyOf } from '../lib/stages/describe.js';
 import { by, callable, shuffleRules } from '../lib/stages/rules.js';
-import type { By, Fn, KeyOf, ShuffleOptions, Sink, Stage } from '../lib/stages/types.js';
+import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Sink, Stage } from '../lib/stages/types.js';
 
 type DefaultKey<In> = In extends readonly [infer Key, ...unknown[]]
   ? Key
@@ -19,9 +19,8 @@ interface PartitionOptions<In, Key, Context, Stored> extends ShuffleOptions<In, 
 
 /** Without `by`, an array's key is its first item, and any other record is its own key. */
 type Unkeyed<In, Context, Stored> = PartitionOptions<In, NoInfer<DefaultKey<In>>, Context, Stored> & { by?: undefined };
-type Keyed<In, Selected, Context, Stored> = PartitionOptions<In, NoInfer<KeyOf<In, Selected>>, Context, Stored> & {
-  by: Selected;
-};
+type Keyed<In, Selected, Context, Stored> = PartitionOptions<In, NoInfer<KeyOf<In, Selected>>, Context, Stored> &
+  SeenBy<In> & { by: Selected };
 type Branching = { to: (index: number) => Branch };
 
 /** More branches than this run one after another, so that they need few descriptors and little memory. */
@@ -42,9 +41,10 @@ export function partition<In, Context = unknown, Stored = unknown>(
 export function partition<
   In,
   Context = unknown,
-  const Selected extends By<In, Context> = By<In, Context>,
   Stored = unknown,
->(options: Keyed<In, Selected, Context, Stored> & Branching): Sink<In>;
+  Seen = In,
+  const Selected extends By<Seen, Context> = By<Seen, Context>,
+>(options: Keyed<Seen, Selected, Context, Stored> & Branching): Sink<Both<In, Seen>>;
 /** Emits partition 0's records, then partition 1's, and so on, in input order inside each. */
 export function partition<In, Context = unknown, Stored = unknown>(
   options: Unkeyed<In, Context, Stored>,
@@ -52,9 +52,10 @@ export function partition<In, Context = unknown, Stored = unknown>(
 export function partition<
   In,
   Context = unknown,
-  const Selected extends By<In, Context> = By<In, Context>,
   Stored = unknown,
->(options: Keyed<In, Selected, Context, Stored>): Stage<In, In>;
+  Seen = In,
+  const Selected extends By<Seen, Context> = By<Seen, Context>,
+>(options: Keyed<Seen, Selected, Context, Stored>): Stage<Both<In, Seen>, Both<In, Seen>>;
 export function partition(
   options: CheckedOptions & { count: number; by?: unknown; partitioner?: unknown; to?: (index: number) => Branch },
 ): unknown {

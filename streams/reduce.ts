@@ -3,7 +3,7 @@ import { checkArgument, checkOptions } from '../lib/options.js';
 import { shuffleStage } from '../lib/stages/create.js';
 import { type CheckedOptions, keyOf, reducerOf, reducerRule } from '../lib/stages/describe.js';
 import { by, shuffleRules } from '../lib/stages/rules.js';
-import type { By, Fn, KeyOf, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 type Results<Result> =
   Generator<Result, unknown, undefined> | AsyncGenerator<Result, unknown, undefined> | PromiseLike<Result> | Result;
@@ -23,9 +23,6 @@ type Keyed<Key, Value> =
  * offers it the whole record as the value wherever the records are not pairs or groups.
  */
 type WholeRecord<Value> = Value extends never ? Value : never;
-
-/** `A & B`, in a form from which TypeScript infers both. */
-type Both<A, B> = unknown extends A ? B : unknown extends B ? A : A & B;
 
 /** `onError` may be given a key in place of a record. */
 type Options<In, Context, Stored> = Omit<ShuffleOptions<In, Context, Stored>, 'onError'> &
@@ -47,7 +44,7 @@ export function reduce<
   Stored = unknown,
 >(
   reducer: Reducer<KeyOf<Both<In, Value>, Selected>, Value, Result, Context, State>,
-  options: Options<In, Context, Stored> & { by: Selected },
+  options: Options<In, Context, Stored> & SeenBy<Value> & { by: Selected },
 ): Stage<Both<In, Value>, [KeyOf<Both<In, Value>, Selected>, Result]>;
 export function reduce(reducer: unknown, options: CheckedOptions & { by?: unknown } = {}): unknown {
   checkArgument('reduce', 'the first argument', reducer, reducerRule);

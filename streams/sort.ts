@@ -2,7 +2,7 @@ import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/options.j
 import { shuffleStage } from '../lib/stages/create.js';
 import { type CheckedOptions, callOf, keyOf } from '../lib/stages/describe.js';
 import { comparator, isCallable, isRecord, isSelector, oneOrList, order, shuffleRules } from '../lib/stages/rules.js';
-import type { Fn, Selector, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import type { Both, Fn, Selector, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 type Order = 'asc' | 'desc';
 type SortKey<In, Context> = Selector<In, unknown, Context> | { by: Selector<In, unknown, Context>; order?: Order };
@@ -34,14 +34,14 @@ const keyedRules = {
 };
 
 /** Emits the records in the order of their keys. Records with equal keys keep their input order. */
-export function sort<In, Context = unknown, Stored = unknown>(
-  options?: SortOptions<In, Context, Stored>,
-): Stage<In, In>;
+export function sort<In, Context = unknown, Stored = unknown, Seen = In>(
+  options?: SortOptions<Seen, Context, Stored>,
+): Stage<Both<In, Seen>, Both<In, Seen>>;
 /** Emits the records in the order of a comparator, as `Array.prototype.sort` takes it. Keys are faster. */
-export function sort<In, Context = unknown, Stored = unknown>(
-  compare: Fn<(a: In, b: In, context: Context) => number>,
-  options?: Omit<SortOptions<In, Context, Stored>, 'by'>,
-): Stage<In, In>;
+export function sort<In, Context = unknown, Stored = unknown, Seen = In>(
+  compare: Fn<(a: Seen, b: Seen, context: Context) => number>,
+  options?: Omit<SortOptions<Seen, Context, Stored>, 'by'>,
+): Stage<Both<In, Seen>, Both<In, Seen>>;
 export function sort(first?: unknown, second: Given = {}): unknown {
   if (isCallable(first)) {
     checkArgument('sort', 'the function', first, comparator);

@@ -58,7 +58,7 @@ export type Anything = readonly [unknown, unknown] | NonNullable<unknown> | null
  * `Out`, or `unknown` if nothing could be inferred for it. Through `infer`, the next stage cannot suggest a type for `Out`,
  * which would take the place of the hint that `Anything` gives.
  */
-export type Inferred<Out> = [Out] extends [infer Same] ? ([Anything] extends [Same] ? Same | unknown : Same) : never;
+export type Inferred<Out> = [Out] extends [infer Same] ? ([Anything] extends [Same] ? unknown : Same) : never;
 
 /** Stands for stream-chain's `Many`, whose mark is a symbol that only that package can name. */
 export type Unpacked<Result> = Result extends { values: (infer Item)[] }
@@ -72,6 +72,15 @@ export type Selector<In, Key = unknown, Context = unknown> =
   (keyof In & string) | (string & Record<never, never>) | number | Fn<(record: In, context: Context) => Key>;
 
 export type By<In, Context = unknown> = Selector<In, unknown, Context> | readonly Selector<In, unknown, Context>[];
+
+/**
+ * The records of a stage that is given `In`, and whose functions declare `Seen`. A function that declares a few fields
+ * does not hide the others from the next stage, and one that declares the records says what unknown ones are.
+ */
+export type Both<In, Seen> = unknown extends In ? Seen : [In] extends [Seen] ? In : In & Seen;
+
+/** Always `unknown`. Where the type of `by` is kept whole, this lets TypeScript infer `Seen` from its functions. */
+export type SeenBy<Seen> = [Seen] extends [never] ? { by?: By<Seen, never> } : unknown;
 
 /** The type of a field, where `'user.id'` reaches inside. */
 export type FieldOf<In, Field> = In extends null | undefined
