@@ -1,16 +1,22 @@
 // Builds two trees. `dist/` is what ships: a few bundles, because loading a hundred modules would double the time of
 // a small job and of every worker's start. `build/` has a module a source file, for tests of the internals.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { clusterBundles, copyDriver } from './build-cluster.js';
 import { compileKernels } from './compile-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
-const bundles = { index: 'streams/index.ts', 'spillway-worker': 'lib/workers/spillway-worker.ts' };
+const bundles = {
+  index: 'streams/index.ts',
+  'spillway-worker': 'lib/workers/spillway-worker.ts',
+  cli: 'cli/main.ts',
+  ...clusterBundles,
+};
 const sources = ['lib', 'streams', 'cli', 'cluster']
   .filter((folder) => existsSync(folder))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)))
@@ -29,6 +35,8 @@ await build({
   packages: 'external',
   sourcemap: process.argv.includes('--maps'),
 });
+chmodSync('dist/cli.js', 0o755);
+copyDriver();
 
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });

@@ -1,0 +1,64 @@
+import fs from 'node:fs';
+import { type Duplex, Writable } from 'node:stream';
+import type { WriteCsvOptions } from '../lib/formats/write-options.js';
+import { OutputFile } from '../lib/output/output-file.js';
+import { toCsv, toJson, toJsonl, toLines } from '../streams/index.js';
+import { type FormatName, isTable } from './formats.js';
+import { yieldScreen } from './status-line.js';
+
+export const STANDARD_INPUT = '/dev/stdin';
+export const STANDARD_OUTPUT = '/dev/stdout';
+
+export interface OutputHooks {
+  /** Gives what comes before the first bytes, or alone if there are none. It may throw. */
+  opening?: () => string;
+  watch?: (bytes: Buffer) => void;
+}
+
+export function isStandardOutput(path: string | undefined): path is undefined | '-' | typeof STANDARD_OUTPUT {
+  return path === undefined || path === '-' || path === STANDARD_OUTPUT;
+}
+
+export function formatterFor(format: FormatName, csv: WriteCsvOptions = {}): Duplex {
+  if (isTable(format)) return toCsv({ ...csv, delimiter: csv.delimiter ?? (format === 'tsv' ? '\t' : ',') });
+  return format === 'lines' ? toLines() : format === 'json' ? toJson() : toJsonl();
+}
+
+/** Takes bytes to standard output, or to a file that is replaced only on success. */
+export function outputTo(path: string | undefined, { opening, watch }: OutputHooks = {}): Writable {
+  const file = isStandardOutput(path) ? undefined : new OutputFile(path);
+  let isOpen = false;
+
+  async function put(bytes: Buffer): Promise<void> {
+    if (bytes.length === 0) return;
+    if (file) return file.write(bytes);
+    if (process.stdout.isTTY) yieldScreen();
+    // A failure is reported by the stream's 'error' event, which ends the process.
+    await new Promise<void>((resolve) => process.stdout.write(bytes, (error) => error ?? resolve()));
+  }
+
+  async function open(): Promise<void> {
+    isOpen = true;
+    // The reader of a pipe, such as `head`, may print to the terminal at once.
+    if (!file && !fs.fstatSync(1).isFile()) yieldScreen();
+    await put(Buffer.from(opening?.() ?? ''));
+  }
+
+  async function write(bytes: Buffer): Promise<void> {
+    if (!isOpen) await open();
+    watch?.(bytes);
+    await put(bytes);
+  }
+
+  async function end(): Promise<void> {
+    if (!isOpen) await open();
+    await file?.commit();
+  }
+
+  return new Writable({
+    construct: (done) => void Promise.resolve(file?.prepare()).then(() => done(), done),
+    write: (bytes: Buffer, _encoding, done) => void write(bytes).then(() => done(), done),
+    final: (done) => void end().then(() => done(), done),
+    destroy: (error, done) => void Promise.resolve(file?.discard()).then(() => done(error)),
+  });
+}
