@@ -174,14 +174,17 @@ export class BucketHandler extends GroupHandler {
 /** Gives each result without a key the count of all results before it. It must see all from its first task on. */
 export function numberer(): (tally: Tally, next: Consumer) => Consumer {
   let counter: number | undefined;
-  return (tally, next) => ({
-    push(record) {
-      const result = record as Emitted;
-      counter ??= tally.work.task.firstIndex;
-      const number = counter++;
-      tally.in++;
-      tally.out++;
-      return next.push([result.length > 1 ? result[1] : number, result[0]]);
-    },
-  });
+  return (tally, next) => {
+    // Not at the first result: tasks before that one may have had input and given none.
+    counter ??= tally.work.task.firstIndex;
+    return {
+      push(record) {
+        const result = record as Emitted;
+        const number = counter!++;
+        tally.in++;
+        tally.out++;
+        return next.push([result.length > 1 ? result[1] : number, result[0]]);
+      },
+    };
+  };
 }

@@ -66,6 +66,11 @@ describe('the mapReduce stage', () => {
         expect(results).to.eql(range(10_000).map((at) => [at, at]));
       });
 
+      it('starts the counter at 0, however late the first emit comes', async () => {
+        const lastOnly = (n, _key, mr) => n === 99 && mr.emit(n);
+        expect(await run(range(100), mapReduce(lastOnly, { workers, batchSize: 5 }))).to.eql([[0, 99]]);
+      });
+
       it('stacks with pairs: true, fused or not', async () => {
         for (const between of [[], [new PassThrough({ objectMode: true })]]) {
           const second = mapReduce((numbers, parity, mr) => mr.emit(numbers.length, parity), { pairs: true, workers });
