@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { SpillwayError } from '../errors.js';
 import { rule } from '../options.js';
 import { readFailed } from './errors.js';
+import { isStandardInput, sizeOfStandardInput } from './standard-input.js';
 
 /** A file, a folder, a glob, or a list of these. */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -47,6 +48,7 @@ export async function findFiles(paths: Paths): Promise<InputFile[]> {
 }
 
 async function expand(path: string, mayBeGlob: boolean): Promise<InputFile[]> {
+  if (isStandardInput(path)) return [{ path, size: sizeOfStandardInput(path) }];
   const stats = await stat(path);
   if (stats && !stats.isDirectory()) return [{ path, size: stats.isFile() ? stats.size : undefined }];
   const files: InputFile[] = [];

@@ -3,11 +3,11 @@ import type { Readable } from 'node:stream';
 import { allocate, free } from '../codec/bytes.js';
 import { readFailed } from './errors.js';
 import { LiveSource, type Source } from './source.js';
+import { isStandardInput } from './standard-input.js';
 
 /** The first chunk is small, because of a file that goes to the workers in ranges nothing more is needed. */
 const FIRST_CHUNK_BYTES = 64 * 1024;
 const CHUNK_BYTES = 1024 ** 2;
-const STANDARD_INPUT = new Set(['/dev/stdin', '/dev/fd/0', '/proc/self/fd/0']);
 
 /** A regular file. Its descriptor closes once `close` has been called and every `retain` is undone. */
 export class FileSource implements Source {
@@ -86,8 +86,7 @@ export class FileSource implements Source {
 export async function openFile(path: string, signal: AbortSignal): Promise<FileSource | LiveSource> {
   let fd: number | undefined;
   try {
-    // Standard input may be a socket, which cannot be opened by name.
-    if (STANDARD_INPUT.has(path) && !fs.fstatSync(0).isFile()) return streamSource(path, process.stdin, signal);
+    if (isStandardInput(path)) return streamSource(path, process.stdin, signal);
     fd = await open(path);
     const stats = fs.fstatSync(fd);
     if (stats.isFile()) return new FileSource(path, fd, stats.size, signal);
