@@ -58,17 +58,23 @@ def outcome_of(spark, folder, plan):
         return error.outcome
 
 
-def main(folder):
+def read_plan(folder):
     with open(os.path.join(folder, "plan.json"), encoding="utf-8") as file:
-        plan = json.load(file)
-    spark = start_spark(plan["name"])
-    try:
-        outcome = outcome_of(spark, folder, plan)
-        with open(os.path.join(folder, "outcome.json"), "w", encoding="utf-8") as file:
-            json.dump(outcome, file)
-    finally:
-        spark.stop()
-    return 0 if "totals" in outcome else 1
+        return json.load(file)
+
+
+def run_job(spark, folder, plan):
+    """Returns whether the job succeeded."""
+    outcome = outcome_of(spark, folder, plan)
+    with open(os.path.join(folder, "outcome.json"), "w", encoding="utf-8") as file:
+        json.dump(outcome, file)
+    return "totals" in outcome
+
+
+def main(folder):
+    plan = read_plan(folder)
+    with start_spark(plan["name"]) as spark:
+        return 0 if run_job(spark, folder, plan) else 1
 
 
 if __name__ == "__main__":

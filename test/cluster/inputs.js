@@ -1,0 +1,59 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { jobs } from './jobs/answers.js';
+
+export const ANSWERS = fileURLToPath(new URL('jobs/answers.js', import.meta.url));
+export const FAILURES = fileURLToPath(new URL('jobs/failures.js', import.meta.url));
+export const EVENT_COUNT = 3000;
+
+// JavaScript puts the emoji before U+FF5E; their bytes go the other way round.
+const AWKWARD = ['a\tb', 'a\nb', 'a\r\n', '', '😀', '\uff5e', '\ud800', 'a\0', '1', 1, -1.5, null, true, [1, 'a'], { a: 1 }];
+
+const range = (count, item) => Array.from({ length: count }, (_, at) => item(at));
+const jsonl = (records) => records.map((record) => JSON.stringify(record) + '\n').join('');
+
+export function writeInputs(folder) {
+  const events = range(EVENT_COUNT, (id) => ({
+    id,
+    key: id % 3 === 0 ? AWKWARD[(id / 3) % AWKWARD.length] : `user ${(id * 37) % 101}`,
+    kind: id % 10 === 0 ? 'rare' : 'usual',
+    amount: (id * 7919) % 500,
+    note: `note ${id} `.repeat(4),
+  }));
+  const rows = (from, row) => range(2000, (at) => row(from + at, `"line ${at}\nof ""${from}"", é, ${'x'.repeat(40)}"`)).join('\r\n');
+  const lines = (name, count) => range(count, (at) => `${['😀', '\uff5e', 'é\t', ''][at % 4]}${(at * 7919) % 1009} ${name}`);
+  const files = {
+    'events.jsonl': jsonl(events),
+    'flawed.jsonl': jsonl(events).replace(/^\{"id":\d*250,/gm, '{broken'),
+    'empty.jsonl': '',
+    'right side/keys.jsonl.gz': gzipSync(jsonl(range(200, (at) => ({ key: AWKWARD[at] ?? `user ${at % 150}`, n: at % 2 })))),
+    'tables/1.csv': 'id,text\r\n' + rows(0, (id, text) => `${id},${text}`),
+    'tables/2.csv.gz': gzipSync('Text;ID\r\n' + rows(2000, (id, text) => `${text};${id}`)),
+    'texts/a: $(marked) é.txt': '\ufeff' + lines('marked', 12_000).join('\r\n'),
+    'texts/b.txt': Buffer.from('\ufeff' + lines('wide', 6000).join('\n'), 'utf16le'),
+    'texts/c.gz': gzipSync(lines('packed', 1000).join('\n')),
+    'texts/d.txt': `short\n${'long '.repeat(70_000)}\n${lines('old Mac', 1000).join('\r')}\n\nlast`,
+    'texts/e.txt': Buffer.from('caf\xe9\n', 'latin1'),
+    'texts/.hidden': 'never read\n',
+  };
+  for (const [name, content] of Object.entries(files)) {
+    fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
+    fs.writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** Runs a job of jobs/answers.js on the local engine, and returns its counts. */
+export async function runLocally(name, input, output) {
+  const stages = jobs[name](input, output, {});
+  for (const stage of stages) stage.on('warning', () => {});
+  await pipeline(stages);
+  return {
+    recordsIn: stages[0].stats.recordsIn,
+    recordsOut: stages.at(-1).stats.recordsOut,
+    skipped: stages.reduce((sum, { stats }) => sum + stats.skipped, 0),
+  };
+}

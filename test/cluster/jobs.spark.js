@@ -1,0 +1,132 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
+import { expect } from 'chai';
+import { prepareSubmission, totalsIn } from '../../build/cluster/spark.js';
+import { ANSWERS, FAILURES, runLocally, writeInputs } from './inputs.js';
+import { jobs } from './jobs/answers.js';
+import { conf, LOOPBACK, MASTER } from './pyspark.js';
+
+const DRIVER = fileURLToPath(new URL('../../build/cluster/driver', import.meta.url));
+const MANY_JOBS = fileURLToPath(new URL('many-jobs.py', import.meta.url));
+const SMALL_TASKS = conf({ 'spark.spillway.taskBytes': 130_000, 'spark.spillway.partitions': 3, 'spark.task.maxFailures': 2 });
+const KILLED = 'skips and reports bad records once, though tasks are killed';
+const CSV = 'partitions CSV, with one header for all parts';
+
+const failures = {
+  throws: { name: 'throws' },
+  exits: { name: 'exits' },
+  misspelt: { name: 'misspelt' },
+  existing: { name: 'nothing' },
+  missing: { name: 'nothing', file: 'absent-*.jsonl' },
+  damaged: { name: 'nothing', file: 'not:gzip.gz' },
+};
+
+const textOf = (path) => (path.endsWith('.gz') ? gunzipSync(fs.readFileSync(path)) : fs.readFileSync(path)).toString();
+const written = (path) => (fs.existsSync(`${path}.gz`) ? `${path}.gz` : path);
+
+function partsOf(output) {
+  const names = fs.readdirSync(written(output)).filter((name) => name.startsWith('part-'));
+  return names.sort().map((name) => textOf(join(written(output), name)));
+}
+
+describe(`jobs on ${MASTER}`, () => {
+  const runs = new Map();
+  let root, input, log;
+
+  async function prepare(name, jobFile, args) {
+    const folder = fs.mkdtempSync(join(root, 'job-'));
+    const output = join(root, `out of ${basename(folder)}; $(id)`);
+    await prepareSubmission({ jobFile, input, output, args }, folder);
+    runs.set(name, { folder, output, local: `${output} local` });
+  }
+
+  const totalsOf = (name) => totalsIn(runs.get(name).folder, `this log:\n${log.slice(-5000)}\n`);
+
+  function failureOf(name) {
+    try {
+      totalsOf(name);
+    } catch (error) {
+      if (name !== 'existing') expect(fs.existsSync(runs.get(name).output), 'the output folder').to.equal(false);
+      return error;
+    }
+    throw new Error('The job succeeded');
+  }
+
+  before(async () => {
+    root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'spillway-cluster-')));
+    input = writeInputs(join(root, 'input'));
+    fs.writeFileSync(join(input, 'not:gzip.gz'), Buffer.from([0x1f, 0x8b, 8, 0]));
+    for (const name of Object.keys(jobs)) await prepare(name, ANSWERS, { name, onSpark: true, kills: true });
+    for (const [name, args] of Object.entries(failures)) await prepare(name, FAILURES, args);
+    fs.mkdirSync(runs.get('existing').output);
+    fs.writeFileSync(join(runs.get('existing').output, 'part-00000'), 'mine');
+
+    const folders = [...runs.values()].map(({ folder }) => folder);
+    const words = ['--master', MASTER, ...LOOPBACK, ...SMALL_TASKS, MANY_JOBS, DRIVER, ...folders];
+    const { error, stdout, stderr } = spawnSync('spark-submit', words, { encoding: 'utf8', maxBuffer: 2 ** 28 });
+    if (error) throw error;
+    log = stderr + stdout;
+  });
+
+  after(() => fs.rmSync(root, { recursive: true, force: true }));
+
+  for (const name of Object.keys(jobs)) {
+    it(`${name}, as the local engine does`, async () => {
+      const { output, local } = runs.get(name);
+      expect(totalsOf(name)).to.deep.equal(await runLocally(name, input, local));
+      const parts = partsOf(output);
+      const text = name === CSV ? 'id,text\n' + parts.map((part) => part.replace('id,text\n', '')).join('') : parts.join('');
+      expect(text.split('\n')).to.deep.equal(textOf(written(local)).split('\n'));
+    });
+  }
+
+  it('shares a sort among its parts, though most keys are equal', () => {
+    const lengths = partsOf(runs.get('sorts stably, into gzipped parts').output).map((part) => part.length);
+    expect(lengths).to.have.length(3);
+    expect(Math.max(...lengths)).to.be.below(2 * Math.min(...lengths));
+  });
+
+  it('writes a part for each partition, and a header in each', () => {
+    const starts = partsOf(runs.get(CSV).output).map((part) => part.slice(0, 10));
+    expect(starts).to.deep.equal(['id,text\n', 'id,text\n0,', 'id,text\n', 'id,text\n1,']);
+  });
+
+  it('tells onError of each record once, with its line and index in the whole input', () => {
+    const { output, local } = runs.get(KILLED);
+    expect(['mapper', 'reducer'].filter((task) => fs.existsSync(`${output}.${task}`))).to.have.length(2);
+    const rejects = textOf(`${output}.rejects`);
+    expect(rejects).to.equal(textOf(`${local}.rejects`));
+    expect(rejects.match(/"line":\d+/g)).to.deep.equal(['"line":251', '"line":1251', '"line":2251']);
+  });
+
+  it("fails with a function's own error, stack and place", () => {
+    const error = failureOf('throws');
+    expect(error).to.be.instanceOf(RangeError);
+    const file = `${input}/events.jsonl`;
+    expect(error).to.include({ message: 'The amount is wrong', code: 'E_AMOUNT', stage: 'map', file, line: 4 });
+    expect(error.stack).to.match(/checkAmount \(.*jobs\/failures\.js:6:/);
+  });
+
+  it('fails if a task exits early with status 0', () => {
+    expect(failureOf('exits').message).to.include('exited with status 0 before it had finished');
+  });
+
+  it('fails for a field that no task saw', () => {
+    expect(failureOf('misspelt').message).to.include("group: No record has the field 'Key'. Did you mean 'key'?");
+  });
+
+  it('fails for input that is missing or damaged', () => {
+    expect(failureOf('missing').code).to.equal('SPILLWAY_NO_INPUT');
+    expect(failureOf('damaged').message).to.match(/^readJsonl: Cannot read .*not:gzip.gz: its gzip data is cut short/);
+  });
+
+  it('refuses an output folder that exists, and leaves it alone', () => {
+    const { output } = runs.get('existing');
+    expect(failureOf('existing').message).to.include('exists already');
+    expect(partsOf(output)).to.deep.equal(['mine']);
+  });
+});

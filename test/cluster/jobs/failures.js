@@ -1,0 +1,36 @@
+// Jobs that must be refused, or fail. `args.name` picks one, and `input` is the folder of inputs.js.
+import { PassThrough } from 'node:stream';
+import * as s from 'spillway';
+
+function checkAmount(event) {
+  if (event.id === 3) throw Object.assign(new RangeError('The amount is wrong'), { code: 'E_AMOUNT' });
+  return event;
+}
+
+const middles = {
+  nothing: () => [],
+  throws: () => [s.map(checkAmount)],
+  exits: () => [s.map(() => process.exit(0))],
+  hangs: () => [s.map(() => new Promise(() => {}))],
+  misspelt: () => [s.group({ by: 'Key' })],
+  foreign: () => [new PassThrough({ objectMode: true })],
+  generator: () => [
+    async function* tidy(records) {
+      yield* records;
+    },
+  ],
+  comparator: () => [s.sort((a, b) => a.id - b.id)],
+  arrayJoin: () => [s.join([{ id: 1 }], { on: 'id' })],
+  reparsed: () => [s.toJsonl(), s.parseJsonl()],
+};
+
+const endings = {
+  drained: () => s.drain(),
+  branched: (output) => s.partition({ count: 2, to: (index) => s.writeJsonl(`${output}-${index}`) }),
+};
+
+export default ({ input, output, args: { name, file = 'events.jsonl' } }) => [
+  s.readJsonl(`${input}/${file}`),
+  ...(middles[name]?.() ?? []),
+  endings[name]?.(output) ?? s.writeJsonl(output),
+];
