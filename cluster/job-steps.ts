@@ -1,4 +1,6 @@
 // From the streams that a job file returns to their steps. Whatever cannot be distributed is refused here, by name.
+import { formatOfPath } from '../cli/formats.js';
+import { formatterFor } from '../cli/output.js';
 import { SpillwayError } from '../lib/errors.js';
 import { type Link, linkOf } from '../lib/fusion/link.js';
 import type { Step } from '../lib/plan/steps.js';
@@ -17,7 +19,7 @@ function describe(stage: unknown): string {
   return typeof className === 'string' && className !== '' ? `an instance of ${className}` : preview(stage);
 }
 
-export function stepsOfJob(stages: unknown): Step[] {
+export function stepsOfJob(stages: unknown, output: unknown): Step[] {
   if (!Array.isArray(stages) || stages.length === 0) {
     throw new SpillwayError('SPILLWAY_BAD_OPTION', `The job must return an array of stages, not ${preview(stages)}`);
   }
@@ -29,8 +31,14 @@ export function stepsOfJob(stages: unknown): Step[] {
   });
   const steps = stepsOf(links);
   const last = steps[steps.length - 1];
-  if (!last.to) throw refusal(`a job that ends with ${last.name}`, `End it with ${WRITERS}`);
-  return steps;
+  if (last.to) return steps;
+  if (typeof output !== 'string')
+    throw refusal('a job that writes to standard output', 'Give --output with a new folder');
+  const formatted =
+    last.operation.kind === 'format'
+      ? steps
+      : [...steps, ...linkOf(formatterFor(formatOfPath(output) ?? 'jsonl'))!.steps];
+  return formatted.with(-1, { ...formatted[formatted.length - 1], to: { path: output } });
 }
 
 function stepsOf(links: Link[]): Step[] {

@@ -110,7 +110,7 @@ async function loadSteps(bundle: Bundle, { input, output, args }: JobArguments) 
     throw new SpillwayError('SPILLWAY_MODULE_FAILED', message);
   }
   const stages: unknown = (job as (given: JobArguments) => unknown)({ input, output, args });
-  return stepsOfJob(stages instanceof Promise ? await stages : stages);
+  return stepsOfJob(stages instanceof Promise ? await stages : stages, output);
 }
 
 function formatOf({ units }: Phase) {

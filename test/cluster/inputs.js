@@ -10,7 +10,23 @@ export const FAILURES = fileURLToPath(new URL('jobs/failures.js', import.meta.ur
 export const EVENT_COUNT = 3000;
 
 // JavaScript puts the emoji before U+FF5E; their bytes go the other way round.
-const AWKWARD = ['a\tb', 'a\nb', 'a\r\n', '', '😀', '\uff5e', '\ud800', 'a\0', '1', 1, -1.5, null, true, [1, 'a'], { a: 1 }];
+const AWKWARD = [
+  'a\tb',
+  'a\nb',
+  'a\r\n',
+  '',
+  '😀',
+  '\uff5e',
+  '\ud800',
+  'a\0',
+  '1',
+  1,
+  -1.5,
+  null,
+  true,
+  [1, 'a'],
+  { a: 1 },
+];
 
 const range = (count, item) => Array.from({ length: count }, (_, at) => item(at));
 const jsonl = (records) => records.map((record) => JSON.stringify(record) + '\n').join('');
@@ -23,13 +39,17 @@ export function writeInputs(folder) {
     amount: (id * 7919) % 500,
     note: `note ${id} `.repeat(4),
   }));
-  const rows = (from, row) => range(2000, (at) => row(from + at, `"line ${at}\nof ""${from}"", é, ${'x'.repeat(40)}"`)).join('\r\n');
-  const lines = (name, count) => range(count, (at) => `${['😀', '\uff5e', 'é\t', ''][at % 4]}${(at * 7919) % 1009} ${name}`);
+  const rows = (from, row) =>
+    range(2000, (at) => row(from + at, `"line ${at}\nof ""${from}"", é, ${'x'.repeat(40)}"`)).join('\r\n');
+  const lines = (name, count) =>
+    range(count, (at) => `${['😀', '\uff5e', 'é\t', ''][at % 4]}${(at * 7919) % 1009} ${name}`);
   const files = {
     'events.jsonl': jsonl(events),
     'flawed.jsonl': jsonl(events).replace(/^\{"id":\d*250,/gm, '{broken'),
     'empty.jsonl': '',
-    'right side/keys.jsonl.gz': gzipSync(jsonl(range(200, (at) => ({ key: AWKWARD[at] ?? `user ${at % 150}`, n: at % 2 })))),
+    'right side/keys.jsonl.gz': gzipSync(
+      jsonl(range(200, (at) => ({ key: AWKWARD[at] ?? `user ${at % 150}`, n: at % 2 }))),
+    ),
     'tables/1.csv': 'id,text\r\n' + rows(0, (id, text) => `${id},${text}`),
     'tables/2.csv.gz': gzipSync('Text;ID\r\n' + rows(2000, (id, text) => `${text};${id}`)),
     'texts/a: $(marked) é.txt': '\ufeff' + lines('marked', 12_000).join('\r\n'),

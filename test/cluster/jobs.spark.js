@@ -12,7 +12,11 @@ import { conf, LOOPBACK, MASTER } from './pyspark.js';
 
 const DRIVER = fileURLToPath(new URL('../../build/cluster/driver', import.meta.url));
 const MANY_JOBS = fileURLToPath(new URL('many-jobs.py', import.meta.url));
-const SMALL_TASKS = conf({ 'spark.spillway.taskBytes': 130_000, 'spark.spillway.partitions': 3, 'spark.task.maxFailures': 2 });
+const SMALL_TASKS = conf({
+  'spark.spillway.taskBytes': 130_000,
+  'spark.spillway.partitions': 3,
+  'spark.task.maxFailures': 2,
+});
 const KILLED = 'skips and reports bad records once, though tasks are killed';
 const CSV = 'partitions CSV, with one header for all parts';
 
@@ -79,7 +83,8 @@ describe(`jobs on ${MASTER}`, () => {
       const { output, local } = runs.get(name);
       expect(totalsOf(name)).to.deep.equal(await runLocally(name, input, local));
       const parts = partsOf(output);
-      const text = name === CSV ? 'id,text\n' + parts.map((part) => part.replace('id,text\n', '')).join('') : parts.join('');
+      const text =
+        name === CSV ? 'id,text\n' + parts.map((part) => part.replace('id,text\n', '')).join('') : parts.join('');
       expect(text.split('\n')).to.deep.equal(textOf(written(local)).split('\n'));
     });
   }
