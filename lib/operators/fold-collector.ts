@@ -75,10 +75,10 @@ export class FoldCollector extends Collector {
 
   /** A bad key is `group`'s fault, at a record. A bad value is `reduce`'s, at a key, as when the two are apart. */
   private foldGrouped(key: unknown, value: unknown): void {
-    const slot = this.intern(key);
+    const original = this.writeKey(key);
     try {
       this.folds.read(value);
-      this.buffer.add(slot, false);
+      this.buffer.add(original);
     } catch (error) {
       this.tally.skip(error, value, [key]);
     }
