@@ -1,8 +1,10 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { defineAggregate } from './aggregate.js';
 import { exitOnOutputError, exitWith, reworded, say, USAGE_STATUS } from './messages.js';
 import { defineRun } from './run.js';
+import { defineSort } from './sort.js';
 
 const EXAMPLES = `
 Examples:
@@ -22,7 +24,7 @@ async function main(): Promise<void> {
     .addHelpText('after', EXAMPLES)
     .configureOutput({ outputError: (text) => say(text.replace(/^error: /, '')) })
     .exitOverride();
-  defineRun(program);
+  for (const define of [defineSort, defineAggregate, defineRun]) define(program);
   await program.parseAsync();
 }
 

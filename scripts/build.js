@@ -15,6 +15,7 @@ const bundles = {
   index: 'streams/index.ts',
   'spillway-worker': 'lib/workers/spillway-worker.ts',
   cli: 'cli/main.ts',
+  'typed-fields': 'cli/typed-fields.ts',
   ...clusterBundles,
 };
 const sources = ['lib', 'streams', 'cli', 'cluster']

@@ -1,0 +1,102 @@
+// The flags that `sort` and `aggregate` share: how the input is read, and how the output is written.
+import { type Command, Option } from 'commander';
+import type { DateOrder, DecimalMark } from '../lib/formats/csv/dialect.js';
+import { delimiter } from '../lib/formats/csv/rules.js';
+import type { WriteCsvOptions } from '../lib/formats/write-options.js';
+import { encodingRule } from '../lib/input/encoding-names.js';
+import { size, text, wholeNumber } from '../lib/options.js';
+import { fromModule } from '../streams/index.js';
+import type { Field } from './fields.js';
+import { addCommonFlags, checked, type CommonFlags, digits, formatFlag, repeated } from './flags.js';
+import { type FormatName, isTable } from './formats.js';
+import { UsageError } from './messages.js';
+import type { TypedFields } from './typed-fields.js';
+
+export interface DataFlags extends CommonFlags {
+  from?: FormatName;
+  encoding?: string;
+  maxRecordSize?: string;
+  onError?: 'skip';
+  delimiter?: string;
+  skipLines?: number;
+  header: boolean;
+  quote: boolean;
+  decimal?: DecimalMark;
+  dateOrder?: DateOrder;
+  nulls?: string[];
+  pick?: string;
+  outputDelimiter?: string;
+  escapeFormulas: boolean;
+  bom?: boolean;
+}
+
+// A tab is hard to type in a shell.
+const aDelimiter = checked(delimiter, (given) => (given === '\\t' || given === 'tab' ? '\t' : given));
+
+export function addDataFlags(command: Command): Command {
+  const onError = new Option('--on-error <action>', 'what a bad record does').choices(['fail', 'skip']);
+  command
+    .argument('[files...]', 'files, folders or globs, also .gz; none or - is standard input')
+    .optionsGroup('Input:')
+    .addOption(formatFlag('--from <format>', 'default: by extension, or lines'))
+    .option('--encoding <name>', 'such as windows-1251 (default: detected)', checked(encodingRule))
+    .option('--delimiter <char>', "CSV: between cells, or 'tab' (default: detected)", aDelimiter)
+    .option('--skip-lines <count>', 'CSV: lines above the header', checked(wholeNumber(0), digits))
+    .option('--no-header', 'CSV: the first row is data; name columns 1, 2, 3')
+    .option('--no-quote', 'CSV: quotes are ordinary text')
+    .option('--pick <path>', 'JSON: where the array is, such as data.items', checked(text))
+    .addOption(new Option('--decimal <mark>', 'settles 1,234 and 1.234').choices(['.', ',']))
+    .addOption(new Option('--date-order <order>', 'settles 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
+    .option('--nulls <text>', 'means no number or date, such as NA (repeatable)', repeated)
+    .option('--max-record-size <size>', 'the longest record (default: 64MB)', checked(size))
+    .addOption(onError)
+    .on('option:on-error', (action) => action === 'fail' && command.setOptionValue('onError', undefined))
+    .optionsGroup('Output:')
+    .option('-o, --output <path>', 'replaced only on success; .gz is compressed', checked(text))
+    .addOption(formatFlag('--to <format>', "default: by extension, or the input's"))
+    .option('--output-delimiter <char>', 'CSV: between cells', aDelimiter)
+    .option('--no-escape-formulas', "CSV: no ' before text that starts with = + - or @")
+    .option('--bom', 'CSV: start with a byte-order mark, for Excel');
+  return addCommonFlags(command);
+}
+
+function refuseUnless(applies: boolean, what: string, given: Record<string, boolean>): void {
+  const flag = Object.keys(given).find((name) => given[name]);
+  if (flag && !applies) throw new UsageError(`${flag} is for ${what}`);
+}
+
+export function checkReadFlags(format: FormatName, flags: DataFlags): void {
+  const instead = `and the input is read as ${format}. Name its format with --from`;
+  refuseUnless(format === 'json', `JSON, ${instead}`, { '--pick': flags.pick !== undefined });
+  refuseUnless(isTable(format), `CSV, ${instead}`, {
+    '--delimiter': flags.delimiter !== undefined,
+    '--skip-lines': flags.skipLines !== undefined,
+    '--no-header': !flags.header,
+    '--no-quote': !flags.quote,
+  });
+}
+
+export function csvOutputOptions(format: FormatName, flags: DataFlags): WriteCsvOptions {
+  const { outputDelimiter, escapeFormulas, bom } = flags;
+  refuseUnless(isTable(format), `CSV, and the output is ${format}. Name its format with --to`, {
+    '--output-delimiter': outputDelimiter !== undefined,
+    '--bom': bom === true,
+  });
+  return { delimiter: outputDelimiter, escapeFormulas, bom };
+}
+
+/** The context of the functions in typed-fields.ts. */
+export function typedFieldsOf(fields: Field[], flags: DataFlags, delimiter = ','): TypedFields {
+  const columns = fields.map(({ name, type }) => ({
+    ...{ field: name, cell: 0, spare: false },
+    type: type === 'number' || type === 'date' ? type : ('string' as const),
+    decimal: type === 'number' ? flags.decimal : undefined,
+    dateOrder: type === 'date' ? flags.dateOrder : undefined,
+  }));
+  return { columns, delimiter, nulls: flags.nulls ?? [] };
+}
+
+export function typedFunction(name: 'typedKey' | 'withTypes', part = 0) {
+  const url = new URL(`./typed-fields.js?part=${part}`, import.meta.url);
+  return fromModule<(record: unknown, fields: TypedFields) => unknown>(url, name);
+}

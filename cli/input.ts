@@ -1,0 +1,122 @@
+// The input of `sort` and `aggregate`: which files, in what format, and the streams that read them.
+import { Readable } from 'node:stream';
+import type { CsvType, ReadCsvOptions } from '../lib/formats/csv/options.js';
+import { findFiles, type InputFile } from '../lib/input/find-files.js';
+import { openFile } from '../lib/input/open-file.js';
+import { LiveSource, type Source } from '../lib/input/source.js';
+import * as stages from '../streams/index.js';
+import { checkReadFlags, type DataFlags } from './data-flags.js';
+import type { Field } from './fields.js';
+import { type FormatName, formatOfPath, isTable } from './formats.js';
+import { UsageError } from './messages.js';
+import { STANDARD_INPUT } from './output.js';
+import { Rewindable } from './rewindable.js';
+import { peekTable, type Table } from './table.js';
+
+/** What a line is called where a field must be named. */
+export const LINE_FIELD = 'line';
+
+export class Input {
+  /** Set where the bytes can be read only once, and their top has been looked at. */
+  private live: Rewindable | undefined;
+
+  private constructor(
+    readonly format: FormatName,
+    /** Empty for standard input. */
+    private readonly files: InputFile[],
+    private readonly flags: DataFlags,
+  ) {}
+
+  static async find(paths: string[], fields: Field[], flags: DataFlags): Promise<Input> {
+    if (paths.length === 0 && process.stdin.isTTY) {
+      throw new UsageError('Name the files to read, or - to type the records');
+    }
+    const named = paths.map((path) => (path === '-' ? STANDARD_INPUT : path));
+    const files = named.every((path) => path === STANDARD_INPUT) ? [] : await findFiles(named);
+    const format = flags.from ?? formatOf(files, fields);
+    checkReadFlags(format, flags);
+    const stray = format === 'lines' && fields.find(({ name }) => name !== '' && name !== LINE_FIELD);
+    if (stray) throw new UsageError(`Lines have one field, '${LINE_FIELD}', and no '${stray.name}'`);
+    return new Input(format, files, flags);
+  }
+
+  /** Whether `peek` sees every file. A pipe among other inputs cannot be read twice. */
+  get canPeekAll(): boolean {
+    return this.files.length <= 1 || this.files.every(({ size }) => size !== undefined);
+  }
+
+  /** The tops of the CSV files that have rows, or of the first `most`. */
+  async peek(wanted: Field[], most = Infinity): Promise<Table[]> {
+    const { signal } = new AbortController();
+    const options = this.csvOptions();
+    const types = Object.fromEntries(wanted.map(({ name }) => [name, 'string' as const]));
+    const tables: Table[] = [];
+    // The wanted names help to tell a header from a title, but are refused if they are column numbers or mistakes.
+    const look = async (file: string | undefined, open: () => Source | Promise<Source>) => {
+      const peek = { file, options, earlierFields: tables.at(0)?.fields };
+      const table =
+        (await peekTable(await open(), { ...peek, options: { ...options, types } })) ??
+        (await peekTable(await open(), peek));
+      if (table) tables.push(table);
+    };
+    const first = this.files.at(0);
+    if (this.files.length <= 1 && first?.size === undefined) {
+      const live = (this.live = new Rewindable(first ? (await openFile(first.path, signal)).chunks : process.stdin));
+      await look(first?.path, () => new LiveSource(live.start(), signal));
+    }
+    for (const { path, size } of this.files) {
+      if (size === undefined || tables.length >= most) break;
+      await look(path, () => openFile(path, signal));
+    }
+    return tables;
+  }
+
+  /** The streams that give the records. Without a header, `table` says how many cells a row has. */
+  streams(types: Record<string, CsvType> = {}, table?: Table): unknown[] {
+    const { format, flags, live } = this;
+    const text = { encoding: flags.encoding, maxRecordSize: flags.maxRecordSize, onError: flags.onError };
+    const paths = this.files.map(({ path }) => path);
+    const bytes = live ? Readable.from(live.whole(), { objectMode: false }) : paths.length === 0 && process.stdin;
+    const open = <Options>(
+      read: (paths: string[], options: Options) => unknown,
+      parse: (options: Options) => unknown,
+      options: Options,
+    ) => (bytes ? [bytes, parse(options)] : [read(paths, options)]);
+    if (isTable(format)) {
+      const options = { ...this.csvOptions(), ...text, types, columns: flags.header ? undefined : table?.fields };
+      return open<typeof options>(stages.readCsv, stages.parseCsv, options);
+    }
+    if (format === 'json') return open(stages.readJson, stages.parseJson, { ...text, pick: flags.pick });
+    return format === 'jsonl'
+      ? open(stages.readJsonl, stages.parseJsonl, text)
+      : open(stages.readLines, stages.parseLines, text);
+  }
+
+  private csvOptions(): ReadCsvOptions {
+    const { encoding, maxRecordSize, header, skipLines, decimal, dateOrder, nulls, from, quote } = this.flags;
+    const delimiter = this.flags.delimiter ?? (from === 'tsv' ? '\t' : undefined);
+    const options = {
+      encoding,
+      maxRecordSize,
+      header: header && undefined,
+      delimiter,
+      skipLines,
+      decimal,
+      dateOrder,
+      nulls,
+    };
+    return { ...options, quote: quote ? undefined : false };
+  }
+}
+
+function formatOf(files: InputFile[], fields: Field[]): FormatName {
+  const formats = files.map(({ path }) => formatOfPath(path));
+  const other = formats.findIndex((format) => format !== formats[0]);
+  if (other >= 0) {
+    throw new UsageError(`${files[0].path} and ${files[other].path} seem to differ in format. Name one with --from`);
+  }
+  if (formats[0]) return formats[0];
+  if (fields.every(({ name }) => name === '' || name === LINE_FIELD)) return 'lines';
+  const what = files.at(0)?.path ?? 'standard input';
+  throw new UsageError(`Say what ${what} holds with --from csv, tsv, jsonl or json`);
+}
