@@ -40,8 +40,13 @@ const NATIVE_COPY_LENGTH = 256;
 
 /** Moves eight bytes as one double, and lets the last move overlap the one before. */
 function copyShort(from: DataView, start: number, into: DataView, to: number, length: number): void {
-  if (length < 8) {
+  if (length < 4) {
     for (let at = 0; at < length; at++) into.setUint8(to + at, from.getUint8(start + at));
+    return;
+  }
+  if (length < 8) {
+    into.setInt32(to, from.getInt32(start, true), true);
+    into.setInt32(to + length - 4, from.getInt32(start + length - 4, true), true);
     return;
   }
   const last = length - 8;
@@ -83,10 +88,14 @@ export class ByteWriter implements ByteSource {
   }
 
   append(source: ByteSource, start: number, end: number): void {
+    this.reserve(end - start);
+    this.overwrite(this.length, source, start, end);
+    this.length += end - start;
+  }
+
+  /** There must be room. The two ranges may not overlap. */
+  overwrite(to: number, source: ByteSource, start: number, end: number): void {
     const length = end - start;
-    this.reserve(length);
-    const to = this.length;
-    this.length = to + length;
     if (length < NATIVE_COPY_LENGTH) copyShort(source.view, start, this.view, to, length);
     else this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, length), to);
   }

@@ -106,6 +106,16 @@ export class Link {
     else this.startSoon();
   }
 
+  /** Takes a record past Writable's bookkeeping, which costs more than a cheap function does, if that has nothing to do. */
+  offer(record: unknown): boolean {
+    const { feed } = this;
+    const stream = this.stream as Writable;
+    if (feed === undefined || !feed.hasRoom || record === null) return false;
+    if (!stream.writable || stream.writableLength > 0 || stream.writableCorked > 0) return false;
+    feed.add(record);
+    return true;
+  }
+
   write(record: unknown, callback: Callback): void {
     const feed = this.feed ?? this.openFeed();
     if (!feed) this.refuse('write to');

@@ -93,6 +93,11 @@ export class StageStream extends Duplex {
     this.#link.read();
   }
 
+  override write(chunk: unknown, encoding?: BufferEncoding | Callback, callback?: Callback): boolean {
+    if (encoding === undefined && callback === undefined && !this.#takesBytes && this.#link.offer(chunk)) return true;
+    return super.write(chunk, encoding as BufferEncoding, callback);
+  }
+
   override _write(chunk: unknown, _encoding: string, callback: Callback): void {
     // Bytes are copied, because a writer may fill its buffer again as soon as it is called back.
     this.#link.write(this.#takesBytes ? Buffer.from(chunk as Buffer) : chunk, callback);

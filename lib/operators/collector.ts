@@ -38,6 +38,7 @@ export abstract class Collector implements Consumer {
   begin(tally: Tally): void {
     this.tally = tally;
     this.sequence = tally.work.task.sequence;
+    this.combiner?.beginTask(this.sequence, tally.work.task.inputBytes);
   }
 
   push(record: unknown): Wait {

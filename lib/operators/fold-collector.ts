@@ -6,7 +6,6 @@ import type { FoldSet } from './folding.js';
 import { asGroup, isPair, type Shape } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import { StateBuffer } from './state-buffer.js';
-import type { Tally } from './tally.js';
 
 /** Every record has the same key: the empty list. */
 export const ONE_GROUP: KeySpec<never> = { parts: [], list: true };
@@ -36,11 +35,6 @@ export class FoldCollector extends Collector {
     this.projection = { fields, keepsRecord: false };
   }
 
-  override begin(tally: Tally): void {
-    super.begin(tally);
-    this.buffer.beginTask(this.sequence, tally.work.task.inputBytes);
-  }
-
   protected take(record: unknown): void {
     if (this.shape !== 'records' && isPair(record)) this.fold(record[0], record[1]);
     else if (this.shape === 'pairs') this.foldGroup(asGroup(record));
@@ -63,14 +57,16 @@ export class FoldCollector extends Collector {
       return false;
     }
     if (!this.keys.writeRow(buffer.beginKey(), row)) return false;
-    buffer.add(undefined);
+    buffer.add(undefined, undefined);
     return true;
   }
 
   private fold(key: unknown, value: unknown): void {
     if (this.grouped) return this.foldGrouped(key, value);
     this.folds.read(value);
-    this.buffer.add(this.writeKey(key));
+    const known = this.buffer.recall(key);
+    if (known === undefined) this.buffer.add(this.writeKey(key), key);
+    else this.buffer.addTo(known);
   }
 
   /** A bad key is `group`'s fault, at a record. A bad value is `reduce`'s, at a key, as when the two are apart. */

@@ -103,7 +103,7 @@ export class FoldSet {
   /** What each fold has read of the value in hand. */
   readonly reads: unknown[];
   readonly folds: BoundFold['fold'][];
-  private readonly anyCustom: boolean;
+  readonly anyCustom: boolean;
 
   constructor(readonly bound: BoundFold[]) {
     this.reads = bound.map(() => undefined);

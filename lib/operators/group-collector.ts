@@ -33,16 +33,22 @@ export class GroupCollector extends Collector {
     if (this.options.codec) writeValue(out, this.stored(record));
     else if (group) for (const value of group.values) writeValue(out, value);
     else writeValue(out, paired ? record[1] : record);
-    const exact = this.keys.write(buffer.beginKey(), key);
-    buffer.add(buffer.intern(this.sequence, exact ? undefined : key), this.sequence);
+    buffer.add(buffer.recall(key) ?? this.lookUp(key));
   }
 
   protected takeRow(row: ScannedRow): boolean {
     const { buffer } = this;
     if (!this.keys.writeRow(buffer.beginKey(), row)) return false;
     this.writeRowValue(buffer.beginValue(), row);
-    buffer.add(buffer.intern(this.sequence, undefined), this.sequence);
+    buffer.add(buffer.intern(undefined));
     return true;
+  }
+
+  private lookUp(key: unknown): number {
+    const { buffer } = this;
+    const number = buffer.intern(this.keys.write(buffer.beginKey(), key) ? undefined : key);
+    buffer.remember(key, number);
+    return number;
   }
 }
 
@@ -56,7 +62,7 @@ export class DistinctCollector extends Collector {
 
   constructor(key: KeySpec<unknown> | undefined, options: CollectorOptions) {
     super(options);
-    this.combiner = this.seen = new SeenKeys(this.store, MOST_SEEN_BYTES);
+    this.combiner = this.seen = new SeenKeys(this.store, MOST_SEEN_BYTES, false);
     const wholeRecord = { call: (record: unknown) => this.stored(record) };
     this.keys = new KeyReader(
       key ?? { parts: [{ by: wholeRecord, descending: false }], list: false },
@@ -76,13 +82,13 @@ export class DistinctCollector extends Collector {
     const keyEnd = out.length;
     // A repeat is still encoded: whether a record is refused must not depend on which thread saw its key first.
     writeValue(out, this.stored(record));
-    if (this.seen.isNew(this.sequence)) this.store.buffer.add(keyEnd, this.sequence);
+    if (this.seen.isNew()) this.store.buffer.add(keyEnd, this.sequence);
   }
 
   protected takeRow(row: ScannedRow): boolean {
     const key = this.seen.beginKey();
     if (!this.keys.writeRow(key, row)) return false;
-    if (!this.seen.isNew(this.sequence)) return true;
+    if (!this.seen.isNew()) return true;
     const out = this.store.buffer.begin();
     out.append(key, 0, key.length);
     const keyEnd = out.length;

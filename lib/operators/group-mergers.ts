@@ -6,21 +6,36 @@ import type { FoldSet } from './folding.js';
 import { isThenable, type UserFunction } from './functions.js';
 import { Values, ValueSource } from './group-values.js';
 import type { Shape } from './grouping.js';
+import type { JsonRowWriter } from './json-row-writer.js';
 import type { Merger, MergerOptions } from './merger.js';
+import { textTargetFor } from './record-mergers.js';
 import { isGenerator, Spreader } from './spread.js';
 import { Halt, type Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';
+import type { TextTarget } from './text-target.js';
+
+const UNREAD = Symbol('unread');
 
 /** Handles the groups of one task. `tally.in` counts them. */
 export abstract class GroupHandler extends Spreader {
-  protected key: unknown;
+  private decodedKey: unknown;
 
   constructor(
     protected readonly source: ValueSource,
     protected readonly tally: Tally,
-    private readonly next: Consumer,
+    protected readonly next: Consumer,
   ) {
     super(tally.work.port);
+  }
+
+  /** Decoded only if it is asked for. */
+  protected get key(): unknown {
+    if (this.decodedKey === UNREAD) this.decodedKey = this.source.groups.key();
+    return this.decodedKey;
+  }
+
+  protected set key(key: unknown) {
+    this.decodedKey = key;
   }
 
   async handleAll(): Promise<void> {
@@ -55,7 +70,7 @@ export abstract class GroupHandler extends Spreader {
   private handleUntilWait(): Wait {
     for (this.checkSource(); this.source.nextGroup(); this.checkSource()) {
       this.tally.in++;
-      this.key = this.source.groups.key();
+      this.decodedKey = UNREAD;
       const wait = this.handle();
       if (wait !== undefined) return wait;
     }
@@ -132,12 +147,15 @@ export interface FoldOutput {
   early: boolean;
   /** `results` is reused. */
   toRecord(key: unknown, results: unknown[]): unknown;
+  /** Set if a record is just a key and results, in this order. */
+  json?: JsonRowWriter;
   /** There is a record even for no input. */
   always: boolean;
 }
 
 export class FoldHandler extends GroupHandler {
   private readonly states: unknown[];
+  private readonly jsonl: TextTarget | undefined;
 
   constructor(
     private readonly plan: FoldOutput,
@@ -145,6 +163,7 @@ export class FoldHandler extends GroupHandler {
   ) {
     super(...base);
     this.states = plan.folds.folds.map(() => undefined);
+    this.jsonl = plan.json && textTargetFor(this.next, 'jsonl');
   }
 
   override async handleAll(): Promise<void> {
@@ -189,13 +208,17 @@ export class FoldHandler extends GroupHandler {
   }
 
   private finish(): Wait {
-    const { states, key, plan } = this;
-    const { folds } = plan.folds;
+    const { states, plan, jsonl } = this;
+    const { folds, anyCustom } = plan.folds;
+    const key = anyCustom ? this.key : undefined;
     try {
       for (let at = 0; at < folds.length; at++) states[at] = folds[at].finish(states[at], key);
     } catch (error) {
       return this.failed(error);
     }
-    return this.output(plan.toRecord(key, states));
+    const { groups } = this.source;
+    if (jsonl === undefined || !plan.json!.takes(groups, states)) return this.output(plan.toRecord(this.key, states));
+    this.tally.out++;
+    return plan.json!.write(groups, states, jsonl);
   }
 }

@@ -25,11 +25,19 @@ export async function pushRecords(
   work: Work,
   next: Consumer,
 ): Promise<void> {
-  for (let at = 0; at < records.length; at++) {
-    if (lines !== undefined) work.line = lines[at];
-    const wait = next.push(records[at]);
-    if (wait !== undefined) await wait;
-  }
+  let at = 0;
+  // The loop is kept out of the async function, whose variables live on the heap.
+  const pushUntilWait = (): Wait => {
+    for (let index = at; index < records.length; index++) {
+      if (lines !== undefined) work.line = lines[index];
+      const wait = next.push(records[index]);
+      if (wait === undefined) continue;
+      at = index + 1;
+      return wait;
+    }
+    return undefined;
+  };
+  for (let wait; (wait = pushUntilWait()); ) await wait;
 }
 
 /** Stands in a batch for input that could not be parsed, so that faults keep their order among records. */

@@ -7,6 +7,7 @@ import type { JoinType } from '../plan/steps.js';
 import type { EntryCursor } from '../shuffle/entry.js';
 import { GroupReader } from '../shuffle/group-reader.js';
 import { ReplayBuffer } from '../shuffle/replay-buffer.js';
+import { literal } from './json-row-writer.js';
 import type { Merger, MergerOptions } from './merger.js';
 import { RecordReader, textTargetFor } from './record-mergers.js';
 import type { Tally } from './tally.js';
@@ -83,12 +84,6 @@ function isNull(part: unknown): boolean {
 
 function sideOf({ values, entryEnd }: GroupReader): Side {
   return { source: values, start: values.position, end: entryEnd };
-}
-
-function literal(text: string): ByteWriter {
-  const bytes = new ByteWriter();
-  bytes.length = bytes.bytes.write(text);
-  return bytes;
 }
 
 /** Emits joined records; as bytes, if both sides are still JSON text and the output is JSONL. */

@@ -7,6 +7,7 @@ import { functionOf, refusePromise } from './functions.js';
 import { ArrayHandler, FoldHandler, type FoldOutput, FunctionHandler, groupMerger } from './group-mergers.js';
 import { shapeOf } from './grouping.js';
 import { JoinMerger } from './join-merger.js';
+import { JsonRowWriter } from './json-row-writer.js';
 import type { Merger, MergerOptions } from './merger.js';
 import { DistinctMerger, RecordReader, SortMerger, TaggingMerger } from './record-mergers.js';
 import { comparisonOf } from './sort-collectors.js';
@@ -43,6 +44,7 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
         folds: bindFolds(operation, context, watch),
         early: foldsEarly(operation),
         toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
+        json: operation.kind === 'reduce' ? new JsonRowWriter() : jsonRowWriter(operation),
         always: operation.kind === 'aggregate' && !operation.key,
       };
       return groupMerger(shape, options, (...base) => new FoldHandler(output, ...base));
@@ -60,6 +62,12 @@ function limitFor(memory: number | undefined): number {
 export function converting(half: Call<unknown> | undefined, context: unknown): (value: unknown) => unknown {
   const convert = half && functionOf(half);
   return convert ? (value) => refusePromise(convert(value, context), 'A codec') : (value) => value;
+}
+
+function jsonRowWriter({ key, keyNames, names }: ShuffleOperation<unknown> & { kind: 'aggregate' }) {
+  const all = [...keyNames, ...names];
+  // An object moves a field whose name is a number to its front.
+  return key && !key.list && !all.some((name) => /^\d+$/.test(name)) ? new JsonRowWriter(all) : undefined;
 }
 
 function rowMaker({

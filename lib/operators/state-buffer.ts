@@ -21,10 +21,7 @@ const BATCH = 128;
 /** In place of a key's first state, if the user's aggregator refused the only value that it was given. */
 const NO_STATE = Symbol('no state');
 
-/**
- * Aggregators' states, by key. Where order matters, a state covers only tasks that follow each other, so that the merge
- * can put states from different threads in input order.
- */
+/** Aggregators' states, by key. */
 export class StateBuffer extends Combiner {
   private states: unknown[] = [];
   /** For each key whose states can grow: how many values they have, and their weight. */
@@ -32,20 +29,16 @@ export class StateBuffer extends Combiner {
   private weight = 0;
   private readonly keyWeight: number;
   private readonly batch = new Batch();
-  private sequence = -1;
-  private spanStart = 0;
   private inputBytes = 0;
   private readonly width: number;
-  private readonly ordered: boolean;
   private readonly growing: boolean;
 
   constructor(
     store: RunStore,
     private readonly folds: FoldSet,
   ) {
-    super(store, LARGEST);
+    super(store, LARGEST, folds.folds.some((fold) => fold.ordered));
     this.width = folds.folds.length;
-    this.ordered = folds.folds.some((fold) => fold.ordered);
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
     // A state of fixed size is a number in its slot, or a small object such as a mean's.
     const objects = folds.folds.filter((fold) => fold.fixedSize && typeof fold.init() === 'object').length;
@@ -56,12 +49,10 @@ export class StateBuffer extends Combiner {
     return this.table.size + this.weight;
   }
 
-  beginTask(sequence: number, inputBytes: number): void {
+  override beginTask(sequence: number, inputBytes: number): void {
     this.addBatch();
-    const gap = sequence !== this.sequence + 1;
-    if ((this.ordered && gap) || (this.growing && this.inputBytes > MOST_PINNED_BYTES)) this.drain();
-    if (gap) this.spanStart = sequence;
-    this.sequence = sequence;
+    if (this.growing && this.inputBytes > MOST_PINNED_BYTES) this.drain();
+    super.beginTask(sequence, inputBytes);
     this.inputBytes += inputBytes;
   }
 
@@ -72,10 +63,13 @@ export class StateBuffer extends Combiner {
   }
 
   /** Adds what the folds have read to the key that was just written. `original` is as for `intern`. */
-  add(original: unknown): void {
+  add(original: unknown, given: unknown): void {
     const { batch, key, width } = this;
-    if (this.table.count < BATCHING_KEYS || this.growing || original !== undefined)
-      return this.addTo(this.find(original));
+    if (this.table.count < BATCHING_KEYS || this.growing || original !== undefined) {
+      const number = this.find(original);
+      this.addTo(number);
+      return this.remember(given, number);
+    }
     const { reads } = this.folds;
     const at = batch.count++;
     batch.hashes[at] = hashKey(key.view, batch.end, key.length);
@@ -86,12 +80,9 @@ export class StateBuffer extends Combiner {
 
   /** The number of the key that was just written, which now has states. */
   find(original: unknown): number {
-    const { key } = this;
     const { end: start } = this.batch;
     this.addBatch();
-    return this.withStates(
-      this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original),
-    );
+    return this.withStates(this.intern(original, start));
   }
 
   addTo(key: number): void {
@@ -121,7 +112,7 @@ export class StateBuffer extends Combiner {
   drain(): void {
     this.addBatch();
     const { states, width, store } = this;
-    this.table.drain((key) => {
+    this.drainTable((key) => {
       const start = key.number * width;
       if (states[start] === NO_STATE) return;
       const out = key.beginEntry(store.buffer);

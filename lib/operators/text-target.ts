@@ -41,6 +41,14 @@ export class TextTarget extends Target {
     this.out.append(source, start, end);
   }
 
+  copyAscii(text: string): void {
+    const { out } = this;
+    out.reserve(text.length);
+    const { bytes, length } = out;
+    for (let at = 0; at < text.length; at++) bytes[length + at] = text.charCodeAt(at);
+    out.length = length + text.length;
+  }
+
   copyLine(source: ByteSource, start: number, end: number): Wait {
     const { out, tally } = this;
     this.copy(source, start, end);

@@ -14,6 +14,10 @@ export class Feed {
   private resume: (() => void) | undefined;
   private failure: { error: unknown } | undefined;
 
+  get hasRoom(): boolean {
+    return this.records.length < BATCH_RECORDS - 1 && this.weight < BATCH_BYTES;
+  }
+
   /** Returns false when full. Then add no more until the callback given to `whenEmptied` has run. */
   add(record: unknown): boolean {
     this.weight += this.gauge.weigh(record);

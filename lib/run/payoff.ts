@@ -2,10 +2,14 @@
 const WORTHWHILE_MS = 50;
 export const WORTHWHILE_BYTES = 2 * 1024 * 1024;
 
-// What it costs the calling thread, with a margin, to send a live record to a worker or take one back.
-const MS_PER_RECORD = 0.0015;
+// What it costs, with a margin, to send a live record to a worker or take one back.
+const MS_PER_RECORD = 0.002;
 const MS_PER_BYTE = 0.000004;
 const MS_PER_TASK = 0.1;
+
+/** Cheap code looks up to this many times slower until it is compiled, or while other processes have the cores. */
+const DOUBT = 8;
+const DOUBT_LASTS_MS = 400;
 
 /** Judges from the tasks that ran on the calling thread whether workers would be faster. */
 export class Payoff {
@@ -20,6 +24,7 @@ export class Payoff {
   }
 
   get pays(): boolean {
-    return this.busyMs - this.shippingMs >= WORTHWHILE_MS;
+    const gainMs = this.busyMs - this.shippingMs;
+    return gainMs >= (this.busyMs >= this.shippingMs * DOUBT ? WORTHWHILE_MS : DOUBT_LASTS_MS);
   }
 }

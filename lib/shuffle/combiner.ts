@@ -1,8 +1,13 @@
 import { ByteWriter } from '../codec/bytes.js';
 import { hashKey } from '../codec/key.js';
+import { detachText } from '../codec/text.js';
 import type { Grant } from '../memory/grant.js';
-import { KeyTable } from './key-table.js';
+import { KeyTable, type StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
+
+/** While a table has this few keys, finding a string in a Map beats encoding it. */
+const MOST_KNOWN_TEXTS = 1024;
+const LONGEST_KNOWN_TEXT = 128;
 
 /**
  * A hash table in front of the sorter, which brings a key's records together so that fewer entries are sorted. When it
@@ -11,12 +16,20 @@ import type { RunStore } from './run-store.js';
 export abstract class Combiner {
   protected readonly table = new KeyTable();
   protected readonly key = new ByteWriter();
+  protected sequence = -1;
+  /** The first of the tasks, one right after another, that brought what it holds. */
+  protected spanStart = 0;
   private readonly grant: Grant;
+  private readonly knownTexts = new Map<string, number>();
 
-  /** It holds no more than `largest`, however much memory there is. */
+  /**
+   * It holds no more than `largest`, however much memory there is. If `ordered`, it never mixes tasks that have another
+   * thread's between them, so that the merge can put entries in input order.
+   */
   constructor(
     protected readonly store: RunStore,
     largest: number,
+    protected readonly ordered: boolean,
   ) {
     this.grant = store.grantToCombiner(largest);
   }
@@ -25,15 +38,33 @@ export abstract class Combiner {
   /** Moves all that it holds into the store. */
   abstract drain(): void;
 
+  beginTask(sequence: number, _inputBytes: number): void {
+    if (sequence !== this.sequence + 1) {
+      if (this.ordered) this.drain();
+      this.spanStart = sequence;
+    }
+    this.sequence = sequence;
+  }
+
+  /** The number of a key that was given to `remember`. */
+  recall(key: unknown): number | undefined {
+    return typeof key === 'string' && this.table.count <= MOST_KNOWN_TEXTS ? this.knownTexts.get(key) : undefined;
+  }
+
+  remember(key: unknown, number: number): void {
+    if (typeof key !== 'string' || key.length > LONGEST_KNOWN_TEXT || this.table.count > MOST_KNOWN_TEXTS) return;
+    this.knownTexts.set(detachText(key), number);
+  }
+
   beginKey(): ByteWriter {
     this.key.length = 0;
     return this.key;
   }
 
   /** Returns the key's number. `original` is the key itself, if its bytes alone would not restore it. */
-  intern(sequence: number, original: unknown): number {
+  intern(original: unknown, start = 0): number {
     const { key } = this;
-    return this.table.intern(key, 0, key.length, hashKey(key.view, 0, key.length), sequence, original);
+    return this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original);
   }
 
   /** Call after each record. Returns true if it had to do more than check. */
@@ -47,9 +78,15 @@ export abstract class Combiner {
   }
 
   release(): void {
+    this.knownTexts.clear();
     this.table.release();
     this.key.release();
     this.grant.release();
+  }
+
+  protected drainTable(visit: (key: StoredKey) => void): void {
+    this.knownTexts.clear();
+    this.table.drain(visit);
   }
 }
 
@@ -60,9 +97,9 @@ export class SeenKeys extends Combiner {
   }
 
   /** Of the key that was just written. */
-  isNew(sequence: number): boolean {
+  isNew(): boolean {
     const known = this.table.count;
-    return this.intern(sequence, undefined) === known;
+    return this.intern(undefined) === known;
   }
 
   drain(): void {

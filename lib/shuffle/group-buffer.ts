@@ -4,96 +4,102 @@ import { Combiner } from './combiner.js';
 import type { StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
 
-// Three numbers describe each value.
+// Four numbers for each key: where its chunk of values starts, is filled to, and ends; and where the key is stored.
 const START = 0;
-const KEY = 1;
-const SEQUENCE = 2;
-const STRIDE = 3;
-const BYTES_PER_VALUE = (STRIDE + 1) * 4;
-/** Values are put in order by random access, which slows sharply once they no longer fit the processor's cache. */
-const LARGEST = 4 * 1024 * 1024;
-/** An entry takes no more values once it has this many bytes of them, so that it is a small part of a block. */
+const FILLED = 1;
+const END = 2;
+const STORED = 3;
+const STRIDE = 4;
+/** Each value goes to a random place, which slows sharply once the chunks no longer fit the processor's cache. */
+const LARGEST = 8 * 1024 * 1024;
+/** A chunk doubles up to this size, and from then on becomes an entry each time it is full. */
 const ENTRY_BYTES = 2048;
 
 /** Gathers each key's values. An entry then carries many of them one after another, and a merge does little for each. */
 export class GroupBuffer extends Combiner {
-  private readonly values = new ByteWriter(4096);
-  private index: Uint32Array = new Uint32Array(256 * STRIDE);
-  private end = 0;
-  private count = 0;
+  private readonly value = new ByteWriter();
+  private readonly chunks = new ByteWriter(4096);
+  private index: Uint32Array = new Uint32Array(64 * STRIDE);
+  private keyCount = 0;
 
   constructor(store: RunStore) {
-    super(store, LARGEST);
+    super(store, LARGEST, true);
   }
 
   protected get size(): number {
-    return this.table.size + this.end + this.count * BYTES_PER_VALUE;
+    return this.table.size + this.chunks.length + this.keyCount * STRIDE * 4;
   }
 
-  /** Write a value, or nothing for a group that is empty, then call `add`. Drops any that was not added. */
+  /** Write a value, or nothing for a group that is empty, then call `add`. */
   beginValue(): ByteWriter {
-    this.values.length = this.end;
-    return this.values;
+    this.value.length = 0;
+    return this.value;
   }
 
-  add(key: number, sequence: number): void {
-    const at = this.count++ * STRIDE;
-    if (at + STRIDE === this.index.length) this.index = grown(this.index);
-    const { index } = this;
-    index[at + KEY] = key;
-    index[at + SEQUENCE] = sequence;
-    index[at + STRIDE + START] = this.end = this.values.length;
+  /** `key` is the number that was just looked up. */
+  add(key: number): void {
+    if (key === this.keyCount) this.open();
+    const { index, value, chunks } = this;
+    const at = key * STRIDE;
+    if (index[at + FILLED] + value.length > index[at + END] && !this.makeRoomInChunk(at)) return;
+    chunks.overwrite(index[at + FILLED], value, 0, value.length);
+    index[at + FILLED] += value.length;
   }
 
   drain(): void {
-    const ends = new Uint32Array(this.table.count);
-    const byKey = new Uint32Array(this.count);
-    countValues(this.index, this.count, ends);
-    placeValues(this.index, this.count, ends, byKey);
-    let next = 0;
-    this.table.drain((key) => {
-      for (const end = ends[key.number]; next < end;) next = this.writeEntry(key, byKey, next, end);
+    const { index } = this;
+    this.drainTable((key) => {
+      const at = key.number * STRIDE;
+      this.writeEntry(key, this.chunks, index[at + START], index[at + FILLED]);
+      this.store.makeRoom();
     });
-    free(byKey);
-    free(ends);
-    this.count = this.end = 0;
+    this.keyCount = this.chunks.length = 0;
   }
 
   override release(): void {
     super.release();
-    this.values.release();
+    this.value.release();
+    this.chunks.release();
     free(this.index);
-    this.index = new Uint32Array(256 * STRIDE);
-    this.count = this.end = 0;
+    this.index = new Uint32Array(64 * STRIDE);
+    this.keyCount = 0;
   }
 
-  /** Takes values from `from` on that share a sequence. Returns the first that it left. */
-  private writeEntry(key: StoredKey, byKey: Uint32Array, from: number, end: number): number {
-    const { index, values, store } = this;
-    const out = key.beginEntry(store.buffer);
-    const sequence = index[byKey[from] + SEQUENCE];
-    const fullAt = out.length + (store.countsRecords ? 0 : ENTRY_BYTES);
-    let at = from;
-    do {
-      const value = byKey[at++];
-      out.append(values, index[value + START], index[value + STRIDE + START]);
-    } while (at < end && out.length < fullAt && index[byKey[at] + SEQUENCE] === sequence);
-    store.buffer.add(key.keyEnd, sequence);
-    store.makeRoom();
-    return at;
+  private open(): void {
+    const at = this.keyCount++ * STRIDE;
+    if (at === this.index.length) this.index = grown(this.index);
+    const { index } = this;
+    index[at + START] = index[at + FILLED] = index[at + END] = 0;
+    index[at + STORED] = this.table.newest;
   }
-}
 
-// A counting sort in two steps. It leaves in `byKey` the values' places in `index`, and in `ends` where each key's end.
-function countValues(index: Uint32Array, count: number, starts: Uint32Array): void {
-  for (let at = 0; at < count * STRIDE; at += STRIDE) starts[index[at + KEY]]++;
-  let position = 0;
-  starts.forEach((length, key) => {
-    starts[key] = position;
-    position += length;
-  });
-}
+  /** Returns false if the value has gone into an entry of its own. */
+  private makeRoomInChunk(at: number): boolean {
+    const { index, value, chunks } = this;
+    const start = index[at + START];
+    const filled = index[at + FILLED] - start;
+    const most = this.store.countsRecords ? 0 : ENTRY_BYTES;
+    if (filled + value.length <= most) {
+      const capacity = Math.min(most, filled * 2 + value.length);
+      const moved = chunks.length;
+      chunks.reserve(capacity);
+      chunks.overwrite(moved, chunks, start, start + filled);
+      index[at + START] = moved;
+      index[at + FILLED] = moved + filled;
+      index[at + END] = chunks.length = moved + capacity;
+      return true;
+    }
+    const key = this.table.keyAt(index[at + STORED]);
+    if (filled > 0) this.writeEntry(key, chunks, start, start + filled);
+    index[at + FILLED] = start;
+    if (start + value.length <= index[at + END]) return true;
+    this.writeEntry(key, value, 0, value.length);
+    return false;
+  }
 
-function placeValues(index: Uint32Array, count: number, ends: Uint32Array, byKey: Uint32Array): void {
-  for (let at = 0; at < count * STRIDE; at += STRIDE) byKey[ends[index[at + KEY]]++] = at;
+  private writeEntry(key: StoredKey, values: ByteWriter, start: number, end: number): void {
+    const { store } = this;
+    key.beginEntry(store.buffer).append(values, start, end);
+    store.buffer.add(key.keyEnd, this.spanStart);
+  }
 }

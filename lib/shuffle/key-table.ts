@@ -16,7 +16,10 @@ const FIRST_BUCKETS = 256;
 /** Numbers distinct keys from 0, in order of arrival. */
 export class KeyTable {
   count = 0;
+  /** Where the key that was added last is stored. */
+  newest = 0;
   private readonly keys = new ByteWriter(4096);
+  private readonly visited = new StoredKey(this.keys);
   /** Open addressing: a key's hash, then one more than where the key is stored. */
   private buckets = new Int32Array(FIRST_BUCKETS * 2);
 
@@ -60,9 +63,15 @@ export class KeyTable {
     return noise;
   }
 
+  /** Valid until another key is visited. */
+  keyAt(stored: number): StoredKey {
+    this.visited.moveTo(stored);
+    return this.visited;
+  }
+
   /** Visits the keys in order of arrival, and leaves the table empty. */
   drain(visit: (key: StoredKey) => void): void {
-    const key = new StoredKey(this.keys);
+    const key = this.visited;
     for (let number = 0, next = 0; number < this.count; number++) {
       next = key.moveTo(next);
       visit(key);
@@ -84,7 +93,7 @@ export class KeyTable {
 
   private insert(source: ByteSource, start: number, end: number, sequence: number, original: unknown): number {
     const { keys } = this;
-    const stored = keys.length;
+    const stored = (this.newest = keys.length);
     keys.reserve(HEADER);
     keys.view.setInt32(stored + LENGTH, end - start, true);
     keys.view.setInt32(stored + NUMBER, original === undefined ? this.count : this.count | HAS_ORIGINAL, true);
@@ -121,7 +130,7 @@ export class KeyTable {
   }
 }
 
-/** A key of a table that is being drained. */
+/** A key in a table. */
 export class StoredKey {
   number = 0;
   /** The sequence of the task that brought it first. */
