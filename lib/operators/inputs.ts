@@ -37,7 +37,7 @@ export async function pushRecords(
     }
     return undefined;
   };
-  for (let wait; (wait = pushUntilWait()); ) await wait;
+  for (let wait; (wait = pushUntilWait());) await wait;
 }
 
 /** Stands in a batch for input that could not be parsed, so that faults keep their order among records. */

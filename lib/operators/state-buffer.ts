@@ -37,7 +37,11 @@ export class StateBuffer extends Combiner {
     store: RunStore,
     private readonly folds: FoldSet,
   ) {
-    super(store, LARGEST, folds.folds.some((fold) => fold.ordered));
+    super(
+      store,
+      LARGEST,
+      folds.folds.some((fold) => fold.ordered),
+    );
     this.width = folds.folds.length;
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
     // A state of fixed size is a number in its slot, or a small object such as a mean's.

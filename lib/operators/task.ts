@@ -104,6 +104,8 @@ export interface TaskEnd {
   counts: Counts[];
   lineCount: number;
   busyMs: number;
+  /** On the calling thread: the processor time that the process used meanwhile. */
+  cpuMs?: number;
   fault?: Fault;
   /** The fault is an output that cannot leave the worker. This gives the input back for another try. */
   retry?: TaskInput;

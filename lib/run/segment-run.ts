@@ -192,7 +192,7 @@ export class SegmentRun {
     return this.runs.splice(0);
   }
 
-  private learnFrom(flight: Flight, { busyMs, counts, fault }: TaskEnd): void {
+  private learnFrom(flight: Flight, { busyMs, cpuMs = busyMs, counts, fault }: TaskEnd): void {
     const { pace, size, input, weight } = flight.assignment;
     pace.observe(size, busyMs, flight.outputBytes);
     if (flight.onWorker || fault) return;
@@ -200,7 +200,7 @@ export class SegmentRun {
     const liveOut = !this.endsInBytes;
     const records = (liveIn ? size : 0) + (liveOut ? counts[counts.length - 1].out : 0);
     this.payoff.observe(
-      busyMs / this.stations.concurrency,
+      Math.min(busyMs, cpuMs) / this.stations.concurrency,
       records,
       (liveIn ? weight : 0) + (liveOut ? flight.outputBytes : 0),
     );

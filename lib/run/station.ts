@@ -51,7 +51,15 @@ export class LocalStation implements Station {
   }
 
   start(task: Task, receive: Receiver): Acknowledge {
-    const port = new Port(this.spec.creditBytes, receive);
+    const usage = process.cpuUsage();
+    const port = new Port(this.spec.creditBytes, (event) => {
+      if (event.kind === 'end') {
+        // On a busy machine the clock alone would make cheap work look worth moving to workers.
+        const { user, system } = process.cpuUsage(usage);
+        event.cpuMs = (user + system) / 1000;
+      }
+      receive(event);
+    });
     this.ports.add(port);
     void this.runner.run(task, port).then(() => this.ports.delete(port));
     return (weight) => port.acknowledge(weight);
