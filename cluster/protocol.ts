@@ -75,9 +75,9 @@ export type Order =
   | { kind: 'describe' }
   | { kind: 'list'; paths: Paths }
   | { kind: 'findText' | 'findFields'; phase: number }
-  | { kind: 'checkFields' }
-  /** `failure` is that of the task which ended the job, if one did. */
-  | { kind: 'settle'; failure?: string };
+  | { kind: 'checkFields' | 'countLines' }
+  /** `failure` is that of the task which ended the job, if one did, and `linesBefore` come before its split. */
+  | { kind: 'settle'; failure?: string; linesBefore?: number };
 
 /** The first frame of every task. `names` are those of the phases on the submitting machine. */
 export type Envelope = Order & { job: JobArguments; names?: string[] };

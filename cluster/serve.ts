@@ -16,7 +16,7 @@ import { nameOf, outlinesOf, type Phase, phasesOf } from './phases.js';
 import { type Description, type Envelope, type Failure, type JobArguments, Tag } from './protocol.js';
 import { TaskFailure } from './reporter.js';
 import { checkFields, explainFailure, settle } from './settle.js';
-import { findFields, findText } from './splits.js';
+import { countLines, findFields, findText } from './splits.js';
 
 export interface Bundle {
   folder: string;
@@ -44,7 +44,8 @@ export function serve(bundle: Bundle): void {
   const fail = (thrown: unknown) => {
     const [failure, error] =
       thrown instanceof TaskFailure ? [thrown.failure, thrown.cause] : [{ error: packError(thrown) }, thrown];
-    end(Tag.failure, { text: inspect(error), packed: serialize(failure).toString('base64') });
+    const split = 'fault' in failure ? failure.fault.split : undefined;
+    end(Tag.failure, { text: inspect(error), split, packed: serialize(failure).toString('base64') });
   };
   process.on('uncaughtException', fail);
   process.on('beforeExit', () => fail(clusterFailed("A promise from one of the job's functions never settled")));
@@ -56,6 +57,7 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
     throw clusterFailed('The Node of an executor is too old. Install Node 20.19, 22.12 or later on every executor');
   }
   const order = parseJson<Envelope>(channel.read()!);
+  if (order.kind === 'countLines') return countLines(channel);
   if (order.kind === 'list') {
     return (await findFiles(order.paths)).map(({ path, size }) => {
       if (size !== undefined) return { file: path, path: resolve(path), size };
@@ -92,7 +94,12 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
       return checkFields(phases, channel.payloads());
     case 'settle':
       if (!order.failure) return settle(phases, steps, channel.payloads());
-      throw explainFailure(phases, channel.payloads(), deserialize(Buffer.from(order.failure, 'base64')) as Failure);
+      throw explainFailure(
+        phases,
+        channel.payloads(),
+        deserialize(Buffer.from(order.failure, 'base64')) as Failure,
+        order.linesBefore,
+      );
   }
 }
 

@@ -9,7 +9,7 @@ import { Monitor } from '../lib/run/monitor.js';
 import { type Place, placeError } from '../lib/run/place-error.js';
 import { unpackError } from '../lib/workers/error-transfer.js';
 import type { Phase } from './phases.js';
-import type { Failure, Incident, PackedFault, Report, Settlement } from './protocol.js';
+import type { Failure, Incident, PackedFault, Report, Settlement, Split } from './protocol.js';
 
 function decoded(bytes: Uint8Array): unknown {
   return readValue(new ByteReader(bytes));
@@ -47,6 +47,10 @@ class Places {
     }
   }
 
+  knowLines({ start, file }: Split, before: number): void {
+    this.linesBefore.set(`${start} ${file}`, before);
+  }
+
   /** Call afterwards. */
   addCounts({ phase, task, counts }: Report): void {
     if (task === 0) [this.phase, this.nextTask, this.taken] = [phase, 0, []];
@@ -74,15 +78,15 @@ class Places {
   }
 }
 
-/** The error of a task that failed. Its line and index are known if the tasks before it had finished. */
-export function explainFailure(phases: Phase[], reports: Iterable<Buffer>, failure: Failure): unknown {
+/** The error of a task that failed. Its index is known if the tasks before it had finished. */
+export function explainFailure(phases: Phase[], reports: Iterable<Buffer>, failure: Failure, linesBefore = 0): unknown {
   if ('error' in failure) return unpackError(failure.error);
   const places = new Places(phases);
   for (const bytes of reports) {
     const report = deserialize(bytes) as Report;
-    places.addLines(report);
     if (report.phase === failure.phase && report.task < failure.task) places.addCounts(report);
   }
+  if (failure.fault.split) places.knowLines(failure.fault.split, linesBefore);
   return places.errorOf(failure, failure.fault, true);
 }
 

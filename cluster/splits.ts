@@ -2,6 +2,7 @@
 import { Readable } from 'node:stream';
 import { free } from '../lib/codec/bytes.js';
 import { cutLines } from '../lib/formats/lines/cut.js';
+import { LineCounter } from '../lib/formats/lines/line-ends.js';
 import type { CutContext, Piece, ReadFormat, Warning } from '../lib/formats/types.js';
 import { cutSource } from '../lib/input/cut-source.js';
 import { TextReader } from '../lib/input/decode.js';
@@ -98,4 +99,10 @@ export async function findFields(channel: Channel, format: ReadFormat): Promise<
     if (reading.shared.csvFields || !done) return reading.shared.csvFields ?? [];
   }
   return undefined;
+}
+
+export async function countLines(channel: Channel): Promise<number> {
+  const lines = new LineCounter();
+  for (const source of sourcesOf(channel)) for await (const chunk of source.chunks) lines.add(chunk);
+  return lines.line - 1;
 }

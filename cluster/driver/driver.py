@@ -52,7 +52,7 @@ def outcome_of(spark, folder, plan):
         except Py4JJavaError as error:
             outcome = spark_failure(error)
             if "packed" in outcome:
-                job.place(outcome["packed"])
+                job.place(outcome["packed"], outcome.get("split"))
             return outcome
     except JobError as error:
         return error.outcome

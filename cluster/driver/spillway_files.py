@@ -1,5 +1,6 @@
 """The driver's dealings with Hadoop's file systems: finding input, and streaming it to tasks."""
 
+import functools
 import json
 import os
 import re
@@ -22,25 +23,12 @@ OPENING_BYTES = 64 * 1024
 
 
 class Files:
-    def __init__(self, spark, folder, node):
-        self.spark, self.node, self.jvm = spark, node, spark._jvm
+    def __init__(self, spark, node):
+        self.spark, self.node = spark, node
         self.hadoop = spark._jsc.hadoopConfiguration()
-        self.Path = self.jvm.org.apache.hadoop.fs.Path
+        self.Path = spark._jvm.org.apache.hadoop.fs.Path
         self.defaults_to_local = self.hadoop.get("fs.defaultFS", "file:").startswith("file:")
-        self.reader = self._compile_reader(folder)
-
-    def _compile_reader(self, folder):
-        compiler = self.jvm.org.codehaus.janino.SimpleCompiler()
-        with open(os.path.join(os.path.dirname(__file__), "SplitReader.java"), encoding="utf-8") as source:
-            compiler.cook(source.read())
-        jar = os.path.join(folder, os.path.basename(folder) + ".jar")
-        with zipfile.ZipFile(jar, "w") as archive:
-            for name, code in compiler.getBytecodes().items():
-                archive.writestr(name.replace(".", "/") + ".class", bytes(code))
-        self.spark._jsc.addJar(self.jvm.java.io.File(jar).toURI().toString())
-        reader = compiler.getClassLoader().loadClass("spillway.SplitReader").newInstance()
-        reader.configure(self.hadoop)
-        return reader
+        self.reader = _compile_reader(spark)
 
     def _is_local(self, path):
         return self.defaults_to_local and not SCHEME.match(path)
@@ -92,6 +80,22 @@ class Files:
         lines = ["\n".join(map(_describe, splits)) for splits in tasks]
         chunks = self.spark._jsc.parallelize(lines, len(lines)).flatMap(self.reader)
         return RDD(chunks, self.spark, NoOpSerializer())
+
+
+@functools.cache
+def _compile_reader(spark):
+    """Once for an application, because Py4J takes two classes of one name for the same."""
+    compiler = spark._jvm.org.codehaus.janino.SimpleCompiler()
+    with open(os.path.join(os.path.dirname(__file__), "SplitReader.java"), encoding="utf-8") as source:
+        compiler.cook(source.read())
+    jar = os.path.join(spark._temp_dir, "spillway-reader.jar")
+    with zipfile.ZipFile(jar, "w") as archive:
+        for name, code in compiler.getBytecodes().items():
+            archive.writestr(name.replace(".", "/") + ".class", bytes(code))
+    spark._jsc.addJar(spark._jvm.java.io.File(jar).toURI().toString())
+    reader = compiler.getClassLoader().loadClass("spillway.SplitReader").newInstance()
+    reader.configure(spark._jsc.hadoopConfiguration())
+    return reader
 
 
 def _is_data(status):

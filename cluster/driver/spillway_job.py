@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from collections import defaultdict
 from itertools import accumulate
 
 from pyspark import StorageLevel
@@ -30,6 +31,8 @@ class Job:
         self.reports = spark.accumulator({}, ByTask())
         # The bytes that each reader reads, and the RDD of each phase.
         self.sizes, self.outputs = [], []
+        # By a file's name, its splits: a list for each reader that has cut it.
+        self.cut_files = defaultdict(list)
 
         envelope = {"job": plan["job"], "names": [phase["name"] for phase in self.phases]}
         if "memory" in plan:
@@ -41,7 +44,7 @@ class Job:
         command = settings.get("spark.spillway.node", plan["node"] if is_here else "node")
         self.node = Node(command, envelope, archive=os.path.basename(archive), cwd=os.getcwd() if is_here else None)
         self.own_node = Node(plan["node"], envelope, folder=bundle, cwd=os.getcwd())
-        self.files = Files(spark, folder, self.own_node)
+        self.files = Files(spark, self.own_node)
 
     def run(self):
         """Returns the job's totals and warnings. If it fails, it leaves no output folder."""
@@ -67,9 +70,19 @@ class Job:
             system.delete(output, True)
             raise
 
-    def place(self, packed):
+    def place(self, packed, split):
         """Raises a task's error with its place in the whole job."""
-        self.own_node.ask({"kind": "settle", "failure": packed}, self._report_frames())
+        order = {"kind": "settle", "failure": packed}
+        if split and not split["first"]:
+            order["linesBefore"] = self._count_lines(split["file"], split["start"])
+        self.own_node.ask(order, self._report_frames())
+
+    def _count_lines(self, name, end):
+        """The tasks that read these lines were stopped with the job, so they are counted anew."""
+        node = self.node
+        splits = next(splits for splits in self.cut_files[name] if any(split.end == end for split in splits))
+        chunks = self.files.read([[split] for split in splits if split.end <= end])
+        return chunks.mapPartitions(lambda given: [node.ask({"kind": "countLines"}, file_frames(given))]).sum()
 
     def peak_memory(self):
         return max(answer["peakMemory"] for answer, _ in self.reports.value.values())
@@ -97,7 +110,10 @@ class Job:
             order = {"kind": "findText", "phase": number}
             starts = self.files.read(heads).mapPartitions(lambda chunks: node.ask(order, file_frames(chunks)))
             text_starts = dict(zip(large, starts.collect()))
-        tasks = pack([split for file in files for split in cut(file, text_starts.get(file), task_bytes)], task_bytes)
+        cuts = [cut(file, text_starts.get(file), task_bytes) for file in files]
+        for file, splits in zip(files, cuts):
+            self.cut_files[file.name].append(splits)
+        tasks = pack([split for splits in cuts for split in splits], task_bytes)
         chunks = self.files.read(tasks)
 
         common = {}

@@ -84,7 +84,7 @@ class Node:
             raise job_error(_describe_death(child.returncode))
         if last[0] == FAILURE:
             failure = json.loads(last[1])
-            raise JobError(failure["text"], {"packed": failure["packed"]})
+            raise JobError(failure.pop("text"), failure)
         yield last
 
     def _start(self):

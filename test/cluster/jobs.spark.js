@@ -39,7 +39,7 @@ function partsOf(output) {
 
 describe(`jobs on ${MASTER}`, () => {
   const runs = new Map();
-  let root, input, log;
+  let root, input;
 
   async function prepare(name, jobFile, args) {
     const folder = fs.mkdtempSync(join(root, 'job-'));
@@ -48,7 +48,7 @@ describe(`jobs on ${MASTER}`, () => {
     runs.set(name, { folder, output, local: `${output} local` });
   }
 
-  const totalsOf = (name) => totalsIn(runs.get(name).folder, `this log:\n${log.slice(-5000)}\n`);
+  const totalsOf = (name) => totalsIn(runs.get(name).folder, 'status 0');
 
   function failureOf(name) {
     try {
@@ -71,9 +71,12 @@ describe(`jobs on ${MASTER}`, () => {
 
     const folders = [...runs.values()].map(({ folder }) => folder);
     const words = ['--master', MASTER, ...LOOPBACK, ...SMALL_TASKS, MANY_JOBS, DRIVER, ...folders];
-    const { error, stdout, stderr } = spawnSync('spark-submit', words, { encoding: 'utf8', maxBuffer: 2 ** 28 });
+    const { error, status, stdout, stderr } = spawnSync('spark-submit', words, {
+      encoding: 'utf8',
+      maxBuffer: 2 ** 28,
+    });
     if (error) throw error;
-    log = stderr + stdout;
+    expect(status, stderr.slice(-3000) + stdout).to.equal(0);
   });
 
   after(() => fs.rmSync(root, { recursive: true, force: true }));
@@ -112,7 +115,7 @@ describe(`jobs on ${MASTER}`, () => {
     const error = failureOf('throws');
     expect(error).to.be.instanceOf(RangeError);
     const file = `${input}/events.jsonl`;
-    expect(error).to.include({ message: 'The amount is wrong', code: 'E_AMOUNT', stage: 'map', file, line: 4 });
+    expect(error).to.include({ message: 'The amount is wrong', code: 'E_AMOUNT', stage: 'map', file, line: 1401 });
     expect(error.stack).to.match(/checkAmount \(.*jobs\/failures\.js:6:/);
   });
 

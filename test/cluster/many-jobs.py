@@ -8,7 +8,6 @@ sys.path.insert(0, driver_folder)
 
 import driver
 
-spark = driver.start_spark("tests")
-for folder in folders:
-    driver.run_job(spark, folder, driver.read_plan(folder))
-spark.stop()
+with driver.start_spark("tests") as spark:
+    for folder in folders:
+        driver.run_job(spark, folder, driver.read_plan(folder))

@@ -85,11 +85,11 @@ export const jobs = {
     s.writeCsv(output),
   ],
   'carries imports, modules and context': (input, output, args) => [
-    s.readJsonl(`${input}/events.jsonl`),
+    s.readJsonl(`${input}/events.jsonl`, { encoding: 'iso-8859-2' }),
     s.map(s.fromModule(helpers, 'withOwner')),
     s.map((event) => (args.onSpark && event.id < 2 && makeNoise(), shout(event.owner))),
     s.map((text, { folder }) => `${text} ${folder}`, { context: { folder: process.cwd() } }),
-    s.map((text) => globalThis.String(text), { preload: helpers }),
+    s.map((text) => globalThis.String(text), { preload: helpers, workers: 2 }),
     s.writeLines(output),
   ],
   'skips and reports bad records once, though tasks are killed': (input, output, args) => [

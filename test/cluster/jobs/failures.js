@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import * as s from 'spillway';
 
 function checkAmount(event) {
-  if (event.id === 3) throw Object.assign(new RangeError('The amount is wrong'), { code: 'E_AMOUNT' });
+  if (event.id === 1400) throw Object.assign(new RangeError('The amount is wrong'), { code: 'E_AMOUNT' });
   return event;
 }
 
