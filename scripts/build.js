@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { clusterBundles, copyDriver } from './build-cluster.js';
+import { bundle } from './bundle.js';
 import { compileKernels } from './compile-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -27,15 +28,7 @@ const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel:
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 await build({ ...common, entryPoints: sources, outdir: 'build', outbase: '.', sourcemap: true });
-await build({
-  ...common,
-  entryPoints: bundles,
-  outdir: 'dist',
-  bundle: true,
-  splitting: true,
-  packages: 'external',
-  sourcemap: process.argv.includes('--maps'),
-});
+await bundle(bundles, { ...common, sourcemap: process.argv.includes('--maps') });
 chmodSync('dist/cli.js', 0o755);
 copyDriver();
 

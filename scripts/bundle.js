@@ -1,0 +1,50 @@
+// Makes `dist/`. Most of a small job's time is loading the package, so this keeps the files few and short.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build } from 'esbuild';
+
+/**
+ * esbuild makes a chunk for each set of entry points that share some code, which would be over a dozen. If all entry
+ * points but the worker import the whole library, two remain: what a worker needs, and the rest.
+ */
+function fewChunks(entryPoints) {
+  const library = resolve(entryPoints.index);
+  const others = Object.values(entryPoints).filter((file) => !file.startsWith('lib') && resolve(file) !== library);
+  const roots = new Set(others.map((file) => resolve(file)));
+  return {
+    name: 'few-chunks',
+    setup({ onResolve, onLoad }) {
+      onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+        if (kind === 'dynamic-import') roots.add(resolve(resolveDir, path.replace(/\.js$/, '.ts')));
+      });
+      onLoad({ filter: /\.ts$/ }, ({ path }) => {
+        if (!roots.has(path)) return undefined;
+        return { contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(library)};`, loader: 'ts' };
+      });
+    },
+  };
+}
+
+/** Importing one of Node's modules makes it load all its lazy parts; asking for it does not. */
+function askForBuiltIns(code) {
+  return code.replace(/^import (\w+|\{[^}]*\}) from ("node:[\w/]+");$/gm, (_, names, module) => {
+    return `var ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${module});`;
+  });
+}
+
+export async function bundle(entryPoints, options) {
+  const { outputFiles } = await build({
+    ...options,
+    entryPoints,
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    // This also puts constants in place, which hot loops would otherwise load each time.
+    minifySyntax: true,
+    plugins: [fewChunks(entryPoints)],
+    write: false,
+  });
+  mkdirSync('dist');
+  for (const { path, text } of outputFiles) writeFileSync(path, path.endsWith('.js') ? askForBuiltIns(text) : text);
+}
