@@ -1,4 +1,4 @@
-import { MessageChannel, type MessagePort } from 'node:worker_threads';
+import type { MessagePort } from 'node:worker_threads';
 
 /** A Buffer that owns its whole ArrayBuffer, so that it can be transferred or freed. Its content is arbitrary. */
 export function allocate(length: number): Buffer {
@@ -14,7 +14,7 @@ let closedPort: MessagePort | undefined;
 export function free(bytes: ArrayBufferView): void {
   if (bytes.buffer.byteLength < 16 * 1024) return;
   if (!closedPort) {
-    closedPort = new MessageChannel().port1;
+    closedPort = new (process.getBuiltinModule('node:worker_threads').MessageChannel)().port1;
     closedPort.close();
   }
   closedPort.postMessage(null, [bytes.buffer as ArrayBuffer]);

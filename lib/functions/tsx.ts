@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isMainThread } from 'node:worker_threads';
 
 interface Registrar {
   register(): unknown;
@@ -14,7 +13,7 @@ let enabled: Promise<void> | undefined;
 
 /** Prepares this thread to import `url`, if the program runs under tsx or the module needs it. */
 export async function enableTsx(url: string): Promise<void> {
-  if (isMainThread || !url.startsWith('file:')) return;
+  if (process.getBuiltinModule('node:worker_threads').isMainThread || !url.startsWith('file:')) return;
   if (enabled) return enabled;
   const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS?.split(/\s+/) ?? [])].filter((flag) =>
     TSX_FLAG.test(flag),

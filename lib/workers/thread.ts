@@ -1,5 +1,5 @@
 import { clearTimeout, setTimeout } from 'node:timers';
-import { SHARE_ENV, Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { messageOf, SpillwayError } from '../errors.js';
 import { workerExecArgv } from '../functions/exec-argv.js';
 import { bytesOf } from '../operators/segment-runner.js';
@@ -24,6 +24,7 @@ export class Thread {
   private lastId = 0;
 
   constructor(script: URL) {
+    const { SHARE_ENV, Worker } = process.getBuiltinModule('node:worker_threads');
     const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
     this.worker = new Worker(script, { execArgv: workerExecArgv(), env: SHARE_ENV, resourceLimits });
     let cause: unknown;
