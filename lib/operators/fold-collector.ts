@@ -74,7 +74,7 @@ export class FoldCollector extends Collector {
     const original = this.writeKey(key);
     try {
       this.folds.read(value);
-      this.buffer.add(original);
+      this.buffer.add(original, key);
     } catch (error) {
       this.tally.skip(error, value, [key]);
     }

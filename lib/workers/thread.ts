@@ -24,9 +24,9 @@ export class Thread {
   private lastId = 0;
 
   constructor(script: URL) {
-    const { SHARE_ENV, Worker } = process.getBuiltinModule('node:worker_threads');
+    const threads = process.getBuiltinModule('node:worker_threads');
     const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
-    this.worker = new Worker(script, { execArgv: workerExecArgv(), env: SHARE_ENV, resourceLimits });
+    this.worker = new threads.Worker(script, { execArgv: workerExecArgv(), env: threads.SHARE_ENV, resourceLimits });
     let cause: unknown;
     this.worker.on('message', (message: FromWorker) => this.receive(message));
     this.worker.on('error', (error) => (cause = error));
