@@ -18,7 +18,7 @@ export async function execute(streams: unknown[], flags: CommonFlags): Promise<v
   const terminalInUse = () =>
     usesTerminal(links) ||
     (streams.includes(process.stdout) && process.stdout.isTTY) ||
-    (streams.some((stream) => (stream as { fd?: number }).fd === 0) && process.stdin.isTTY);
+    (process.stdin.isTTY && (streams.includes(process.stdin) || process.stdin.listenerCount('readable') > 0));
   if (!flags.quiet && canShowStatus() && !terminalInUse()) showProgress(main);
   try {
     await pipeline(streams as NodeJS.ReadWriteStream[]);

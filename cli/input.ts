@@ -4,6 +4,7 @@ import type { CsvType, ReadCsvOptions } from '../lib/formats/csv/options.js';
 import { findFiles, type InputFile } from '../lib/input/find-files.js';
 import { openFile } from '../lib/input/open-file.js';
 import { LiveSource, type Source } from '../lib/input/source.js';
+import { isStandardInput } from '../lib/input/standard-input.js';
 import * as stages from '../streams/index.js';
 import { checkReadFlags, type DataFlags } from './data-flags.js';
 import type { Field } from './fields.js';
@@ -22,7 +23,6 @@ export class Input {
 
   private constructor(
     readonly format: FormatName,
-    /** Empty for standard input. */
     private readonly files: InputFile[],
     private readonly flags: DataFlags,
   ) {}
@@ -32,7 +32,10 @@ export class Input {
       throw new UsageError('Name the files to read, or - to type the records');
     }
     const named = paths.map((path) => (path === '-' ? STANDARD_INPUT : path));
-    const files = named.every((path) => path === STANDARD_INPUT) ? [] : await findFiles(named);
+    // Even from a file, standard input can be read only once.
+    const files = (await findFiles(named.length > 0 ? named : STANDARD_INPUT)).map((file) =>
+      isStandardInput(file.path) ? { ...file, size: undefined } : file,
+    );
     const format = flags.from ?? formatOf(files, fields);
     checkReadFlags(format, flags);
     const stray = format === 'lines' && fields.find(({ name }) => name !== '' && name !== LINE_FIELD);
@@ -42,7 +45,7 @@ export class Input {
 
   /** Whether `peek` sees every file. A pipe among other inputs cannot be read twice. */
   get canPeekAll(): boolean {
-    return this.files.length <= 1 || this.files.every(({ size }) => size !== undefined);
+    return this.files.length === 1 || this.files.every(({ size }) => size !== undefined);
   }
 
   /** The tops of the CSV files that have rows, or of the first `most`. */
@@ -59,10 +62,10 @@ export class Input {
         (await peekTable(await open(), peek));
       if (table) tables.push(table);
     };
-    const first = this.files.at(0);
-    if (this.files.length <= 1 && first?.size === undefined) {
-      const live = (this.live = new Rewindable(first ? (await openFile(first.path, signal)).chunks : process.stdin));
-      await look(first?.path, () => new LiveSource(live.start(), signal));
+    const [first] = this.files;
+    if (this.files.length === 1 && first.size === undefined) {
+      const live = (this.live = new Rewindable((await openFile(first.path, signal)).chunks));
+      await look(first.path, () => new LiveSource(live.start(), signal));
     }
     for (const { path, size } of this.files) {
       if (size === undefined || tables.length >= most) break;
@@ -76,7 +79,7 @@ export class Input {
     const { format, flags, live } = this;
     const text = { encoding: flags.encoding, maxRecordSize: flags.maxRecordSize, onError: flags.onError };
     const paths = this.files.map(({ path }) => path);
-    const bytes = live ? Readable.from(live.whole(), { objectMode: false }) : paths.length === 0 && process.stdin;
+    const bytes = live && Readable.from(live.whole(), { objectMode: false });
     const open = <Options>(
       read: (paths: string[], options: Options) => unknown,
       parse: (options: Options) => unknown,
@@ -117,6 +120,6 @@ function formatOf(files: InputFile[], fields: Field[]): FormatName {
   }
   if (formats[0]) return formats[0];
   if (fields.every(({ name }) => name === '' || name === LINE_FIELD)) return 'lines';
-  const what = files.at(0)?.path ?? 'standard input';
+  const what = isStandardInput(files[0].path) ? 'standard input' : files[0].path;
   throw new UsageError(`Say what ${what} holds with --from csv, tsv, jsonl or json`);
 }

@@ -2,6 +2,7 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
+import { SpillwayError } from '../lib/errors.js';
 import { preview } from '../lib/preview.js';
 import { describePlace } from '../lib/run/place-error.js';
 import { clearStatus } from './status-line.js';
@@ -17,6 +18,9 @@ type Placed = Error &
 /** C0 and C1 controls, line separators, and the marks that reverse the direction of text. */
 const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
 const FRAME = /^(?:\s+at (?:async )?(?:.*? \()?)?((?:file:\/\/|\/|[a-z]:\\).*?):(\d+)(?::\d+)?\)?$/i;
+
+/** As the library's writers say it. */
+const OUTPUT_FAILED = 'Cannot write /dev/stdout:';
 
 let reword = (message: string): string => message;
 
@@ -53,18 +57,14 @@ export function exitWith(error: unknown): never {
   process.exit(error instanceof UsageError ? USAGE_STATUS : 1);
 }
 
-const outputErrors = new WeakSet<object>();
-
-export function exitOnOutputError(error: Error): never {
-  outputErrors.add(error);
-  exitWith(error);
+export function exitOnOutputError(cause: Error): never {
+  exitWith(new SpillwayError('SPILLWAY_WRITE_FAILED', `${OUTPUT_FAILED} ${cause.message}`, { cause }));
 }
 
 /** Only standard output's reader may leave early. Any other broken pipe has lost data. */
 function isClosedOutput(error: unknown): boolean {
-  if (!types.isNativeError(error)) return false;
-  const cause = error.message.includes('Cannot write /dev/stdout:') ? error.cause : outputErrors.has(error) && error;
-  return ['EPIPE', 'ECONNRESET', 'EOF'].includes((cause as NodeJS.ErrnoException | undefined)?.code ?? '');
+  if (!types.isNativeError(error) || !error.message.includes(OUTPUT_FAILED)) return false;
+  return ['EPIPE', 'ECONNRESET', 'EOF'].includes((error.cause as NodeJS.ErrnoException | undefined)?.code ?? '');
 }
 
 function describe(thrown: unknown): string {

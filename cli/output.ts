@@ -26,7 +26,9 @@ export function formatterFor(format: FormatName, csv: WriteCsvOptions = {}): Dup
 
 /** Takes bytes to standard output, or to a file that is replaced only on success. */
 export function outputTo(path: string | undefined, { opening, watch }: OutputHooks = {}): Writable {
-  const file = isStandardOutput(path) ? undefined : new OutputFile(path);
+  // On a file, `process.stdout` would overlook the short write of a disk that fills up.
+  const isDirect = isStandardOutput(path) && (process.platform === 'win32' || !fs.fstatSync(1).isFile());
+  const file = isDirect ? undefined : new OutputFile(isStandardOutput(path) ? STANDARD_OUTPUT : path);
   let isOpen = false;
 
   async function put(bytes: Buffer): Promise<void> {
@@ -40,7 +42,7 @@ export function outputTo(path: string | undefined, { opening, watch }: OutputHoo
   async function open(): Promise<void> {
     isOpen = true;
     // The reader of a pipe, such as `head`, may print to the terminal at once.
-    if (!file && !fs.fstatSync(1).isFile()) yieldScreen();
+    if (isDirect) yieldScreen();
     await put(Buffer.from(opening?.() ?? ''));
   }
 

@@ -5,6 +5,7 @@ import { execute, summarize } from './execute.js';
 import { addCommonFlags, checked, type CommonFlags, formatFlag, repeated } from './flags.js';
 import { formatOfPath } from './formats.js';
 import { findJobFile, lendPackageTo, loadJob, otherCommandFor } from './job-file.js';
+import { withJobFrames } from './job-frames.js';
 import { UsageError } from './messages.js';
 import { formatterFor, isStandardOutput, outputTo, STANDARD_INPUT, STANDARD_OUTPUT } from './output.js';
 
@@ -72,7 +73,9 @@ async function run(job: string, rest: string[], flags: RunFlags): Promise<void> 
     output: isStandardOutput(flags.output) ? STANDARD_OUTPUT : flags.output,
     args: flags.arg ?? {},
   });
-  await execute([...streams, ...endingFor(streams, flags)], flags);
+  await execute([...streams, ...endingFor(streams, flags)], flags).catch((error: unknown) => {
+    throw withJobFrames(error, jobFile, streams);
+  });
 }
 
 function oneOrList(paths: string[] | undefined): string | string[] | undefined {

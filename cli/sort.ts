@@ -10,10 +10,10 @@ import { type Field, isConverted, parseSortField } from './fields.js';
 import { checked, digits } from './flags.js';
 import { formatOfPath, isTable } from './formats.js';
 import { Input } from './input.js';
-import { rewordWith, UsageError } from './messages.js';
+import { rewordWith, say, UsageError } from './messages.js';
 import { formatterFor, outputTo } from './output.js';
 import { tableOutput } from './table-output.js';
-import { learnConventions, requireField } from './table.js';
+import { evidentType, learnConventions, requireField, type Table } from './table.js';
 import type { TypedFields } from './typed-fields.js';
 import { inTermsOfFlags } from './wording.js';
 
@@ -63,6 +63,7 @@ async function sortTables(input: Input, given: Field[], flags: SortFlags): Promi
   const first = tables.at(0);
   const fields = given.flatMap((field) => {
     if (!first) return field;
+    if (field.name !== '' && !field.type) warnOfTextOrder(first, field.name);
     const names = field.name === '' ? first.fields.slice(0, first.width) : [requireField(first, field.name)];
     return names.map((name) => ({ ...field, name, type: isConverted(field) ? field.type : undefined }));
   });
@@ -71,6 +72,11 @@ async function sortTables(input: Input, given: Field[], flags: SortFlags): Promi
   // Naming the keys makes a later file that lacks one an error.
   const types = Object.fromEntries(first ? fields.map(({ name }) => [name, 'string' as const]) : []);
   return [...input.streams(types, first), sorter(fields, typed, flags), ...tableOutput(input.format, tables, flags)];
+}
+
+function warnOfTextOrder(table: Table, name: string): void {
+  const type = evidentType(table, requireField(table, name), []);
+  if (type) say(`warning: Column ${preview(name)} holds ${type}s, but is sorted as text. Add :${type} or :text to it`);
 }
 
 function sortRecords(input: Input, given: Field[], flags: SortFlags): unknown[] {

@@ -15,7 +15,8 @@ import { UsageError } from './messages.js';
 
 const SAMPLE_BYTES = 256 * 1024;
 const SAMPLE_ROWS = 1000;
-const ISO_DATE = /^\d{4}-\d\d-\d\d$/;
+/** Digits and ISO dates, which are in order as text if all are as long. */
+const ORDERED_AS_TEXT = /^(?:\d+|\d{4}-\d\d-\d\d(?:[T ][\d:.]+Z?)?)$/;
 
 export interface Table {
   dialect: Dialect;
@@ -103,7 +104,7 @@ export function learnConventions(tables: Table[], columns: Column[], nulls: read
   });
 }
 
-/** The type of a column whose first cells are all numbers, or all dates that would not be in order as text. */
+/** The type of a column whose first cells are numbers or dates that would not be in order as text. */
 export function evidentType(table: Table, field: string, nulls: readonly string[]): 'number' | 'date' | undefined {
   const { dialect, sample, fields } = table;
   const cell = fields.indexOf(field);
@@ -113,7 +114,8 @@ export function evidentType(table: Table, field: string, nulls: readonly string[
     const text = cell < scanner.cellCount && scanner.cellCount <= fields.length ? scanner.text(cell).trim() : '';
     if (text !== '' && !nulls.includes(text)) texts.push(text);
   }
-  if (texts.every((text) => ISO_DATE.test(text))) return undefined;
+  const isOrdered = (text: string) => text.length === texts[0].length && ORDERED_AS_TEXT.test(text);
+  if (nulls.length === 0 && texts.every(isOrdered)) return undefined;
   const fits = (type: Column['type']) => (text: string) => readingsOf(text, type, dialect.delimiter).length > 0;
   // Most, not all: a stray 'n/a' among numbers must be reported, not win the maximum as text.
   return (['number', 'date'] as const).find((type) => texts.filter(fits(type)).length > texts.length / 2);

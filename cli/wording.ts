@@ -24,6 +24,7 @@ const RULES: [string, string | ((...groups: string[]) => string)][] = [
   [String.raw`Map it to text, or use writeJsonl.*`, 'Use --to jsonl'],
   [String.raw`(?:List the fields to write|Name them) with option 'columns'`, 'Use --to jsonl'],
   [String.raw`but option 'columns' has`, 'but the first row has'],
+  [String.raw`use read(Jsonl?)(?: or parseJsonl?)?`, (format) => `give --from ${format.toLowerCase()}`],
   [String.raw`set quote: false`, 'give --no-quote'],
   [String.raw`Raise maxDisk or memory`, 'Raise --max-disk or --memory'],
   [String.raw`Raise that option`, 'Raise it'],

@@ -1,8 +1,9 @@
+import fs from 'node:fs';
 import { expect } from 'chai';
 import { inFolder, lines } from './support.js';
 
 describe('spillway aggregate', () => {
-  const { run, write } = inFolder();
+  const { run, write, path } = inFolder();
 
   it('prints the keys, then the aggregates in flag order, for columns as a spreadsheet writes them', async () => {
     write(
@@ -44,6 +45,15 @@ describe('spillway aggregate', () => {
     expect((await run('aggregate --from csv --by __proto__ --count', '__proto__,b\n')).out).to.equal(
       '__proto__,count\n',
     );
+  });
+
+  it('counts every row of a redirected standard input among other files', async () => {
+    write('a.csv', 'n\n1\n');
+    write('b.csv', 'n\n2\n');
+    const fd = fs.openSync(path('b.csv'));
+    const { out } = await run('aggregate - a.csv --from csv --sum n', '', { stdio: [fd, 'pipe', 'pipe'] });
+    fs.closeSync(fd);
+    expect(out).to.equal('sum_n\n3\n');
   });
 
   it('never guesses day against month', async () => {

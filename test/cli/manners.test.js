@@ -79,6 +79,7 @@ describe('the command line', () => {
       "If it is a title, set skipLines: 1. If not, set delimiter: ','":
         "If it is a title, set --skip-lines 1. If not, set --delimiter ','",
       'If that is wrong, set the option encoding': 'If that is wrong, set --encoding',
+      'For a value a line, use readJsonl or parseJsonl': 'For a value a line, give --from jsonl',
       'Check the disk, or set tmpDir': 'Check the disk, or set --tmp-dir',
     };
     for (const [message, expected] of Object.entries(cases)) expect(inTermsOfFlags(message)).to.equal(expected);

@@ -52,6 +52,12 @@ describe('spillway run', () => {
     expect(err).to.include('fused: readLines → sort → toJsonl');
   });
 
+  it('names the line of an exception on a worker', async () => {
+    job('[s.readLines(input), s.map((line) => line), s.map((line) => {\nreturn line.a.b; })]');
+    const { err } = await run('run job.mjs -i job.mjs --workers 1');
+    expect(err).to.match(/^spillway: job\.mjs:4: TypeError: /);
+  });
+
   const failures = {
     'an exception': [
       '[s.readLines(input),\ns.map((line) => line.a.b)]',

@@ -45,6 +45,12 @@ describe('spillway sort', () => {
     expect(err).to.match(/^spillway: in\.csv:3: Column 'a' holds 'NA'.* --nulls\n$/);
   });
 
+  it('warns of numbers that are sorted as text, unless their order is the same', async () => {
+    const { out, err } = await run('sort -q --from csv --by n --by id', 'id,n\n01,9\n02,10\n');
+    expect(out).to.equal('id,n\n02,10\n01,9\n');
+    expect(err).to.match(/^spillway: warning: Column 'n' holds numbers.*\n$/);
+  });
+
   it('keeps the header of a table without rows', async () => {
     expect((await run('sort --from csv --by id', `${header}\n`)).out).to.equal(`${header}\n`);
   });
