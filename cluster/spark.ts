@@ -59,6 +59,12 @@ export async function prepareSubmission(options: SparkOptions, folder: string): 
   const { jobFile, input, output, args, workers, memory } = options;
   if (memory !== undefined) checkArgument('spark', "option 'memory'", memory, size);
   if (!fs.existsSync(jobFile)) throw new SpillwayError('SPILLWAY_MODULE_FAILED', `There is no job file ${jobFile}`);
+  if ([input, output].flat().includes('-')) {
+    throw new SpillwayError(
+      'SPILLWAY_NOT_PORTABLE',
+      'Spark cannot use standard input or output. Give paths in place of -',
+    );
+  }
   const job = { input, output, args };
   const bundle = join(folder, 'bundle');
   await bundleJob(resolve(jobFile), {}, bundle);

@@ -26,7 +26,7 @@ const failures = {
   misspelt: { name: 'misspelt' },
   existing: { name: 'nothing' },
   missing: { name: 'nothing', file: 'absent-*.jsonl' },
-  damaged: { name: 'nothing', file: 'not:gzip.gz' },
+  damaged: { name: 'nothing', file: 'damaged.gz' },
 };
 
 const textOf = (path) => (path.endsWith('.gz') ? gunzipSync(fs.readFileSync(path)) : fs.readFileSync(path)).toString();
@@ -63,7 +63,7 @@ describe(`jobs on ${MASTER}`, () => {
   before(async () => {
     root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'spillway-cluster-')));
     input = writeInputs(join(root, 'input'));
-    fs.writeFileSync(join(input, 'not:gzip.gz'), Buffer.from([0x1f, 0x8b, 8, 0]));
+    fs.writeFileSync(join(input, 'damaged.gz'), Buffer.from([0x1f, 0x8b, 8, 0]));
     for (const name of Object.keys(jobs)) await prepare(name, ANSWERS, { name, onSpark: true, kills: true });
     for (const [name, args] of Object.entries(failures)) await prepare(name, FAILURES, args);
     fs.mkdirSync(runs.get('existing').output);
@@ -129,7 +129,7 @@ describe(`jobs on ${MASTER}`, () => {
 
   it('fails for input that is missing or damaged', () => {
     expect(failureOf('missing').code).to.equal('SPILLWAY_NO_INPUT');
-    expect(failureOf('damaged').message).to.match(/^readJsonl: Cannot read .*not:gzip.gz: its gzip data is cut short/);
+    expect(failureOf('damaged').message).to.match(/^readJsonl: Cannot read .*damaged.gz: its gzip data is cut short/);
   });
 
   it('refuses an output folder that exists, and leaves it alone', () => {

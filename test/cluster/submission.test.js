@@ -42,6 +42,12 @@ describe('submitting to Spark', () => {
     });
   }
 
+  it('refuses standard input and output', async () => {
+    for (const options of [{ input: ['in', '-'] }, { output: '-' }]) {
+      expect((await errorOf('nothing', options)).message).to.include('cannot use standard input or output');
+    }
+  });
+
   it('refuses to run the driver elsewhere', async () => {
     const { message } = await errorOf('nothing', { sparkArguments: ['--deploy-mode', 'cluster'] });
     expect(message).to.include("deploy mode 'client'");
