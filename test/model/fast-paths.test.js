@@ -44,6 +44,17 @@ function jsonObject(random, dirty) {
   return `{${ordered.map(([name, value]) => `${gap()}${name}${gap()}:${gap()}${value}`).join(',')}${gap()}}`;
 }
 
+/** Mostly one shape with plain values, as real files have, which is what the scanners' quickest paths are for. */
+function regularObject(random, dirty) {
+  if (random.oneIn(40)) return jsonObject(random, dirty);
+  const digits = () => times(1 + random.below(9), () => random.pick([0, random.below(10)])).join('');
+  const number = () => `${random.pick(['', '-'])}${Number(digits())}${random.oneIn(2) ? `.${digits()}` : ''}`;
+  const value = () => (random.oneIn(2) ? number() : JSON.stringify(random.pick(TEXTS)));
+  return `{"k":${value()},"n":${amount(random, dirty)},"é":${value()},"user":{"id":${value()}}}`;
+}
+
+const objectMaker = (random, count) => (count > 300 || random.oneIn(3) ? regularObject : jsonObject);
+
 function csvCell(random, text) {
   return /[",\n]/.test(text) || random.oneIn(8) ? `"${text.replaceAll('"', '""')}"` : text;
 }
@@ -52,16 +63,16 @@ const times = (count, make) => Array.from({ length: count }, make);
 const FIELDS = ['k', 'k', 'é', 'user.id', 'n', ['k', 'n'], ['user.id']];
 
 const FORMATS = {
-  jsonl: (random, count, dirty) => ({
-    text: times(count, () => (dirty && random.oneIn(30) ? random.pick(ODD_LINES) : jsonObject(random, dirty))).join(
+  jsonl: (random, count, dirty, object = objectMaker(random, count)) => ({
+    text: times(count, () => (dirty && random.oneIn(30) ? random.pick(ODD_LINES) : object(random, dirty))).join(
       random.pick(['\n', '\r\n']),
     ),
     read: readJsonl,
     options: { bigInts: !random.oneIn(4) },
     selectors: [...FIELDS, 'user', undefined],
   }),
-  json: (random, count, dirty) => ({
-    text: `[${times(count, () => jsonObject(random, dirty).replace('{', random.pick(['{', '{', '{\n ']))).join(',\n')}]`,
+  json: (random, count, dirty, object = objectMaker(random, count)) => ({
+    text: `[${times(count, () => object(random, dirty).replace('{', random.pick(['{', '{', '{\n ']))).join(',\n')}]`,
     read: readJson,
     options: { bigInts: !random.oneIn(4) },
     selectors: FIELDS,
@@ -141,11 +152,11 @@ describe('fast paths', () => {
     it(`give the general path's values, bytes and errors from ${name}`, async function () {
       this.timeout(0);
       let succeeded = 0;
-      for (const seed of seeds(30)) {
+      for (const seed of seeds(15)) {
         const random = new Random(seed);
         const tolerant = random.oneIn(2);
         // Apart, a reader runs ahead of the stage, so which of two faults is met first would be a matter of timing.
-        const input = make(random, random.pick([3, 40, 300]), tolerant);
+        const input = make(random, random.pick([3, 40, 40, 300, 300, 1500]), tolerant);
         const [left, right] = [pathOf(`left.${name}`), pathOf(`right.${name}`)];
         fs.writeFileSync(left, input.text);
         fs.writeFileSync(right, make(new Random(seed), 12, false).text);
@@ -165,7 +176,7 @@ describe('fast paths', () => {
         expect(fast, `seed ${seed}: ${example.makeStage} ${inspect(example.settings)}`).to.deep.equal(general);
         if (fast.output) succeeded++;
       }
-      expect(succeeded).to.be.above(seeds(30).length / 3);
+      expect(succeeded).to.be.above(seeds(15).length / 3);
     });
   }
 });

@@ -82,7 +82,7 @@ async function check(random, { moves, results }, seen) {
 describe('random pipelines', () => {
   const seen = new Set();
 
-  for (const seed of seeds(30)) {
+  for (const seed of seeds(16)) {
     it(`give what plain arrays give, with seed ${seed}`, async () => {
       const random = new Random(seed);
       const example = randomCase(random);

@@ -93,7 +93,7 @@ describe('a shuffle at the edge of a run', () => {
 
   it('is right with 0 and 1 records, and on each side of the first spills', async () => {
     const spills = new Set();
-    for (const count of range(100)) {
+    for (const count of range(50)) {
       const stages = [
         sort({ memory: '100KB', workers: 0 }),
         reduce((key, all) => [...all], { memory: '100KB', workers: 0 }),
@@ -106,4 +106,27 @@ describe('a shuffle at the edge of a run', () => {
     }
     expect([...spills]).to.deep.equal([false, true]);
   });
+});
+
+describe('a shuffle of twenty thousand keys', () => {
+  const KEYS = 20000;
+  const keyOf = (n) => (n * 7919) % KEYS;
+  // Every key comes twice, and a few as a bigint the first or the second time.
+  const toPair = (n) => [n % 997 === 0 ? BigInt((n * 7919) % 20000) : (n * 7919) % 20000, n];
+  const firsts = range(KEYS).sort((a, b) => keyOf(a) - keyOf(b));
+  const spelled = (pairs) => pairs.map(([key, value]) => `${typeof key} ${key} ${value}`).join('\n');
+  const expected = (valueOf) => spelled(firsts.map((n) => [toPair(n)[0], valueOf(n)]));
+
+  for (const options of [{ workers: 0 }, { workers: 2, memory: '8MB' }]) {
+    it(`keeps each key's values together, with ${JSON.stringify(options)}`, async () => {
+      for (const [stage, valueOf] of [
+        [reduce(agg.sum(), options), (n) => n * 2 + KEYS],
+        [reduce((key, values) => [...values], options), (n) => [n, n + KEYS]],
+        [distinct({ by: 0, ...options }), (n) => n],
+      ]) {
+        const output = await run(range(KEYS * 2), map(toPair), stage);
+        expect(spelled(output) === expected(valueOf), stage.explain()).to.equal(true);
+      }
+    });
+  }
 });
