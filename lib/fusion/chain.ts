@@ -1,7 +1,7 @@
 // Fused stages. The first takes the input and the last gives the output; the pipes between them stay, and carry only
 // the end. No stage ends or closes before the job has given back all that it held.
 import { Readable, Writable } from 'node:stream';
-import type { Step } from '../plan/steps.js';
+import { isShuffle, type Step } from '../plan/steps.js';
 import { Feed } from '../run/feed.js';
 import { Job } from '../run/job.js';
 import { Monitor, type Progress, type StageWarning, type Stats } from '../run/monitor.js';
@@ -11,6 +11,8 @@ import { Outlet } from './outlet.js';
 type Callback = (error?: Error | null) => void;
 
 export class Chain {
+  /** Resolves once nothing of the job is left. */
+  settled: Promise<void> | undefined;
   private readonly job: Job;
   private readonly monitor: Monitor;
   private readonly feed: Feed;
@@ -22,7 +24,6 @@ export class Chain {
   private readonly finals: Callback[] = [];
   private state: 'running' | 'complete' | 'failed' = 'running';
   private inputSideEnded = false;
-  private settled: Promise<void> | undefined;
 
   constructor(private readonly members: Link[]) {
     this.tail = members[members.length - 1];
@@ -38,7 +39,8 @@ export class Chain {
 
   start(): void {
     this.members[0].feed = this.feed;
-    for (const link of this.links) link.chain = this;
+    for (const link of this.links) link.enter(this);
+    for (const { joinedBy } of this.sides) joinedBy?.right?.absorb();
     this.settled = this.job.run().then(
       () => this.complete(),
       (error: Error) => this.fail(error),
@@ -81,16 +83,15 @@ export class Chain {
 
   /** The error goes to every stage on which someone listens for it. If there is none, it is thrown, as any stream's is. */
   fail(error: Error): void {
-    if (this.state === 'failed') return;
-    const live = this.members.filter(({ stream }) => !stream.destroyed);
-    this.tearDown(error, live.some(listensForErrors) ? undefined : live.at(-1));
+    if (this.state !== 'failed') this.tearDown(error, this.scapegoat());
   }
 
   destroyed(link: Link, error: Error | null, callback: Callback): void {
     const endedNormally =
       this.inputSideEnded && !error && link !== this.tail && (link.stream as Readable).readableEnded;
     if (this.state === 'complete' || endedNormally) return callback(error);
-    if (this.state === 'running') this.tearDown(error ?? undefined, undefined);
+    if (this.state === 'running')
+      this.tearDown(error ?? undefined, link.joinedBy && this.sides.includes(link) ? this.scapegoat() : undefined);
     void this.settled!.then(() => callback(error));
   }
 
@@ -113,24 +114,33 @@ export class Chain {
       this.sides.push(...side);
       return this.stepsOf(side);
     }
+    const right = link.right!;
     const step: Step = {
       name: join.name,
       operation: { kind: 'iterate' },
       settings: { onError: 'throw' },
-      from: { items: link.right! },
+      // Read late, since a stream that starts to flow meanwhile is replaced by its copy.
+      from: {
+        get items() {
+          return right.items;
+        },
+      },
     };
     this.owners.set(step, link);
     return [step];
   }
 
+  private scapegoat(): Link | undefined {
+    const live = this.members.filter(({ stream }) => !stream.destroyed);
+    return live.some(listensForErrors) ? undefined : live.at(-1);
+  }
+
   private tearDown(error: Error | undefined, scapegoat: Link | undefined): void {
     this.state = 'failed';
     this.job.abort(error ?? new Error('A stage was destroyed'));
-    for (const link of this.links) {
-      link.stream.destroy(link === scapegoat || listensForErrors(link) ? error : undefined);
-      if (link.right instanceof Readable && !this.sides.some(({ stream }) => stream === link.right))
-        link.right.destroy();
-    }
+    const { links } = this;
+    for (const link of links) link.stream.destroy(link === scapegoat || listensForErrors(link) ? error : undefined);
+    for (const { right } of links) right?.destroy();
   }
 
   private complete(): void {
@@ -140,9 +150,14 @@ export class Chain {
     this.endInputSide();
   }
 
-  /** `pipeline(source, sort())` must resolve even though its output is read only afterwards. */
+  /**
+   * `pipeline(source, sort())` must resolve even though its output is read only afterwards: a shuffle that gives output
+   * has all its input. Any other stage waits for its reader, as a Transform does, or records would go unprocessed.
+   */
   private endIfUnread(): void {
-    if (this.outlet?.unread && (this.members[0].isSource ? this.job.hasReadAll : this.feed.ended)) this.endInputSide();
+    const { tail, outlet } = this;
+    if (!outlet?.stalled || tail.isPiped) return;
+    if (tail.steps.some(({ operation }) => isShuffle(operation))) this.endInputSide();
   }
 
   private endInputSide(): void {

@@ -5,6 +5,7 @@ import { SpillwayError } from '../errors.js';
 import type { Step } from '../plan/steps.js';
 import { Feed } from '../run/feed.js';
 import { Chain } from './chain.js';
+import { type Items, RightSide } from './right-side.js';
 
 type Callback = (error?: Error | null) => void;
 
@@ -19,12 +20,14 @@ export class Link {
   /** What was written to the stream. */
   feed: Feed | undefined;
   /** A join's right side, and the reverse: the join whose right side this is. */
-  right: Iterable<unknown> | AsyncIterable<unknown> | undefined;
+  right: RightSide | undefined;
   joinedBy: Link | undefined;
   /** The streams that are piped into this one. */
   readonly sources = new Set<unknown>();
   private destination: { stream: unknown; ends: boolean } | undefined;
   private starting = false;
+  /** Stages of the right side that were asked for records, and wait to run in this join's job. */
+  private readonly waiting: Link[] = [];
 
   constructor(
     readonly stream: Readable | Writable,
@@ -51,6 +54,10 @@ export class Link {
 
   get isSource(): boolean {
     return this.steps[0].from !== undefined;
+  }
+
+  get isPiped(): boolean {
+    return this.destination !== undefined && this.stream.listenerCount('data') > 0;
   }
 
   get upstream(): Link | undefined {
@@ -83,18 +90,23 @@ export class Link {
 
   /** The stages of a join's right side, if they can run in the join's own job. */
   rightNeighbours(): Link[] | undefined {
-    const last = linkOf(this.right);
+    const last = linkOf(this.right?.items);
     if (!last || last.chain || !last.fuses || last.steps.at(-1)!.operation.kind === 'format') return undefined;
     const members = last.neighbours();
     const unread = last.stream instanceof Readable && last.stream.readableFlowing === null && !last.stream.destroyed;
     return unread && members[0].isSource ? members : undefined;
   }
 
-  joinWith(right: Iterable<unknown> | AsyncIterable<unknown>): void {
-    this.right = right;
+  joinWith(right: Items): void {
     const link = linkOf(right);
     if (link) link.joinedBy = this;
-    if (right instanceof Readable) right.on('error', (error) => this.stream.destroy(error));
+    this.right = new RightSide(right, this.stream);
+  }
+
+  /** Those that the chain did not take in after all must run by themselves. */
+  enter(chain: Chain): void {
+    this.chain = chain;
+    for (const link of this.waiting.splice(0)) link.startSoon();
   }
 
   pipedTo(stream: unknown, options: { end?: boolean } | undefined): void {
@@ -131,8 +143,8 @@ export class Link {
 
   destroy(error: Error | null, callback: Callback): void {
     if (this.chain) return this.chain.destroyed(this, error, callback);
-    if (this.right instanceof Readable)
-      for (const { stream } of this.rightNeighbours() ?? [{ stream: this.right }]) stream.destroy();
+    for (const { stream } of this.rightNeighbours() ?? []) stream.destroy();
+    this.right?.destroy();
     callback(error);
   }
 
@@ -155,7 +167,8 @@ export class Link {
       if (this.chain || this.stream.destroyed) return;
       const members = this.neighbours();
       const join = members[members.length - 1].joinedBy;
-      if (!join || join.chain || !join.rightNeighbours()) new Chain(members).start();
+      if (join && !join.chain && join.rightNeighbours()) join.waiting.push(this);
+      else new Chain(members).start();
     });
   }
 

@@ -14,9 +14,9 @@ export class Outlet {
     private readonly onStall: () => void,
   ) {}
 
-  /** Output waits, and nothing has ever asked to read it. */
-  get unread(): boolean {
-    return this.settle !== undefined && this.stream.readableFlowing === null;
+  /** Output waits for a reader. */
+  get stalled(): boolean {
+    return this.settle !== undefined;
   }
 
   deliver(items: unknown[]): Wait {

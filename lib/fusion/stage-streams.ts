@@ -28,6 +28,17 @@ function destroy(stream: Readable | Writable, error: Error | null, callback: Cal
   else callback(error);
 }
 
+/** Makes a `break` out of `for await` wait until nothing of the job is left. */
+function leavingNothing<Iterator extends AsyncIterator<unknown>>(iterator: Iterator, link: Link): Iterator {
+  const leave = iterator.return!.bind(iterator);
+  iterator.return = async (value?: unknown) => {
+    const result = await leave(value);
+    if (link.stream.destroyed) await link.chain?.settled;
+    return result;
+  };
+  return iterator;
+}
+
 export class SourceStream extends Readable {
   readonly #link: Link;
 
@@ -50,6 +61,10 @@ export class SourceStream extends Readable {
   ): Destination {
     this.#link.pipedTo(destination, options);
     return super.pipe(destination, options);
+  }
+
+  override [Symbol.asyncIterator](): ReturnType<Readable[typeof Symbol.asyncIterator]> {
+    return leavingNothing(super[Symbol.asyncIterator](), this.#link);
   }
 
   override _read(): void {
@@ -87,6 +102,10 @@ export class StageStream extends Duplex {
   ): Destination {
     this.#link.pipedTo(destination, options);
     return super.pipe(destination, options);
+  }
+
+  override [Symbol.asyncIterator](): ReturnType<Readable[typeof Symbol.asyncIterator]> {
+    return leavingNothing(super[Symbol.asyncIterator](), this.#link);
   }
 
   override _read(): void {

@@ -9,16 +9,26 @@ const MOST_UNSAMPLED = 64;
 
 /** Weighs live records cheaply: small objects by a sample, large ones each. */
 export class Gauge {
-  private lastSize = 0;
+  private lastSize = 64;
+  private gap = 0;
   private unsampled = 0;
 
   weigh(record: unknown): number {
     if (typeof record === 'string') return 16 + record.length;
     if (typeof record !== 'object') return 8;
-    if (this.unsampled-- <= 0) {
-      this.lastSize = Math.ceil(estimateSize(record)) + 8;
-      this.unsampled = Math.min(MOST_UNSAMPLED, Math.floor(BYTES_BETWEEN_SAMPLES / this.lastSize));
-    }
+    if (this.unsampled-- <= 0) this.sample(record);
+    else if (ArrayBuffer.isView(record)) return 64 + record.byteLength;
     return this.lastSize;
+  }
+
+  /** The gap widens by steps, so that a small first record, such as a header, does not speak for the next 64. */
+  private sample(record: unknown): void {
+    try {
+      this.lastSize = Math.ceil(estimateSize(record)) + 8;
+    } catch {
+      // A getter threw. That is for the stage that reads the field to report.
+    }
+    this.unsampled = Math.min(this.gap, Math.floor(BYTES_BETWEEN_SAMPLES / this.lastSize));
+    this.gap = Math.min(MOST_UNSAMPLED, this.unsampled * 2 + 1);
   }
 }

@@ -1,7 +1,8 @@
-// A temporary file's name says which process holds it, so that a later writer can remove what a killed one left.
+// A temporary name says which process holds it, so that a later job can remove what a killed one left.
 // A pid means something only on one machine, in one boot and one pid namespace. Files from any other are left alone.
 import fs from 'node:fs';
 import { join } from 'node:path';
+import { removeSpillFolder } from '../shuffle/spill-file.js';
 
 /** Writing many files into one large folder spends at most this share of the time on listing it. */
 const LISTING_SHARE = 1 / 20;
@@ -9,6 +10,7 @@ const LISTING_SHARE = 1 / 20;
 let prefix: string | undefined;
 let lastSweep = { folder: '', restUntil: 0 };
 
+/** For an output file; with a hyphen and the ending of `mkdtemp`, for a spill folder. */
 export function temporaryName(): string {
   return `${localPrefix()}${process.pid}-${Math.random().toString(36).slice(2)}.tmp`;
 }
@@ -23,13 +25,25 @@ export async function reclaimLeftovers(folder: string): Promise<void> {
   });
   sweep.restUntil = names.length < 1000 ? 0 : start + (Date.now() - start) / LISTING_SHARE;
   for (const name of names.filter(isAbandoned)) {
-    await new Promise((resolve) => fs.unlink(join(folder, name), resolve));
+    const path = join(folder, name);
+    if (name.endsWith('.tmp')) await new Promise((resolve) => fs.unlink(path, resolve));
+    else removeOwnFolder(path);
+  }
+}
+
+/** In a shared folder, anyone may have put something else under such a name. */
+function removeOwnFolder(path: string): void {
+  try {
+    const stats = fs.lstatSync(path);
+    if (stats.isDirectory() && stats.uid === (process.getuid?.() ?? stats.uid)) removeSpillFolder(path);
+  } catch {
+    // Another process has reclaimed it.
   }
 }
 
 function isAbandoned(name: string): boolean {
   const local = localPrefix();
-  const match = name.startsWith(local) && /^(\d+)-[a-z\d]*\.tmp$/.exec(name.slice(local.length));
+  const match = name.startsWith(local) && /^(\d+)-[a-z\d]*\.tmp(?:-\w{6})?$/.exec(name.slice(local.length));
   if (!match) return false;
   try {
     process.kill(Number(match[1]), 0);

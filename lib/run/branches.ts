@@ -1,4 +1,5 @@
 import { pipeline, Readable, type Writable } from 'node:stream';
+import { clearTimeout, setTimeout } from 'node:timers';
 import { SpillwayError } from '../errors.js';
 import type { Chunk } from '../operators/task.js';
 import { badOption } from '../options.js';
@@ -10,6 +11,9 @@ import type { Output } from './outputs.js';
 
 type Destination = Extract<Step['to'], { count: number }>;
 
+/** After a failure, a branch's streams get this long to close. One of the user's own may never do so. */
+const CLOSE_GRACE_MS = 750;
+
 /** One of the pipelines that `partition({ to })` feeds. */
 class Branch {
   /** Never rejects. */
@@ -17,7 +21,7 @@ class Branch {
   private readonly head: Readable;
   private readonly room = new Bell();
   private readonly takesBytes: boolean;
-  private ended = false;
+  private readonly streams: Partial<Writable>[];
 
   constructor(
     private readonly index: number,
@@ -34,7 +38,8 @@ class Branch {
         `option 'to' must return a Writable or an array of streams, but to(${index}) gave ${preview(made)}`,
       );
     }
-    const first = streams[0] as Partial<Writable>;
+    this.streams = streams as Partial<Writable>[];
+    const [first] = this.streams;
     this.takesBytes = first.writableObjectMode === false;
     this.head = new Readable({ objectMode: true, read: () => this.room.ring() });
     const closedEarly = (cause?: unknown) =>
@@ -52,7 +57,7 @@ class Branch {
         resolve();
       });
     });
-    first.once?.('finish', () => this.ended || fail(closedEarly()));
+    for (const stream of this.streams) stream.once?.('finish', () => this.head.readableEnded || fail(closedEarly()));
   }
 
   push(record: unknown): Promise<void> | undefined {
@@ -65,13 +70,18 @@ class Branch {
   }
 
   end(): Promise<void> {
-    this.ended = true;
     this.head.push(null);
     return this.closed;
   }
 
-  destroy(): void {
+  /** Every stream, because those after the head may still be at work when it has ended. */
+  async destroy(): Promise<void> {
     this.head.destroy();
+    const closing = this.streams.map((stream) => {
+      stream.destroy?.();
+      return new Promise((resolve) => (stream.closed === false ? stream.once?.('close', resolve) : resolve(undefined)));
+    });
+    await Promise.allSettled(closing);
   }
 }
 
@@ -109,10 +119,12 @@ export class Branches implements Output {
 
   async discard(): Promise<void> {
     this.discarded = true;
-    const branches = [...this.open.values()];
-    for (const branch of branches) branch.destroy();
-    // A branch that ends in the user's own function may never finish, so this waits only a turn for the others.
-    await new Promise((resolve) => setImmediate(resolve));
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([
+      Promise.allSettled([...this.open.values()].map((branch) => branch.destroy())),
+      new Promise((resolve) => (timer = setTimeout(resolve, CLOSE_GRACE_MS))),
+    ]);
+    clearTimeout(timer);
   }
 
   private async reach(index: number): Promise<void> {

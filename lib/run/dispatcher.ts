@@ -22,7 +22,7 @@ export interface DispatchRules {
 /** Starts a segment's tasks as stations have room, and gives their events back in input order. */
 export class Dispatcher {
   /** The input has ended. */
-  exhausted = false;
+  private exhausted = false;
   private readonly flights: Flight[] = [];
   private readonly changed = new Bell();
   private dispatching: Promise<void> | undefined;

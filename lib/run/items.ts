@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { BATCH_BYTES, BATCH_RECORDS, Gauge } from '../memory/gauge.js';
 import { abandon } from '../operators/spread.js';
 import type { LiveRecords } from '../operators/task.js';
@@ -53,7 +53,7 @@ async function pump(items: AsyncIterable<unknown>, feed: Feed, signal: AbortSign
     const iterator = items[Symbol.asyncIterator]();
     const close = () => {
       // A stream's iterator would not return until its pending read had.
-      if (items instanceof Readable) items.destroy();
+      if ('pipe' in items) (items as Partial<Readable>).destroy?.();
       abandon(iterator);
     };
     signal.addEventListener('abort', close);

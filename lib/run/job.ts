@@ -6,7 +6,7 @@ import { unlessAborted } from './bell.js';
 import type { Feed } from './feed.js';
 import type { Monitor } from './monitor.js';
 import { type Deliver, type Output, outputOf } from './outputs.js';
-import { placeError } from './place-error.js';
+import { isError, placeError } from './place-error.js';
 import { Scope } from './scope.js';
 import { SegmentRun } from './segment-run.js';
 
@@ -16,6 +16,7 @@ export class Job {
   private last: SegmentRun | undefined;
   private output: Output | undefined;
   private discarding: Promise<void> | undefined;
+  private releasing: Promise<void> | undefined;
 
   constructor(
     private readonly steps: Step[],
@@ -35,27 +36,28 @@ export class Job {
     } catch (error) {
       this.abort(error);
     }
-    await this.cleanUp();
+    scope.monitor.stop();
+    await Promise.all([this.release(), this.discarding]);
     scope.signal.throwIfAborted();
     scope.monitor.complete();
   }
 
-  /** Whatever shows in the file system goes at once, since `pipeline` does not always wait for the rest. */
+  /** Whatever can go at once does, since `pipeline` does not always wait for the rest. */
   abort(reason: unknown): void {
     this.scope.abort(reason);
     this.discarding ??= this.output?.discard?.();
-    for (const run of this.last?.all() ?? []) run.stations.close();
-  }
-
-  /** Whether the first step has taken all its input. */
-  get hasReadAll(): boolean {
-    return this.last?.all()[0].hasTakenAll ?? false;
+    for (const { stations } of this.runs) stations.cancel();
+    if (this.scope.crew.isEmpty) for (const { stations } of this.runs) stations.close();
   }
 
   explain(): string {
-    const runs = this.last?.all() ?? [];
+    const { runs } = this;
     const noteOf = (segment: unknown) => runs.find((run) => run.segment === segment)?.stations.note;
     return explain(this.steps, this.last?.segment ?? plan(this.steps), noteOf);
+  }
+
+  private get runs(): SegmentRun[] {
+    return this.last?.all() ?? [];
   }
 
   private async produce(): Promise<void> {
@@ -66,20 +68,24 @@ export class Job {
     try {
       await Promise.all([output.prepare?.(), ...last.all().map((run) => run.prepare())]);
       for await (const chunk of last.chunks()) await output.write(chunk);
+      // First, so that nothing is left to fail once an output file has replaced the old one.
+      await this.release();
       scope.signal.throwIfAborted();
       await output.end?.();
     } catch (error) {
-      throw error instanceof SpillwayError && !scope.signal.aborted ? placeError(error, { stage: tail.name }) : error;
+      // A stream would take a thrown null for no error at all.
+      const needsStage = error instanceof SpillwayError || !isError(error);
+      throw needsStage && !scope.signal.aborted ? placeError(error, { stage: tail.name }) : error;
     }
   }
 
-  private async cleanUp(): Promise<void> {
-    const { scope } = this;
-    const runs = this.last?.all() ?? [];
-    scope.monitor.stop();
-    for (const run of runs) run.stations.close();
-    await scope.dismissWorkers();
-    await Promise.all([this.discarding, ...runs.map((run) => run.dispose())]);
-    scope.closeAccounts();
+  private release(): Promise<void> {
+    const { scope, runs } = this;
+    return (this.releasing ??= (async () => {
+      await scope.crew.dismiss(scope.signal);
+      for (const { stations } of runs) stations.close();
+      await Promise.all([scope.sweep(), ...runs.map((run) => run.dispose())]);
+      scope.closeAccounts();
+    })());
   }
 }

@@ -1,5 +1,6 @@
 // Where a job's last chunks go.
 import { asBuffer, free } from '../codec/bytes.js';
+import { SpillwayError } from '../errors.js';
 import { createFramer } from '../formats/formatter.js';
 import type { Framer } from '../formats/types.js';
 import type { Chunk, Wait } from '../operators/task.js';
@@ -26,7 +27,13 @@ export function outputOf({ operation, to }: Step, deliver: Deliver, fail: (error
     return to && 'path' in to ? fileOutput(text, new OutputFile(to.path)) : bytesOutput(text, deliver);
   }
   if (to && 'branch' in to) return new Branches(to, fail);
-  return { write: (chunk) => (chunk.kind === 'text' ? undefined : deliver(recordsOf(chunk))) };
+  return { write: (chunk) => (chunk.kind === 'text' ? undefined : deliver(withoutNull(recordsOf(chunk)))) };
+}
+
+/** Only a codec can make one this late. A stream would take it for its end. */
+function withoutNull(records: unknown[]): unknown[] {
+  if (!records.includes(null)) return records;
+  throw new SpillwayError('SPILLWAY_BAD_RECORD', 'A stream cannot carry null, so codec.decode must not return it');
 }
 
 class Framing {

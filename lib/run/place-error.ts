@@ -16,7 +16,7 @@ export function describePlace({ file, line, index, key }: Omit<Place, 'stage'>):
   return record && file !== undefined ? `${record}, from ${file}` : (record ?? file);
 }
 
-function isError(value: unknown): value is Error {
+export function isError(value: unknown): value is Error {
   return value instanceof Error || Object.prototype.toString.call(value) === '[object Error]';
 }
 

@@ -1,7 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { tmpdir } from 'node:os';
+import { resolve } from 'node:path';
 import { Account } from '../memory/ledger.js';
 import type { ShuffleSpec } from '../operators/task.js';
+import { reclaimLeftovers, temporaryName } from '../output/leftovers.js';
 import type { Shuffle } from '../plan/units.js';
 import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import { Crew } from '../workers/crew.js';
@@ -40,9 +42,12 @@ export class Scope {
     return { account: account.handle, place, sharers, runRecords, blockRecords };
   }
 
-  async dismissWorkers(): Promise<void> {
-    const stopped = await this.crew.dismiss(!this.signal.aborted);
-    if (stopped) for (const { place } of this.shuffles.values()) sweepSpillFolders(place);
+  /** A thread or a process that is ended just as it opens a spill file leaves an empty folder. */
+  async sweep(): Promise<void> {
+    for (const { account, place } of this.shuffles.values()) {
+      if (this.crew.lostThread) sweepSpillFolders(place);
+      if (account.spilledBytes > 0) await reclaimLeftovers(place.tmpDir);
+    }
   }
 
   /** A job that succeeded has released all that it reserved by itself. */
@@ -58,8 +63,8 @@ export class Scope {
     if (!resources) {
       const { memory, tmpDir = tmpdir(), maxDisk = Infinity } = shuffle.settings;
       // The system adds a random ending of its own to each folder's name, and makes sure that the folder is new.
-      const prefix = `spillway-${Math.random().toString(36).slice(2)}-`;
-      resources = { account: this.openAccount(memory).claimShare(), place: { tmpDir, prefix, maxDisk } };
+      const place = { tmpDir: resolve(tmpDir), prefix: `${temporaryName()}-`, maxDisk };
+      resources = { account: this.openAccount(memory).claimShare(), place };
       this.shuffles.set(shuffle, resources);
     }
     return resources;

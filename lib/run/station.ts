@@ -69,8 +69,11 @@ export class LocalStation implements Station {
     return this.runner.finish();
   }
 
-  close(): void {
+  cancel(): void {
     for (const port of this.ports) port.cancel();
+  }
+
+  close(): void {
     this.runner.close();
   }
 }
@@ -114,7 +117,7 @@ export class WorkerStation implements Station {
   }
 
   close(): void {
-    this.thread.tell({ type: 'close', station: this.id });
+    if (!this.crew.dismissed) this.thread.tell({ type: 'close', station: this.id });
   }
 }
 

@@ -1,36 +1,28 @@
 // Where one segment runs. Under 'auto' it starts on the calling thread, and moves to workers once that pays.
-import { availableParallelism } from 'node:os';
 import { messageOf, SpillwayError } from '../errors.js';
 import type { Shipped } from '../functions/types.js';
 import type { Summary, UnitSpec } from '../operators/task.js';
 import { onCallingThread, onWorkers } from '../plan/explain.js';
 import { hasCalls, insistsOnWorkers, ship } from '../plan/placement.js';
-import { concurrencyOf, type Segment } from '../plan/plan.js';
+import type { Segment } from '../plan/plan.js';
 import type { Operation } from '../plan/steps.js';
 import type { Crew } from '../workers/crew.js';
 import { workerScript } from '../workers/pool.js';
-import { loadUnits, LocalStation, type SpecBase, type Station, WorkerStation } from './station.js';
+import type { Sizing } from './sizing.js';
+import { loadUnits, LocalStation, type Station, WorkerStation } from './station.js';
 
-/** Below this much memory each, more threads only make more, smaller runs. */
-const LEAST_BYTES_PER_WORKER = 16 * 1024 * 1024;
 /** A second task waits at each worker, so that it never idles while the calling thread is busy. */
 const WORKER_QUEUE = 2;
 const BUNDLED = "the worker's script is missing. If the application is bundled, mark 'spillway' external";
 
-export function threadsFor({ placement }: Segment, memory: number): number {
-  if (placement.workers !== 'auto') return placement.workers;
-  const cores = availableParallelism();
-  return cores === 1 ? 0 : Math.min(cores, Math.max(2, Math.floor(memory / LEAST_BYTES_PER_WORKER)));
-}
-
 export class Stations {
-  readonly concurrency: number;
+  private readonly concurrency: number;
   workers: Station[] = [];
   /** Where the segment has really run, and why. */
   note: string | undefined;
   private units: UnitSpec[] = [];
   private localStation: LocalStation | undefined;
-  private readonly finished: Station[] = [];
+  private readonly everLocal: LocalStation[] = [];
   private readonly summaries: Summary[] = [];
   private moving = false;
   private staysLocal: boolean;
@@ -38,13 +30,11 @@ export class Stations {
 
   constructor(
     private readonly segment: Segment,
-    private readonly wanted: number,
+    private readonly sizing: Sizing,
     private readonly crew: Crew,
-    /** For a number of threads that share the work. */
-    private readonly specFor: (threads: number) => SpecBase,
   ) {
-    this.concurrency = Math.max(...segment.units.map(concurrencyOf));
-    this.staysLocal = wanted === 0;
+    this.concurrency = sizing.concurrency;
+    this.staysLocal = sizing.threads === 0;
   }
 
   get usesWorkers(): boolean {
@@ -63,7 +53,11 @@ export class Stations {
 
   /** Only once the functions are `loaded`. */
   get local(): Station {
-    return (this.localStation ??= new LocalStation({ ...this.specFor(this.workers.length + 1), units: this.units }));
+    if (!this.localStation) {
+      this.localStation = new LocalStation({ ...this.sizing.specFor(this.workers.length + 1), units: this.units });
+      this.everLocal.push(this.localStation);
+    }
+    return this.localStation;
   }
 
   /** Loads the functions, so that what is wrong with one shows before the first record. */
@@ -72,7 +66,7 @@ export class Stations {
     const preloads = units.some(({ settings }) => settings.preload !== undefined);
     if (placement.workers !== 'auto') await this.crew.awaiting(this.move(placement.why));
     if (!this.usesWorkers || preloads) await this.loadLocally();
-    if (!this.usesWorkers) void this.local;
+    if (!this.usesWorkers && !this.closed) void this.local;
   }
 
   /** A station that can take a task now. */
@@ -81,7 +75,6 @@ export class Stations {
     if (this.localStation) {
       if (this.localStation.load > 0) return undefined;
       // What it has collected becomes a run now, which frees its buffer for the workers.
-      this.finished.push(this.localStation);
       this.summaries.push(this.localStation.finish());
       this.localStation = undefined;
     }
@@ -99,25 +92,28 @@ export class Stations {
       if (insists) throw new SpillwayError('SPILLWAY_WORKER_FAILED', `Cannot start workers, because ${BUNDLED}`);
       return this.stayLocal(BUNDLED);
     }
-    // Workers take a while to start, so they do that while the functions are examined.
-    const threads = this.crew.hire(script, this.wanted, placement.workers !== 'auto');
-    if (threads.length === 0) {
-      this.note = onCallingThread("other jobs hold the process's workers");
-      return;
-    }
-    const shipped = units.map(ship);
-    const obstacle = shipped.find((operation) => typeof operation === 'string');
-    if (obstacle !== undefined) return this.stayLocal(obstacle);
-
-    this.moving = true;
     try {
-      this.workers = await WorkerStation.openAll(this.crew, threads, {
+      // Workers take a while to start, so they do that while the functions are examined.
+      const threads = this.crew.hire(script, this.sizing.threads, placement.workers !== 'auto');
+      if (threads.length === 0) {
+        this.note = onCallingThread("other jobs hold the process's workers");
+        return;
+      }
+      const shipped = units.map(ship);
+      const obstacle = shipped.find((operation) => typeof operation === 'string');
+      if (obstacle !== undefined) return this.stayLocal(obstacle);
+
+      this.moving = true;
+      const workers = await WorkerStation.openAll(this.crew, threads, {
         units,
         shipped: shipped as Operation<Shipped>[],
         contexts: units.map((unit) => (hasCalls(unit) ? unit.settings.context : undefined)),
-        base: this.specFor(threads.length),
+        base: this.sizing.specFor(threads.length),
         concurrent: this.concurrency > 1,
       });
+      // The calling thread may have done all the work meanwhile.
+      if (this.staysLocal) return;
+      this.workers = workers;
       this.note = onWorkers(threads.length, why);
     } catch (error) {
       if (insists) throw explainContext(error);
@@ -141,14 +137,19 @@ export class Stations {
       this.note ??= onCallingThread('there was too little work to pay for workers');
     const open = this.localStation ? [...this.workers, this.localStation] : this.workers;
     this.localStation = undefined;
-    this.finished.push(...open);
     return [...this.summaries.splice(0), ...(await Promise.all(open.map(async (station) => station.finish())))];
   }
 
+  /** Stops the tasks on the calling thread. Those on workers stop when the crew is dismissed. */
+  cancel(): void {
+    for (const station of this.everLocal) station.cancel();
+  }
+
+  /** Closes the spill files, so no task on any thread may still read them: a descriptor's number is soon used again. */
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    for (const station of new Set([...this.finished, ...this.workers, this.localStation])) station?.close();
+    for (const station of [...this.everLocal, ...this.workers]) station.close();
   }
 }
 

@@ -7,6 +7,8 @@ import { messageOf, SpillwayError } from '../errors.js';
 import type { Account } from '../memory/ledger.js';
 import { formatSize } from '../options.js';
 
+const FILE_NAME = 'runs';
+
 export interface SpillPlace {
   tmpDir: string;
   /** Starts the name of every folder that one job makes. */
@@ -34,7 +36,7 @@ export class SpillFile {
     try {
       fs.mkdirSync(tmpDir, { recursive: true });
       this.folder = fs.mkdtempSync(join(tmpDir, prefix));
-      this.handle = { fd: fs.openSync(join(this.folder, 'runs'), 'wx+', 0o600), tmpDir };
+      this.handle = { fd: fs.openSync(join(this.folder, FILE_NAME), 'wx+', 0o600), tmpDir };
     } catch (error) {
       throw failure('write', tmpDir, error);
     } finally {
@@ -76,13 +78,19 @@ export class SpillFile {
 
   /** Windows and NFS may refuse while the file is open, so this is tried again at its close. */
   private removeFolder(): void {
-    if (this.folder !== undefined && tryRemove(this.folder)) this.folder = undefined;
+    if (this.folder !== undefined && removeSpillFolder(this.folder)) this.folder = undefined;
   }
 }
 
-function tryRemove(folder: string): boolean {
+/** Needs no descriptor, as a recursive removal would: the process may have none to spare. */
+export function removeSpillFolder(folder: string): boolean {
   try {
-    fs.rmSync(folder, { recursive: true, force: true });
+    fs.unlinkSync(join(folder, FILE_NAME));
+  } catch {
+    // If the file is still there, the next step fails.
+  }
+  try {
+    fs.rmdirSync(folder);
     return true;
   } catch {
     return false;
@@ -92,7 +100,7 @@ function tryRemove(folder: string): boolean {
 /** A worker that was stopped may have been between making a folder and removing it. */
 export function sweepSpillFolders({ tmpDir, prefix }: SpillPlace): void {
   try {
-    for (const name of fs.readdirSync(tmpDir)) if (name.startsWith(prefix)) tryRemove(join(tmpDir, name));
+    for (const name of fs.readdirSync(tmpDir)) if (name.startsWith(prefix)) removeSpillFolder(join(tmpDir, name));
   } catch {
     // A folder that cannot be listed took no spill.
   }

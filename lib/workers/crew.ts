@@ -5,19 +5,25 @@ import type { Thread } from './thread.js';
 
 /** The threads that one job has leased. Its segments share them. */
 export class Crew {
+  dismissed = false;
+  /** A worker died, or had to be stopped. */
+  lostThread = false;
   private readonly threads: Thread[] = [];
   private readonly contexts = new Map<unknown, { number: number; sentTo: Set<Thread> }>();
   private waiters = 0;
-  private dismissed = false;
 
   constructor(private readonly onDeath: (error: SpillwayError) => void) {}
+
+  get isEmpty(): boolean {
+    return this.threads.length === 0;
+  }
 
   /** Up to `count` threads: fewer while other jobs hold the pool. */
   hire(script: URL, count: number, insists: boolean): Thread[] {
     while (this.threads.length < count && !this.dismissed) {
       const thread = lease(script, insists ? count : 0);
       if (!thread) break;
-      thread.onDeath = this.onDeath;
+      thread.enlist(this.onDeath);
       thread.hold(this.waiters > 0);
       this.threads.push(thread);
     }
@@ -47,13 +53,22 @@ export class Crew {
     }
   }
 
-  /** Returns true if a worker had to be stopped, or had died. */
-  async dismiss(patient: boolean): Promise<boolean> {
+  /** Once `signal` is aborted, a worker that is slow to answer is stopped. */
+  async dismiss(signal: AbortSignal): Promise<void> {
     this.dismissed = true;
-    const threads = this.threads.splice(0);
-    await Promise.all(threads.map((thread) => thread.reset(patient)));
-    threads.forEach(giveBack);
-    return threads.some((thread) => !thread.alive);
+    const { threads } = this;
+    await this.awaiting(
+      (async () => {
+        // Workers read each other's spill files, so all must have dropped their tasks before any closes one.
+        if (signal.aborted) await Promise.all(threads.map((thread) => thread.windDown('cancel', signal)));
+        await Promise.all(threads.map((thread) => thread.windDown('reset', signal)));
+      })(),
+    );
+    this.lostThread = threads.some((thread) => !thread.alive);
+    for (const thread of threads.splice(0)) {
+      thread.hold(false);
+      giveBack(thread);
+    }
   }
 
   private countWaiter(change: number): void {

@@ -11,6 +11,8 @@ export type Request =
   /** In `spec`, each unit's `context` is the number of one that was sent before, or undefined. */
   | { type: 'open'; station: number; spec: SegmentSpec<Shipped>; preloads: (string | undefined)[]; concurrent: boolean }
   | { type: 'finish'; station: number }
+  /** The answer means that no task runs any more. */
+  | { type: 'cancel' }
   /** Cancels all tasks and closes all stations. The answer means that the worker is fit for another job. */
   | { type: 'reset' };
 

@@ -63,10 +63,15 @@ function start(id: number, station: Station, task: Task): void {
   track(station.queue ? (station.queue = station.queue.then(run)) : run());
 }
 
-async function reset(): Promise<undefined> {
+async function cancel(): Promise<undefined> {
   for (const port of ports.values()) port.cancel();
   ports.clear();
   await Promise.all(pending);
+  return undefined;
+}
+
+async function reset(): Promise<undefined> {
+  await cancel();
   for (const { runner } of stations.values()) runner.close();
   stations.clear();
   contexts.clear();
@@ -101,6 +106,8 @@ parentPort!.on('message', (message: ToWorker) => {
     case 'close':
       stations.get(message.station)?.runner.close();
       return void stations.delete(message.station);
+    case 'cancel':
+      return void answer(message.id, cancel);
     case 'reset':
       return void answer(message.id, reset);
   }

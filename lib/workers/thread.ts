@@ -9,14 +9,19 @@ import { type FromWorker, type Request, type ToWorker, transferListOf, unpackEve
 
 /** V8's default lets each worker's young generation take 48MB, which is more than many jobs' whole budget. */
 const YOUNG_GENERATION_MB = 12;
-/** How long a worker gets to drop its tasks. One that does not answer is in the user's code, and is stopped. */
-const RESET_GRACE_MS = 100;
+/**
+ * After a failure, how long a worker gets to drop its tasks, and then to close its files and pass on what it logged.
+ * One that does not answer is in the user's code, and is stopped.
+ */
+const GRACE_MS = { cancel: 200, reset: 500 };
 
 /** The calling thread's handle on one worker. It keeps the process alive only while `hold` says so. */
 export class Thread {
   alive = true;
-  /** Called if the worker ends without being asked to. */
-  onDeath: ((error: SpillwayError) => void) | undefined;
+  private onDeath: ((error: SpillwayError) => void) | undefined;
+  /** It has taken work of its job. Before that, its death loses nothing, and only fails the open questions. */
+  private serving = false;
+  private failure: SpillwayError | undefined;
   private readonly worker: Worker;
   private readonly exited: Promise<void>;
   private readonly questions = new Map<number, { resolve(summary?: Summary): void; reject(error: unknown): void }>();
@@ -24,12 +29,20 @@ export class Thread {
   private lastId = 0;
 
   constructor(script: URL) {
-    const threads = process.getBuiltinModule('node:worker_threads');
-    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
-    this.worker = new threads.Worker(script, { execArgv: workerExecArgv(), env: threads.SHARE_ENV, resourceLimits });
+    this.worker = startWorker(script);
     let cause: unknown;
-    this.worker.on('message', (message: FromWorker) => this.receive(message));
-    this.worker.on('error', (error) => (cause = error));
+    const fail = (error: unknown) => {
+      cause ??= error;
+      void this.stop();
+    };
+    this.worker.on('error', fail).on('messageerror', fail);
+    this.worker.on('message', (message: FromWorker) => {
+      try {
+        this.receive(message);
+      } catch (error) {
+        fail(error);
+      }
+    });
     this.exited = new Promise((resolve) => {
       this.worker.once('exit', (status) => {
         this.died(status, cause);
@@ -37,6 +50,12 @@ export class Thread {
       });
     });
     this.worker.unref();
+  }
+
+  /** `onDeath` is called if the worker ends in the middle of the job. */
+  enlist(onDeath: (error: SpillwayError) => void): void {
+    this.onDeath = onDeath;
+    this.serving = false;
   }
 
   hold(held: boolean): void {
@@ -51,7 +70,7 @@ export class Thread {
   ask(request: Request): Promise<Summary | undefined> {
     const id = ++this.lastId;
     return new Promise((resolve, reject) => {
-      if (!this.alive) throw new SpillwayError('SPILLWAY_WORKER_FAILED', 'A worker has ended');
+      if (this.failure) throw this.failure;
       this.tell({ ...request, id });
       this.questions.set(id, { resolve, reject });
     });
@@ -67,16 +86,20 @@ export class Thread {
     };
   }
 
-  /** Resolves once the worker holds nothing of its job: it is then either idle or gone. */
-  async reset(patient: boolean): Promise<void> {
+  /** Resolves once the worker has done it, or is gone. */
+  async windDown(type: 'cancel' | 'reset', signal: AbortSignal): Promise<void> {
     this.onDeath = undefined;
     this.receivers.clear();
-    this.hold(true);
-    const timer = patient ? undefined : setTimeout(() => void this.stop(), RESET_GRACE_MS);
-    await this.ask({ type: 'reset' }).catch(() => this.stop());
+    let timer: NodeJS.Timeout | undefined;
+    // The second timer lets in an answer that came while this thread was too busy to see it.
+    const lastCall = () => (timer = setTimeout(() => void this.stop(), 10));
+    const losePatience = () => (timer = setTimeout(lastCall, GRACE_MS[type]));
+    if (signal.aborted) losePatience();
+    else signal.addEventListener('abort', losePatience);
+    await this.ask({ type }).catch(() => this.stop());
+    signal.removeEventListener('abort', losePatience);
     clearTimeout(timer);
     if (!this.alive) await this.exited;
-    this.hold(false);
   }
 
   async stop(): Promise<void> {
@@ -93,8 +116,10 @@ export class Thread {
     }
     const question = this.questions.get(id);
     this.questions.delete(id);
-    if (message.type === 'answer') question?.resolve(message.summary);
-    else question?.reject(unpackError(message.error));
+    if (!question) return;
+    this.serving = true;
+    if (message.type === 'answer') question.resolve(message.summary);
+    else question.reject(unpackError(message.error));
   }
 
   private died(status: number, cause: unknown): void {
@@ -105,11 +130,22 @@ export class Thread {
         : messageOf(cause);
     const error = new SpillwayError(
       'SPILLWAY_WORKER_FAILED',
-      `A worker ended in the middle of the job: ${why}`,
+      `A worker ${this.serving ? 'ended in the middle of the job' : 'could not start'}: ${why}`,
       cause === undefined ? undefined : { cause },
     );
-    this.onDeath?.(error);
+    this.failure = error;
+    if (this.serving) this.onDeath?.(error);
     for (const question of this.questions.values()) question.reject(error);
     this.questions.clear();
+  }
+}
+
+function startWorker(script: URL): Worker {
+  const threads = process.getBuiltinModule('node:worker_threads');
+  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
+  try {
+    return new threads.Worker(script, { execArgv: workerExecArgv(), env: threads.SHARE_ENV, resourceLimits });
+  } catch (cause) {
+    throw new SpillwayError('SPILLWAY_WORKER_FAILED', `A worker could not start: ${messageOf(cause)}`, { cause });
   }
 }
