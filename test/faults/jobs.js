@@ -1,0 +1,51 @@
+// The jobs of the sweep, each with what it must write, worked out from plain arrays.
+import { join, map, partition, readJsonl, reduce, sort, writeJsonl } from '../../build/streams/index.js';
+
+const COUNT = 4000;
+export const left = Array.from({ length: COUNT }, (_, at) => ({ id: (at * 7919) % 1500, at, pad: 'x'.repeat(80) }));
+export const right = Array.from({ length: 1500 }, (_, at) => ({ id: (at * 7) % 1500, pad: 'y'.repeat(150) }));
+const sorted = left.toSorted((a, b) => a.id - b.id);
+const rightById = new Map(right.map((row) => [row.id, row]));
+
+/** The `map` is there to bring the saboteur into the workers. */
+function reading(file, { workers }) {
+  const preload = new URL('./saboteur.js', import.meta.url);
+  return [readJsonl(file('left')), map((row) => row, { workers, preload })];
+}
+
+function partitionJob(count, branch, arrange) {
+  const parts = Array.from({ length: count }, (_, part) => arrange.filter(({ id }) => id % count === part));
+  return {
+    expected: Object.fromEntries(parts.map((rows, part) => [`out${part}`, rows])),
+    streams(file, options) {
+      const to = (part) => [...branch(options), writeJsonl(file(`out${part}`))];
+      const partitioner = (id, parts) => id % parts;
+      return { piped: [...reading(file, options), partition({ ...options, count, by: 'id', partitioner, to })] };
+    },
+  };
+}
+
+export const jobs = {
+  sort: {
+    expected: { out: sorted },
+    streams: (file, options) => ({
+      piped: [...reading(file, options), sort({ ...options, by: 'id' }), writeJsonl(file('out'))],
+    }),
+  },
+  reduce: {
+    expected: { out: right.map((_, id) => [id, left.filter((row) => row.id === id).map(({ at }) => at)]) },
+    streams(file, options) {
+      const reducer = reduce((_, rows) => Array.from(rows, ({ at }) => at), { ...options, by: 'id' });
+      return { piped: [...reading(file, options), reducer, writeJsonl(file('out'))] };
+    },
+  },
+  join: {
+    expected: { out: sorted.map((row) => ({ key: row.id, left: row, right: rightById.get(row.id) })) },
+    streams(file, options) {
+      const side = readJsonl(file('right'));
+      return { side, piped: [...reading(file, options), join(side, { ...options, on: 'id' }), writeJsonl(file('out'))] };
+    },
+  },
+  'partition at once': partitionJob(2, (options) => [sort({ ...options, workers: 0, by: 'id' })], sorted),
+  'partition in turn': partitionJob(17, () => [], left),
+};
