@@ -15,16 +15,18 @@ describe('estimateSize', () => {
         map: () => new Map(list((index) => [word(index), { count: index }])),
         dictionary: () => Object.fromEntries(list((index) => [word(index), index])),
       };
-      const heap = () => (gc(), process.memoryUsage().heapUsed);
+      const heap = () => (gc(), gc(), process.memoryUsage().heapUsed);
       const kept = [];
+      heap();
       console.log(JSON.stringify(Object.entries(makers).map(([name, make]) => {
         const before = heap();
         kept.push(make());
         const taken = heap() - before;
         return [name, estimateSize(kept.at(-1)) / taken];
       })));`;
+    // Sweeping and compiling on other threads would change the heap's size between two readings.
     const ratios = JSON.parse(
-      execFileSync(process.execPath, ['--expose-gc', '--input-type=module'], { input: script }),
+      execFileSync(process.execPath, ['--expose-gc', '--single-threaded', '--input-type=module'], { input: script }),
     );
     expect(ratios).to.have.length(5);
     for (const [name, ratio] of ratios) expect(ratio, name).to.be.within(0.5, 2);
