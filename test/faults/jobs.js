@@ -43,7 +43,10 @@ export const jobs = {
     expected: { out: sorted.map((row) => ({ key: row.id, left: row, right: rightById.get(row.id) })) },
     streams(file, options) {
       const side = readJsonl(file('right'));
-      return { side, piped: [...reading(file, options), join(side, { ...options, on: 'id' }), writeJsonl(file('out'))] };
+      return {
+        side,
+        piped: [...reading(file, options), join(side, { ...options, on: 'id' }), writeJsonl(file('out'))],
+      };
     },
   },
   'partition at once': partitionJob(2, (options) => [sort({ ...options, workers: 0, by: 'id' })], sorted),

@@ -69,7 +69,11 @@ const faults = [
   calling('abort', (_, controller) => controller.abort(), hasCode('ABORT_ERR')),
   ...Array.from({ length: streamCount }, (_, at) => [
     calling(`destroy ${at}`, (streams) => streams[at].destroy(), hasCode('ERR_STREAM_PREMATURE_CLOSE')),
-    calling(`destroy ${at} with an error`, (streams) => streams[at].destroy(planted), (error) => error === planted),
+    calling(
+      `destroy ${at} with an error`,
+      (streams) => streams[at].destroy(planted),
+      (error) => error === planted,
+    ),
   ]).flat(),
 ];
 
