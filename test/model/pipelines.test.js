@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import { Account } from '../../build/lib/memory/ledger.js';
 import { leasedThreads } from '../../build/lib/workers/pool.js';
 import { sort } from '../../build/streams/index.js';
+import { spell } from '../codec/helpers.js';
 import { randomPiece } from './moves.js';
 import { sorted } from './oracle.js';
 import { Random, seeds } from './random.js';
@@ -44,8 +45,11 @@ async function run(input, streams) {
   return output;
 }
 
+/** Older versions of Node find no two invalid Dates equal. */
+const isSame = (a, b) => isDeepStrictEqual(a, b) || spell(a) === spell(b);
+
 function expectSame(actual, expected) {
-  const at = expected.findIndex((record, index) => !isDeepStrictEqual(actual[index], record));
+  const at = expected.findIndex((record, index) => !isSame(actual[index], record));
   if (at >= 0) expect.fail(`Record ${at} is ${inspect(actual[at])}, not ${inspect(expected[at])}`);
   expect(actual.length).to.equal(expected.length);
 }
