@@ -92,6 +92,13 @@ export class Values implements IterableIterator<unknown> {
     return { done, value: done ? undefined : source.value } as IteratorResult<unknown>;
   }
 
+  /** Otherwise `sum / values.length` would silently be NaN. */
+  get length(): never {
+    const message =
+      "A reducer's values are an iterable, and have no length. Count them as you read them, or copy them: [...values]";
+    throw new SpillwayError('SPILLWAY_BAD_RECORD', message);
+  }
+
   [Symbol.iterator](): this {
     return this;
   }

@@ -44,9 +44,12 @@ export class KeyTable {
         return view.getInt32(stored + NUMBER, true) & ~HAS_ORIGINAL;
       }
     }
+    this.store(source, start, end, sequence, original);
     buckets[at] = hash;
-    buckets[at + 1] = this.keys.length + 1;
-    return this.insert(source, start, end, sequence, original);
+    buckets[at + 1] = this.newest + 1;
+    // Past five eighths full, probing slows sharply.
+    if (++this.count * 16 > buckets.length * 5) this.rehash();
+    return this.count - 1;
   }
 
   /**
@@ -91,7 +94,7 @@ export class KeyTable {
     this.count = 0;
   }
 
-  private insert(source: ByteSource, start: number, end: number, sequence: number, original: unknown): number {
+  private store(source: ByteSource, start: number, end: number, sequence: number, original: unknown): void {
     const { keys } = this;
     const stored = (this.newest = keys.length);
     keys.reserve(HEADER);
@@ -101,9 +104,6 @@ export class KeyTable {
     keys.length += HEADER;
     keys.append(source, start, end);
     if (original !== undefined) this.appendOriginal(original);
-    // Past five eighths full, probing slows sharply.
-    if (++this.count * 16 > this.buckets.length * 5) this.rehash();
-    return this.count - 1;
   }
 
   private appendOriginal(original: unknown): void {
@@ -111,7 +111,12 @@ export class KeyTable {
     keys.reserve(4);
     const start = (keys.length += 4);
     keys.byte(ORIGINAL_KEY);
-    writeValue(keys, original);
+    try {
+      writeValue(keys, original);
+    } catch (error) {
+      keys.length = this.newest;
+      throw error;
+    }
     keys.view.setInt32(start - 4, keys.length - start, true);
   }
 

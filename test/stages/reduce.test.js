@@ -28,6 +28,31 @@ for (const workers of [0, 2]) {
       ]);
     });
 
+    it('refuses the length of values, which would make a mean NaN', async () => {
+      const error = await failureOf(
+        pairs,
+        reduce((key, values) => 10 / values.length, options),
+      );
+      expect(error.message).to.include('have no length').and.include("key 'a'");
+    });
+
+    it('skips a record whose key cannot be stored, and keeps the keys around it', async () => {
+      const input = [
+        ['a', 1],
+        [Object.assign([1n], { hidden() {} }), 2],
+        ['b', 3],
+        [[1n], 4],
+        ['a', 5],
+      ];
+      const stage = reduce(agg.sum(), { workers: 0, onError() {} });
+      expect(await run(input, stage)).to.deep.equal([
+        ['a', 6],
+        ['b', 3],
+        [[1n], 4],
+      ]);
+      expect(stage.stats.skipped).to.equal(1);
+    });
+
     it('reduce takes pairs and groups, mixed too', async () => {
       const input = [['a', 1], { key: 'a', values: [2, 3] }, { key: 'b', values: [] }, ['a', 4]];
       for (const reducer of [(key, values) => [...values], agg.collect()]) {
