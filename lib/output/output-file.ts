@@ -3,7 +3,7 @@ import { resolve, sep } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf, SpillwayError } from '../errors.js';
 import { Compressor } from './compressor.js';
-import { findTarget } from './target.js';
+import { descriptorNamed, findTarget } from './target.js';
 import { TemporaryFile } from './temporary-file.js';
 
 /** `fs.write` takes a 32-bit length. */
@@ -26,7 +26,7 @@ export class OutputFile {
   private idle: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly path: string) {
-    this.absolutePath = resolve(path);
+    this.absolutePath = descriptorNamed(path) === undefined ? resolve(path) : path;
   }
 
   /** Fails early if the target cannot be written. Leaves nothing on disk. */

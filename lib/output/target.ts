@@ -27,7 +27,8 @@ export function findTarget(path: string): Target {
   return { kind: 'file', path: file, old };
 }
 
-function descriptorNamed(path: string): number | undefined {
+/** These names work on Windows too. */
+export function descriptorNamed(path: string): number | undefined {
   if (path === '/dev/stdout') return 1;
   if (path === '/dev/stderr') return 2;
   const match = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(path);

@@ -46,7 +46,7 @@ export class Job {
   abort(reason: unknown): void {
     this.scope.abort(reason);
     this.discarding ??= this.output?.discard?.();
-    for (const { stations } of this.runs) stations.cancel();
+    for (const run of this.runs) run.cancel();
     if (this.scope.crew.isEmpty) for (const { stations } of this.runs) stations.close();
   }
 

@@ -9,6 +9,7 @@ import type { Segment } from '../plan/plan.js';
 import { isShuffle } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
 import type { Run } from '../shuffle/run.js';
+import type { SpillHandle } from '../shuffle/spill-file.js';
 import { fromChunks, type Input, type PlacedChunk } from './assignments.js';
 import { unlessAborted } from './bell.js';
 import { Dispatcher } from './dispatcher.js';
@@ -33,6 +34,7 @@ export class SegmentRun {
   private readonly last: Unit;
   private layout: unknown;
   private runs: Run[] = [];
+  private files: SpillHandle[] = [];
 
   constructor(
     readonly segment: Segment,
@@ -99,6 +101,12 @@ export class SegmentRun {
       dispatcher.acknowledge(flight, received);
     }
     await this.finish();
+  }
+
+  /** An async reducer on this thread cannot be stopped, and may go on to ask for its values. */
+  cancel(): void {
+    this.stations.cancel();
+    for (const file of this.files) file.revoked = true;
   }
 
   async dispose(): Promise<void> {
@@ -190,6 +198,7 @@ export class SegmentRun {
     const { first, last, scope, stations } = this;
     const summaries = await this.blaming(last, stations.finish());
     this.runs = summaries.flatMap(({ runs }) => runs);
+    this.files = this.runs.flatMap(({ file }) => file ?? []);
     this.countSpill();
     this.segment.units.forEach((unit, at) => {
       scope.monitor.count(unit, { in: 0, out: 0, skipped: 0 }, stations.workers.length);

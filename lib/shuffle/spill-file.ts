@@ -20,6 +20,8 @@ export interface SpillPlace {
 export interface SpillHandle {
   fd: number;
   tmpDir: string;
+  /** The job has failed. The descriptor's number may be another file's by now. */
+  revoked?: boolean;
 }
 
 export class SpillFile {
@@ -107,7 +109,9 @@ export function sweepSpillFolders({ tmpDir, prefix }: SpillPlace): void {
 }
 
 /** Fills `into` from 0 to `length`. */
-export function readSpill({ fd, tmpDir }: SpillHandle, into: Uint8Array, length: number, position: number): void {
+export function readSpill(handle: SpillHandle, into: Uint8Array, length: number, position: number): void {
+  const { fd, tmpDir } = handle;
+  if (handle.revoked) throw new SpillwayError('SPILLWAY_SPILL_FAILED', 'Cannot read a spill file: its job has ended');
   for (let done = 0; done < length;) {
     let read: number;
     try {

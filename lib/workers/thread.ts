@@ -1,4 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers';
+import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers';
 import type { Worker } from 'node:worker_threads';
 import { messageOf, SpillwayError } from '../errors.js';
 import { workerExecArgv } from '../functions/exec-argv.js';
@@ -14,6 +14,7 @@ const YOUNG_GENERATION_MB = 12;
  * One that does not answer is in the user's code, and is stopped.
  */
 const GRACE_MS = { cancel: 200, reset: 500 };
+const LOG_CHECK_MS = 50;
 
 /** The calling thread's handle on one worker. It keeps the process alive only while `hold` says so. */
 export class Thread {
@@ -91,6 +92,10 @@ export class Thread {
     this.onDeath = undefined;
     this.receivers.clear();
     let timer: NodeJS.Timeout | undefined;
+    // A worker answers once its logs are taken. Node stops taking them for good if the process's own stream breaks.
+    const logs = [this.worker.stdout, this.worker.stderr];
+    const drainLogs = () => logs.forEach((log) => log.listenerCount('data') > 0 || log.resume());
+    const draining = setInterval(drainLogs, LOG_CHECK_MS);
     // The second timer lets in an answer that came while this thread was too busy to see it.
     const lastCall = () => (timer = setTimeout(() => void this.stop(), 10));
     const losePatience = () => (timer = setTimeout(lastCall, GRACE_MS[type]));
@@ -99,6 +104,7 @@ export class Thread {
     await this.ask({ type }).catch(() => this.stop());
     signal.removeEventListener('abort', losePatience);
     clearTimeout(timer);
+    clearInterval(draining);
     if (!this.alive) await this.exited;
   }
 

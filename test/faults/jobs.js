@@ -8,9 +8,9 @@ const sorted = left.toSorted((a, b) => a.id - b.id);
 const rightById = new Map(right.map((row) => [row.id, row]));
 
 /** The `map` is there to bring the saboteur into the workers. */
-function reading(file, { workers }) {
+function reading(file, { workers, onError }) {
   const preload = new URL('./saboteur.js', import.meta.url);
-  return [readJsonl(file('left')), map((row) => row, { workers, preload })];
+  return [readJsonl(file('left'), { onError }), map((row) => row, { workers, onError, preload })];
 }
 
 function partitionJob(count, branch, arrange) {

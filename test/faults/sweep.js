@@ -31,7 +31,9 @@ function spread(total, wanted) {
 
 async function attempt({ interrupt, isCause, ...fault }) {
   for (const [path] of expected) fs.writeFileSync(path, OLD);
-  const { piped, side } = job.streams(file, { workers, memory: '256KB', tmpDir: folder });
+  // Only a record's own fault may be passed over.
+  const onError = random() < 0.5 ? 'skip' : 'throw';
+  const { piped, side } = job.streams(file, { workers, memory: '256KB', tmpDir: folder, onError });
   const streams = side ? [...piped, side] : piped;
   const controller = new AbortController();
   arm({ ...fault, call: () => interrupt(streams, controller) });

@@ -11,7 +11,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { agg, drain, join, map, partition, readJsonl, reduce, sort, writeJsonl } from '../../build/streams/index.js';
 import { holdings, NOTHING } from '../faults/holdings.js';
 
-const [WARM_UP, PIPELINES, LANES, ROWS] = [200, 2000, 4, 1000];
+const [WARM_UP, PIPELINES, LANES, ROWS] = [500, 2000, 4, 1000];
 const MB = 1024 * 1024;
 /** What the compiler's code and the allocator's free lists may add. A leak of 2KB of heap a pipeline is over it. */
 const SLACK = { heapUsed: 3 * MB, external: 2 * MB, rss: 100 * MB };

@@ -2,7 +2,7 @@ import { getEventListeners, once } from 'node:events';
 import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { expect } from 'chai';
-import { drain, map, readLines, sort, writeLines } from '../../build/streams/index.js';
+import { drain, map, readLines, reduce, sort, writeLines } from '../../build/streams/index.js';
 import { cleanFolder, closed, failureOf, outputOf, sortedLines, until } from '../faults/support.js';
 import { run } from '../stages/support.js';
 
@@ -60,6 +60,20 @@ describe('the end of a pipeline', () => {
       });
     });
   }
+
+  it("gives a reducer that outlives its job an error, and never another file's bytes", async () => {
+    const controller = new AbortController();
+    const late = new PassThrough({ objectMode: true });
+    async function reducer(_, values) {
+      controller.abort();
+      await closed(stage);
+      late.end(await failureOf(Promise.resolve(values).then(Array.from)));
+    }
+    const options = { by: () => 0, memory: '1MB', tmpDir: folder.path, signal: controller.signal };
+    const stage = reduce(reducer, options);
+    await failureOf(run(readLines(folder.file('in', sortedLines(20_000))), stage));
+    expect((await late.toArray())[0].message).to.include('its job has ended');
+  });
 
   it('has removed the half-written output when the source fails', async () => {
     const source = new PassThrough({ objectMode: true });

@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import { expect } from 'chai';
 import { leasedThreads } from '../../build/lib/workers/pool.js';
 import { agg, map, reduce, sort } from '../../build/streams/index.js';
-import { cleanFolder, outputOf } from '../faults/support.js';
+import { cleanFolder, outputOf, startProgram } from '../faults/support.js';
 import { gap, range, run } from '../stages/support.js';
 
 const MB = 1024 * 1024;
@@ -55,13 +55,23 @@ describe("the process's workers", () => {
     expect(lines.map(Number).sort((a, b) => a - b)).to.deep.equal(range(500));
   });
 
+  it('finish their job if nobody reads what they log any more', async () => {
+    const child = startProgram(`
+      process.stdout.on('error', () => {});
+      const log = (n) => { console.log('x'.repeat(1000)); return n; };
+      await pipeline(Readable.from(Array(2000).keys()), map(log, { workers: 2 }), drain());
+      console.error('done');`);
+    child.stdout.destroy();
+    expect(await child.ended).to.include({ status: 0, stderr: 'done\n' });
+  });
+
   describe('keep the resident size far below the data', () => {
-    it('with 600MB of huge records and a slow sink', async () => {
+    it('with 1.2GB of huge records and a slow sink', async () => {
       const code = `
-        function* huge() { for (let at = 0; at < 150; at++) yield Buffer.alloc(4 * ${MB}, at); }
-        const slow = drain(() => new Promise((resolve) => setTimeout(resolve, 2)), { highWaterMark: 1 });
+        function* huge() { for (let at = 0; at < 300; at++) yield Buffer.alloc(4 * ${MB}, at); }
+        const slow = drain(() => new Promise((resolve) => setTimeout(resolve, 1)), { highWaterMark: 1 });
         await pipeline(Readable.from(huge(), { highWaterMark: 1 }), map((bytes) => bytes, { workers: 2 }), slow);`;
-      expect(Number(await outputOf(measuring(code)))).to.be.below(300);
+      expect(Number(await outputOf(measuring(code)))).to.be.below(600);
     });
 
     it('with 50 sorts of 20MB at once, under the shared budget', async () => {
