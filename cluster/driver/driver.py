@@ -17,6 +17,8 @@ EXECUTOR_MODULES = ["spillway_task.py", "spillway_shuffle.py"]
 
 
 def start_spark(name):
+    # Until it is connected to the JVM, SparkConf does not see what spark-submit was told.
+    SparkContext._ensure_initialized()
     settings = SparkConf().setIfMissing("spark.log.level", "WARN")
     if settings.get("spark.app.name", "driver.py") == "driver.py":
         settings.setAppName(f"spillway {name}")

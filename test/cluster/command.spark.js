@@ -47,8 +47,10 @@ describe('spillway run --engine spark', () => {
     );
   });
 
-  it("shows a failing function's message and stack", () => {
-    const { status, stderr } = run(FAILURES, 'throws', ...onSpark('failed', 'local[1]'));
+  it("shows a failing function's message and stack, and follows Spark's flags", () => {
+    const flags = ['--name', 'my job', ...conf({ 'spark.log.level': 'INFO' })];
+    const { status, stderr } = run(FAILURES, 'throws', ...onSpark('failed', 'local[1]', ...flags));
+    expect(stderr).to.include('Submitted application: my job').and.include('INFO DAGScheduler');
     expect(status).to.equal(1);
     expect(stderr).to.match(/RangeError: The amount is wrong\n\s+at checkAmount \(.*failures\.js:6:/);
     expect(lastLine(stderr)).to.include('The amount is wrong').and.include('input/events.jsonl:1401');
