@@ -29,6 +29,12 @@ function spread(total, wanted) {
   return Array.from({ length: count }, (_, part) => 1 + Math.floor(((part + random()) * total) / count));
 }
 
+/** Before its first file operation, a job has no clock but the queues of the event loop. */
+async function afterSteps(count, call) {
+  for (let step = 1; step < count; step++) await new Promise(step < 4 ? process.nextTick : setImmediate);
+  call();
+}
+
 async function attempt({ interrupt, isCause, ...fault }) {
   for (const [path] of expected) fs.writeFileSync(path, OLD);
   // Only a record's own fault may be passed over.
@@ -38,7 +44,9 @@ async function attempt({ interrupt, isCause, ...fault }) {
   const controller = new AbortController();
   arm({ ...fault, call: () => interrupt(streams, controller) });
   const watchdog = setTimeout(() => assert.fail(`It hangs at ${JSON.stringify(fault)}`), 30_000);
-  const error = await pipeline(piped, { signal: controller.signal }).catch((thrown) => thrown);
+  const outcome = pipeline(piped, { signal: controller.signal }).catch((thrown) => thrown);
+  if (fault.clock === 'start') await afterSteps(fault.due, () => interrupt(streams, controller));
+  const error = await outcome;
   clearTimeout(watchdog);
 
   assert.deepEqual(holdings(folder), NOTHING);
@@ -57,6 +65,7 @@ async function attempt({ interrupt, isCause, ...fault }) {
 const { streamCount } = await attempt({});
 const clocks = ['open', 'read', 'readSync', 'write', 'writeSync', 'rename'];
 const totals = Object.fromEntries([...clocks, 'any', 'worker'].map((clock) => [clock, counted(clock)]));
+totals.start = 8;
 assert.ok(totals.writeSync > 0, 'The job must spill');
 
 const planted = new Error('planted');
@@ -78,6 +87,9 @@ const faults = [
     ),
   ]).flat(),
 ];
+
+const early = faults.filter(({ name }) => /abort|error/.test(name));
+faults.push(...early.map((fault) => ({ ...fault, name: `early ${fault.name}`, clock: 'start', action: 'none' })));
 
 const outcomes = { right: 0, rejected: 0 };
 for (const fault of faults) {
