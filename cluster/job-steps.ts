@@ -3,6 +3,7 @@ import { formatOfPath } from '../cli/formats.js';
 import { formatterFor } from '../cli/output.js';
 import { SpillwayError } from '../lib/errors.js';
 import { type Link, linkOf } from '../lib/fusion/link.js';
+import type { Items } from '../lib/fusion/right-side.js';
 import type { Step } from '../lib/plan/steps.js';
 import { preview } from '../lib/preview.js';
 
@@ -43,7 +44,7 @@ export function stepsOfJob(stages: unknown, output: unknown): Step[] {
 
 function stepsOf(links: Link[]): Step[] {
   const steps = links.flatMap(({ steps: [first, ...rest], right }) => [
-    right ? { ...first, right: rightStepsOf(right) } : first,
+    right ? { ...first, right: rightStepsOf(right.given) } : first,
     ...rest,
   ]);
   const { from, name } = steps[0];
@@ -52,7 +53,7 @@ function stepsOf(links: Link[]): Step[] {
   return steps;
 }
 
-function rightStepsOf(right: unknown): Step[] {
+function rightStepsOf(right: Items): Step[] {
   const links = linkOf(right)?.neighbours();
   if (links?.[0].isSource && links.at(-1)!.steps.at(-1)!.operation.kind !== 'format') return stepsOf(links);
   const what = links ? 'a stage that is not fused with a reader' : describe(right);

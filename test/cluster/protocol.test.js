@@ -81,6 +81,16 @@ describe("a cluster's task", () => {
     });
   }
 
+  it('describes a join as a phase that takes from both sides', async () => {
+    const { phases } = await prepare(ANSWERS, { name: 'joins two readers' });
+    expect(phases.map(({ name, inputs }) => [name, inputs])).to.deep.equal([
+      ['readJsonl > shuffle for join', []],
+      ['readJsonl > shuffle for distinct', []],
+      ['distinct > shuffle for join', [1]],
+      ['join > writeJsonl', [0, 2]],
+    ]);
+  });
+
   it('leaves counts, places and onError to the submitting machine', async () => {
     const name = 'skips and reports bad records once, though tasks are killed';
     const job = await prepare(ANSWERS, { name });
