@@ -41,10 +41,16 @@ export class Chain {
     this.members[0].feed = this.feed;
     for (const link of this.links) link.enter(this);
     for (const { joinedBy } of this.sides) joinedBy?.right?.absorb();
-    this.settled = this.job.run().then(
-      () => this.complete(),
-      (error: Error) => this.fail(error),
-    );
+    // Set before the job runs, since its first step may call the user's code, and that may destroy a stage.
+    let settle!: () => void;
+    this.settled = new Promise((resolve) => (settle = resolve));
+    void this.job
+      .run()
+      .then(
+        () => this.complete(),
+        (error: Error) => this.fail(error),
+      )
+      .finally(settle);
   }
 
   explain(): string {

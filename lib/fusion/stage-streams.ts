@@ -1,9 +1,9 @@
 // The three kinds of stream that a stage can be. Each hands Node's calls to its link.
-import { Duplex, Readable, Writable } from 'node:stream';
+import { addAbortSignal, Duplex, Readable, Writable } from 'node:stream';
 import type { Step } from '../plan/steps.js';
 import type { Stats } from '../run/monitor.js';
 import { Chain } from './chain.js';
-import { Link, linkOf } from './link.js';
+import { Link } from './link.js';
 
 type Callback = (error?: Error | null) => void;
 
@@ -21,11 +21,11 @@ function explain(link: Link): string {
   return (link.chain ?? new Chain(link.neighbours())).explain();
 }
 
-/** A signal that is already aborted destroys a stream in its constructor, before it has a link. */
-function destroy(stream: Readable | Writable, error: Error | null, callback: Callback): void {
-  const link = linkOf(stream);
-  if (link) link.destroy(error, callback);
-  else callback(error);
+function linkUp(stream: Readable | Writable, steps: Step[], fuses: boolean, signal: AbortSignal | undefined): Link {
+  // Node 24's `pipeline` throws at a stream that is destroyed already, and then nothing listens for the AbortError.
+  if (signal?.aborted) process.nextTick(addAbortSignal, signal, stream);
+  else if (signal) addAbortSignal(signal, stream);
+  return new Link(stream, steps, fuses);
 }
 
 /** Makes a `break` out of `for await` wait until nothing of the job is left. */
@@ -43,8 +43,8 @@ export class SourceStream extends Readable {
   readonly #link: Link;
 
   constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions) {
-    super({ objectMode: true, signal, highWaterMark });
-    this.#link = new Link(this, steps, fuse);
+    super({ objectMode: true, highWaterMark });
+    this.#link = linkUp(this, steps, fuse, signal);
   }
 
   get stats(): Stats {
@@ -72,7 +72,7 @@ export class SourceStream extends Readable {
   }
 
   override _destroy(error: Error | null, callback: Callback): void {
-    destroy(this, error, callback);
+    this.#link.destroy(error, callback);
   }
 }
 
@@ -83,8 +83,8 @@ export class StageStream extends Duplex {
   constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions) {
     const takesBytes = steps[0].operation.kind === 'parse';
     const givesBytes = steps[steps.length - 1].operation.kind === 'format';
-    super({ writableObjectMode: !takesBytes, readableObjectMode: !givesBytes, signal, highWaterMark });
-    this.#link = new Link(this, steps, fuse);
+    super({ writableObjectMode: !takesBytes, readableObjectMode: !givesBytes, highWaterMark });
+    this.#link = linkUp(this, steps, fuse, signal);
     this.#takesBytes = takesBytes;
   }
 
@@ -127,7 +127,7 @@ export class StageStream extends Duplex {
   }
 
   override _destroy(error: Error | null, callback: Callback): void {
-    destroy(this, error, callback);
+    this.#link.destroy(error, callback);
   }
 }
 
@@ -135,8 +135,8 @@ export class SinkStream extends Writable {
   readonly #link: Link;
 
   constructor(steps: Step[], { signal, highWaterMark }: StreamOptions) {
-    super({ objectMode: true, signal, highWaterMark });
-    this.#link = new Link(this, steps, false);
+    super({ objectMode: true, highWaterMark });
+    this.#link = linkUp(this, steps, false, signal);
   }
 
   get stats(): Stats {
@@ -156,6 +156,6 @@ export class SinkStream extends Writable {
   }
 
   override _destroy(error: Error | null, callback: Callback): void {
-    destroy(this, error, callback);
+    this.#link.destroy(error, callback);
   }
 }

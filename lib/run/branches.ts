@@ -13,6 +13,7 @@ type Destination = Extract<Step['to'], { count: number }>;
 
 /** After a failure, a branch's streams get this long to close. One of the user's own may never do so. */
 const CLOSE_GRACE_MS = 750;
+const CLOSED_CODES = ['ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_WRITE_AFTER_END', 'ERR_STREAM_UNABLE_TO_PIPE'];
 
 /** One of the pipelines that `partition({ to })` feeds. */
 class Branch {
@@ -49,13 +50,16 @@ class Branch {
         { cause },
       );
     this.closed = new Promise((resolve) => {
-      pipeline([this.head, ...(streams as Writable[])], (error) => {
-        const premature = error
-          ? ['ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_WRITE_AFTER_END'].includes(error.code ?? '')
-          : !this.head.readableEnded;
+      const settle = (error: NodeJS.ErrnoException | null) => {
+        const premature = error ? CLOSED_CODES.includes(error.code ?? '') : !this.head.readableEnded;
         if (error || premature) fail(premature ? closedEarly(error ?? undefined) : error);
         resolve();
-      });
+      };
+      try {
+        pipeline([this.head, ...(streams as Writable[])], settle);
+      } catch (error) {
+        process.nextTick(settle, error);
+      }
     });
     for (const stream of this.streams) stream.once?.('finish', () => this.head.readableEnded || fail(closedEarly()));
   }
@@ -127,11 +131,15 @@ export class Branches implements Output {
     clearTimeout(timer);
   }
 
-  private async reach(index: number): Promise<void> {
-    while (this.made <= index) {
+  private async reach(last: number): Promise<void> {
+    while (this.made <= last) {
       if (this.to.inTurn) await this.endOpen();
       if (this.discarded) return;
-      this.open.set(this.made, new Branch(this.made, this.to.branch(this.made++), this.fail));
+      const index = this.made++;
+      const branch = new Branch(index, this.to.branch(index), this.fail);
+      // The user's `to` may have aborted the job.
+      if (this.discarded) return branch.destroy();
+      this.open.set(index, branch);
     }
   }
 

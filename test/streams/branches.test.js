@@ -77,6 +77,14 @@ describe('the branches of a partition', () => {
         });
       }
 
+      it('close also if `to` itself aborts', async () => {
+        const controller = new AbortController();
+        const made = [];
+        const to = (at) => (made[at] = collector(at === 1 ? controller.abort() : {}));
+        expect(await failureOf(split(to, { signal: controller.signal }))).to.include({ name: 'AbortError' });
+        await closed(...made);
+      });
+
       it('write nothing after an abort that comes when they have all their records', async () => {
         const controller = new AbortController();
         const abort = () => turn(controller.abort()).then(() => 'new');

@@ -3,6 +3,7 @@ import { PassThrough, Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate as turn, setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
+import { Account } from '../../build/lib/memory/ledger.js';
 import { drain, filter, map, parseJsonl, readLines, sort, toJsonl } from '../../build/streams/index.js';
 import { cleanFolder, closed, failureOf, levelOf, stalledSink, until } from '../faults/support.js';
 import { generate, range, run } from '../stages/support.js';
@@ -80,6 +81,16 @@ describe('the flow of records', () => {
           await failure;
         });
       }
+
+      it('stops reading a file for a stalled sink', async () => {
+        const reader = readLines(folder.file('in', `${'x'.repeat(99)}\n`.repeat(100_000)), { workers, memory: '4MB' });
+        const sink = stalledSink();
+        const failure = failureOf(pipeline(reader, sink));
+        await until(() => sink.writableLength > 0);
+        await levelOf(() => Account.outstanding(), 4 * 1024 * 1024);
+        sink.destroy();
+        await failure;
+      });
 
       it('pauses a generator that never ends, and closes it', async () => {
         const trace = folder.file('trace', '');
