@@ -38,7 +38,7 @@ export class Job {
     }
     scope.monitor.stop();
     await Promise.all([this.release(), this.discarding]);
-    scope.signal.throwIfAborted();
+    scope.throwIfFailed();
     scope.monitor.complete();
   }
 

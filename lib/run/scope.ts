@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { tmpdir } from 'node:os';
 import { resolve } from 'node:path';
+import { SpillwayError } from '../errors.js';
 import { Account } from '../memory/ledger.js';
 import type { ShuffleSpec } from '../operators/task.js';
 import { reclaimLeftovers, temporaryName } from '../output/leftovers.js';
@@ -24,6 +25,14 @@ export class Scope {
   /** The first reason is the job's. */
   abort(reason: unknown): void {
     this.controller.abort(reason);
+  }
+
+  /** Call once the crew is dismissed. A dying worker's spill files close before its death is heard of. */
+  throwIfFailed(): void {
+    const reason: unknown = this.signal.reason;
+    const isSymptom = reason instanceof SpillwayError && reason.code.startsWith('SPILLWAY_SPILL_');
+    if (isSymptom && this.crew.crash) throw this.crew.crash;
+    this.signal.throwIfAborted();
   }
 
   openAccount(limit: number | undefined): Account {

@@ -93,7 +93,7 @@ export class RunCursor implements EntryCursor, Entry {
     const withNextHeader = Math.min(length + BLOCK_HEADER, end - start);
     this.makeRoom(withNextHeader);
     readSpill(file, this.bytes, withNextHeader, start);
-    if (checksum(this.bytes.subarray(BLOCK_HEADER, length)) !== this.view.getUint32(4, true)) {
+    if (checksum(this.bytes.subarray(BLOCK_HEADER, length), file) !== this.view.getUint32(4, true)) {
       throw damaged(file.tmpDir, `the block at byte ${start} fails its checksum`);
     }
     if (withNextHeader > length) this.nextLength = this.view.getUint32(length, true);

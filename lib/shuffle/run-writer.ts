@@ -60,7 +60,7 @@ export class RunWriter {
 
     const block = source.bytes.subarray(start, end);
     source.view.setUint32(start, block.length - BLOCK_HEADER, true);
-    source.view.setUint32(start + 4, file ? checksum(block.subarray(BLOCK_HEADER)) : 0, true);
+    source.view.setUint32(start + 4, file ? checksum(block.subarray(BLOCK_HEADER), file.handle) : 0, true);
     if (file) {
       file.append(block, block.length);
     } else {

@@ -53,8 +53,8 @@ export function blocksOf(holders: (Run | Extent)[]): Uint8Array[] {
   return holders.flatMap((holder) => ('blocks' in holder && holder.blocks) || []);
 }
 
-let crc32: ((bytes: Uint8Array) => number) | undefined;
+let crc32: ((bytes: Uint8Array, seed: number) => number) | undefined;
 
-export function checksum(bytes: Uint8Array): number {
-  return (crc32 ??= process.getBuiltinModule('node:zlib').crc32)(bytes);
+export function checksum(bytes: Uint8Array, { seed }: SpillHandle): number {
+  return (crc32 ??= process.getBuiltinModule('node:zlib').crc32)(bytes, seed);
 }

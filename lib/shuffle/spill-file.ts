@@ -20,6 +20,8 @@ export interface SpillPlace {
 export interface SpillHandle {
   fd: number;
   tmpDir: string;
+  /** Starts each checksum. A worker that dies closes its files, and another job's may then get the same `fd`. */
+  seed: number;
   /** The job has failed. The descriptor's number may be another file's by now. */
   revoked?: boolean;
 }
@@ -38,7 +40,11 @@ export class SpillFile {
     try {
       fs.mkdirSync(tmpDir, { recursive: true });
       this.folder = fs.mkdtempSync(join(tmpDir, prefix));
-      this.handle = { fd: fs.openSync(join(this.folder, FILE_NAME), 'wx+', 0o600), tmpDir };
+      this.handle = {
+        fd: fs.openSync(join(this.folder, FILE_NAME), 'wx+', 0o600),
+        tmpDir,
+        seed: Math.floor(Math.random() * 2 ** 30),
+      };
     } catch (error) {
       throw failure('write', tmpDir, error);
     } finally {

@@ -8,6 +8,7 @@ export class Crew {
   dismissed = false;
   /** A worker died, or had to be stopped. */
   lostThread = false;
+  crash: SpillwayError | undefined;
   private readonly threads: Thread[] = [];
   private readonly contexts = new Map<unknown, { number: number; sentTo: Set<Thread> }>();
   private waiters = 0;
@@ -66,6 +67,7 @@ export class Crew {
     );
     this.lostThread = threads.some((thread) => !thread.alive);
     for (const thread of threads.splice(0)) {
+      this.crash ??= thread.crash;
       thread.hold(false);
       giveBack(thread);
     }

@@ -19,6 +19,8 @@ const LOG_CHECK_MS = 50;
 /** The calling thread's handle on one worker. It keeps the process alive only while `hold` says so. */
 export class Thread {
   alive = true;
+  /** Why the worker ended, unless it was told to. */
+  crash: SpillwayError | undefined;
   private onDeath: ((error: SpillwayError) => void) | undefined;
   /** It has taken work of its job. Before that, its death loses nothing, and only fails the open questions. */
   private serving = false;
@@ -129,6 +131,7 @@ export class Thread {
   }
 
   private died(status: number, cause: unknown): void {
+    const byItself = this.alive || cause !== undefined;
     this.alive = false;
     const why =
       cause === undefined
@@ -140,6 +143,7 @@ export class Thread {
       cause === undefined ? undefined : { cause },
     );
     this.failure = error;
+    if (byItself && this.serving) this.crash = error;
     if (this.serving) this.onDeath?.(error);
     for (const question of this.questions.values()) question.reject(error);
     this.questions.clear();

@@ -93,7 +93,8 @@ faults.push(...early.map((fault) => ({ ...fault, name: `early ${fault.name}`, cl
 
 const outcomes = { right: 0, rejected: 0 };
 for (const fault of faults) {
-  for (const due of spread(totals[fault.clock], points)) {
+  // What a worker's death does depends on what the others are reading just then, so it is tried more often.
+  for (const due of spread(totals[fault.clock], fault.action === 'exit' ? points * 3 : points)) {
     try {
       const { error } = await attempt({ ...fault, due });
       outcomes[error ? 'rejected' : 'right']++;
