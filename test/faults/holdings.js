@@ -4,6 +4,9 @@ import { leasedThreads } from '../../build/lib/workers/pool.js';
 
 export const NOTHING = { files: [], descriptors: [], reservedBytes: 0, threads: 0 };
 
+export const closed = (...streams) =>
+  Promise.all(streams.map((stream) => stream.closed || new Promise((resolve) => stream.once('close', resolve))));
+
 /** What the process has open under `folder`, unlinked files included. Only Linux can tell. */
 export function descriptorsUnder(folder) {
   if (process.platform !== 'linux') return [];

@@ -8,6 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { holdings, NOTHING } from './holdings.js';
 
+export { closed } from './holdings.js';
+
 export const posixIt = process.platform === 'win32' ? it.skip : it;
 export const linuxIt = process.platform === 'linux' ? it : it.skip;
 
@@ -25,9 +27,6 @@ export function collector(options) {
 }
 
 export const stalledSink = () => new Writable({ objectMode: true, write() {} });
-
-export const closed = (...streams) =>
-  Promise.all(streams.map((stream) => stream.closed || new Promise((resolve) => stream.once('close', resolve))));
 
 export async function until(condition) {
   while (!condition()) await sleep(5);

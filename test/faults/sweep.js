@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { holdings, NOTHING } from './holdings.js';
+import { closed, holdings, NOTHING } from './holdings.js';
 import { jobs, left, right } from './jobs.js';
 import { arm, counted, hasFired } from './saboteur.js';
 
@@ -47,6 +47,8 @@ async function attempt({ interrupt, isCause, ...fault }) {
   const outcome = pipeline(piped, { signal: controller.signal }).catch((thrown) => thrown);
   if (fault.clock === 'start') await afterSteps(fault.due, () => interrupt(streams, controller));
   const error = await outcome;
+  // A stage that is destroyed before it fuses closes by itself, and Node 20's `pipeline` does not wait for the others.
+  if (fault.clock === 'start') await closed(...streams);
   clearTimeout(watchdog);
 
   assert.deepEqual(holdings(folder), NOTHING);
