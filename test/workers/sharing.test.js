@@ -46,12 +46,15 @@ describe("the process's workers", () => {
     expect(await run(range(5000), ...stages)).to.deep.equal(range(5000));
   });
 
-  it('pass on all that a function logs, even if the process exits at once', async () => {
+  it('have passed on all that a function logged when the pipeline resolves', async () => {
+    // Written to a file, because at an exit Node itself drops what a full pipe has not taken.
     const code = `
+      process.stdout.write = (text) => (fs.appendFileSync('log', text), true);
       const log = (n) => { console.log(n); return n; };
       await pipeline(Readable.from(Array(500).keys()), map(log, { workers: 2 }), drain());
       process.exit();`;
-    const lines = (await outputOf(code)).split('\n');
+    await outputOf(code, { cwd: folder.path });
+    const lines = folder.read('log').trimEnd().split('\n');
     expect(lines.map(Number).sort((a, b) => a - b)).to.deep.equal(range(500));
   });
 
