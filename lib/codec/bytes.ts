@@ -64,14 +64,30 @@ function copyShort(from: DataView, start: number, into: DataView, to: number, le
   }
 }
 
-/** A growing buffer. `bytes` and `view` are replaced when it grows, so read them after `reserve`. */
+/** Gives a writer a buffer of at least `capacity` bytes that starts with the first `kept` of its old one. */
+export type Resize = (old: Buffer, kept: number, capacity: number) => Buffer;
+
+export const reallocate: Resize = (old, kept, capacity) => {
+  const bytes = allocate(capacity);
+  old.copy(bytes, 0, 0, kept);
+  free(old);
+  return bytes;
+};
+
+/**
+ * A growing buffer. `bytes` and `view` are replaced when it grows, so read them after `reserve`. It has no subclass,
+ * because a second shape would slow every function that writes.
+ */
 export class ByteWriter implements ByteSource {
   bytes: Buffer;
   view: DataView;
   length = 0;
   private capacity: number;
 
-  constructor(capacity = 256) {
+  constructor(
+    capacity = 256,
+    private readonly resize = reallocate,
+  ) {
     this.capacity = capacity;
     this.bytes = allocate(capacity);
     this.view = viewOf(this.bytes);
@@ -79,7 +95,7 @@ export class ByteWriter implements ByteSource {
 
   /** Makes room for `count` more bytes. */
   reserve(count: number): void {
-    if (this.length + count > this.capacity) this.resize(Math.max(this.length + count, this.capacity * 2));
+    if (this.length + count > this.capacity) this.grow(count);
   }
 
   byte(value: number): void {
@@ -111,17 +127,14 @@ export class ByteWriter implements ByteSource {
   /** Empties the writer and returns its memory. */
   release(): void {
     this.length = 0;
-    this.resize(256);
+    this.use(this.resize(this.bytes, 0, 256));
   }
 
-  protected resize(capacity: number): void {
-    const old = this.bytes;
-    this.use(allocate(capacity));
-    old.copy(this.bytes, 0, 0, this.length);
-    free(old);
+  private grow(count: number): void {
+    this.use(this.resize(this.bytes, this.length, Math.max(this.length + count, this.capacity * 2)));
   }
 
-  protected use(bytes: Buffer): void {
+  private use(bytes: Buffer): void {
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.capacity = bytes.length;

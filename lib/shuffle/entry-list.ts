@@ -1,4 +1,4 @@
-import { ByteWriter, free } from '../codec/bytes.js';
+import { allocate, ByteWriter, reallocate } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
 import { endOf, HEADER, keyEndOf } from './entry.js';
@@ -16,13 +16,14 @@ const LEAST_ARENA_BYTES = 32 * 1024;
 const arenas = new ArenaPool();
 
 /** Entries one after another. A long list moves into an arena, where a kernel sorts it. */
-export class EntryList extends ByteWriter {
+export class EntryList {
+  readonly out = new ByteWriter(256, (old, kept, capacity) => this.resize(old, kept, capacity));
   private arena: Arena | undefined;
 
   /** Where each of the first `count` entries starts, in order of arrival. */
   starts(count: number): number[] {
     const starts = [];
-    for (let start = 0; starts.length < count; start = endOf(this.view, start)) starts.push(start);
+    for (let start = 0; starts.length < count; start = endOf(this.out.view, start)) starts.push(start);
     return starts;
   }
 
@@ -30,7 +31,7 @@ export class EntryList extends ByteWriter {
   writeSorted(count: number, limit: number, writer: RunWriter): void {
     const { arena } = this;
     if (!arena) {
-      for (const start of this.sortedStarts(count).slice(0, limit)) writer.copy(this, start, endOf(this.view, start));
+      for (const start of this.sortedStarts(count).slice(0, limit)) writer.copy(this.out, start, endOf(this.out.view, start));
       return;
     }
     const { kernels } = arena;
@@ -38,11 +39,11 @@ export class EntryList extends ByteWriter {
     const end = items + Math.min(count, limit) * ITEM;
     const block = items + count * ITEM;
     // A block ends with the entry that fills it, which may be as long as the whole list.
-    this.reserve(block + writer.limits.bytes);
+    this.out.reserve(block + writer.limits.bytes);
     for (let item = items; item < end;) {
       const last = Math.min(end, item + writer.limits.records * ITEM);
       item = kernels.gather(item, last, block + BLOCK_HEADER, block + writer.limits.bytes);
-      writer.addBlock(this, block, kernels.gatheredEnd(), kernels.lastGathered());
+      writer.addBlock(this.out, block, kernels.gatheredEnd(), kernels.lastGathered());
     }
   }
 
@@ -50,38 +51,33 @@ export class EntryList extends ByteWriter {
   sortedStarts(count: number): number[] {
     if (this.arena) {
       const items = this.sortItems(this.arena, count);
-      return Array.from({ length: count }, (_, at) => this.view.getUint32(items + (at + 1) * ITEM - 4, true));
+      return Array.from({ length: count }, (_, at) => this.out.view.getUint32(items + (at + 1) * ITEM - 4, true));
     }
-    const { view } = this;
+    const { view } = this.out;
     return this.starts(count).sort((a, b) =>
       compareBytes(view, a + HEADER, keyEndOf(view, a), view, b + HEADER, keyEndOf(view, b)),
     );
   }
 
-  override release(): void {
-    if (!this.arena) return super.release();
-    arenas.giveBack(this.arena);
-    this.arena = undefined;
-    this.length = 0;
-    this.use(Buffer.alloc(0));
-  }
-
-  protected override resize(capacity: number): void {
-    const moving = !this.arena && capacity >= LEAST_ARENA_BYTES;
-    if (moving) this.arena = arenas.take();
-    if (!this.arena) return super.resize(capacity);
-    this.arena.growTo(capacity);
-    if (moving) {
-      this.bytes.copy(this.arena.bytes, 0, 0, this.length);
-      free(this.bytes);
+  /** A writer only grows, until it is released. */
+  private resize(old: Buffer, kept: number, capacity: number): Buffer {
+    const { arena } = this;
+    if (arena && capacity < LEAST_ARENA_BYTES) {
+      arenas.giveBack(arena);
+      this.arena = undefined;
+      return allocate(capacity);
     }
-    this.use(this.arena.bytes);
+    if (capacity >= LEAST_ARENA_BYTES) this.arena ??= arenas.take();
+    if (!this.arena) return reallocate(old, kept, capacity);
+    this.arena.growTo(capacity);
+    if (!arena) old.copy(this.arena.bytes, 0, 0, kept);
+    return this.arena.bytes;
   }
 
   /** Returns where the sorted items are. */
   private sortItems({ kernels }: Arena, count: number): number {
-    const items = (this.length + 15) & ~15;
-    this.reserve(items - this.length + count * SORT_BYTES_PER_ENTRY + SORT_BYTES);
+    const items = (this.out.length + 15) & ~15;
+    this.out.reserve(items - this.out.length + count * SORT_BYTES_PER_ENTRY + SORT_BYTES);
     kernels.sortEntries(count, items);
     return items;
   }

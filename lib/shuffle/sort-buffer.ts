@@ -17,7 +17,8 @@ export class SortBuffer {
   count = 0;
   /** The bytes of the entries. */
   length = 0;
-  private readonly entries = new EntryList();
+  private readonly list = new EntryList();
+  private readonly entries = this.list.out;
   private readonly growth: number;
   /** With a limit: the key of the last entry that can still be in the result. */
   private cutoff: ByteWriter | undefined;
@@ -57,7 +58,7 @@ export class SortBuffer {
     const { entries } = this;
     entries.length = this.length;
     if (this.comparison) for (const start of this.bestStarts()) writer.copy(entries, start, endOf(entries.view, start));
-    else entries.writeSorted(this.count, this.limit, writer);
+    else this.list.writeSorted(this.count, this.limit, writer);
     this.length = this.count = this.size = 0;
   }
 
@@ -86,8 +87,8 @@ export class SortBuffer {
   /** Where the first `limit` entries start, in order. */
   private bestStarts(): number[] {
     const { entries, comparison, count, limit } = this;
-    if (!comparison) return entries.sortedStarts(count).slice(0, limit);
-    const starts = entries.starts(count);
+    if (!comparison) return this.list.sortedStarts(count).slice(0, limit);
+    const starts = this.list.starts(count);
     const records = starts.map((start) => comparison.read(entries, start + HEADER));
     const order = records.map((_, at) => at).sort((a, b) => comparison.compare(records[a], records[b]));
     return order.slice(0, limit).map((at) => starts[at]);

@@ -1,6 +1,6 @@
 // The entry point of a worker thread. It serves one job at a time.
 import { parentPort } from 'node:worker_threads';
-import { free } from '../codec/bytes.js';
+import { allocate, free } from '../codec/bytes.js';
 import { loadShipped } from '../functions/load.js';
 import { Port } from '../operators/port.js';
 import { SegmentRunner } from '../operators/segment-runner.js';
@@ -89,6 +89,9 @@ async function answer(id: number, work: () => Promise<undefined> | Summary): Pro
     post({ type: 'refusal', id, error: packError(error) });
   }
 }
+
+// The first buffer that a thread frees makes V8 throw away all compiled code that touches bytes. Now there is none.
+free(allocate(64 * 1024));
 
 parentPort!.on('message', (message: ToWorker) => {
   switch (message.type) {
