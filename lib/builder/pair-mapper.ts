@@ -1,5 +1,6 @@
 import { SpillwayError } from '../errors.js';
 import { isPair } from '../operators/grouping.js';
+import { isIterable } from '../operators/spread.js';
 import type { Wait } from '../operators/task.js';
 import { FlatMapTransform } from '../operators/transforms.js';
 import { preview } from '../preview.js';
@@ -8,8 +9,7 @@ import { preview } from '../preview.js';
 export class PairMapper extends FlatMapTransform {
   protected override settle(result: unknown): Wait {
     if (result === null || result === undefined) return undefined;
-    const iterable = typeof result === 'object' && (Symbol.iterator in result || Symbol.asyncIterator in result);
-    return iterable ? this.spread(result as Iterable<unknown>) : this.refuse(result);
+    return typeof result === 'object' && isIterable(result) ? this.spread(result) : this.refuse(result);
   }
 
   protected override item(value: unknown): Wait {

@@ -1,11 +1,16 @@
 import { estimateSize } from '../codec/size.js';
 
 /** A batch of live records is handed over at this count or weight, whichever comes first. */
-export const BATCH_RECORDS = 1024;
+export const BATCH_RECORDS = 8192;
 export const BATCH_BYTES = 512 * 1024;
 
+/** How many records to pull for a batch. Few at first, so that a pipeline which stalls or stops early has read little. */
+export function batchLimit(pulled: number): number {
+  return Math.min(BATCH_RECORDS, Math.max(512, Math.floor(pulled / 8)));
+}
+
 const BYTES_BETWEEN_SAMPLES = 16 * 1024;
-const MOST_UNSAMPLED = 64;
+const MOST_UNSAMPLED = 128;
 
 /** Weighs live records cheaply: small objects by a sample, large ones each. */
 export class Gauge {
@@ -21,7 +26,7 @@ export class Gauge {
     return this.lastSize;
   }
 
-  /** The gap widens by steps, so that a small first record, such as a header, does not speak for the next 64. */
+  /** The gap widens by steps, so that a small first record, such as a header, does not speak for the next hundred. */
   private sample(record: unknown): void {
     try {
       this.lastSize = Math.ceil(estimateSize(record)) + 8;

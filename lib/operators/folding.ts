@@ -124,11 +124,11 @@ export class FoldSet {
     for (let at = 0; at < folds.length; at++) states[start + at] = folds[at].init();
   }
 
-  /** Adds what `read` took. Built-in folds may instead be given a copy of it, at `from` in `reads`. */
-  add(states: unknown[], start: number, reads = this.reads, from = 0): void {
-    const { folds } = this;
+  /** Adds what `read` took. */
+  add(states: unknown[], start: number): void {
+    const { folds, reads } = this;
     if (this.anyCustom) return this.addCustomFirst(states, start);
-    for (let at = 0; at < folds.length; at++) states[start + at] = folds[at].add(states[start + at], reads[from + at]);
+    for (let at = 0; at < folds.length; at++) states[start + at] = folds[at].add(states[start + at], reads[at]);
   }
 
   private addCustomFirst(states: unknown[], start: number): void {

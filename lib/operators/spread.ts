@@ -1,11 +1,16 @@
 import type { Port } from './port.js';
 import type { Wait } from './task.js';
 
+export function isIterable(value: object): value is Iterable<unknown> | AsyncIterable<unknown> {
+  const methods = value as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
+  return methods[Symbol.iterator] !== undefined || methods[Symbol.asyncIterator] !== undefined;
+}
+
 /** Also true of what compilers turn generators into. */
 export function isGenerator(value: unknown): value is Iterable<unknown> | AsyncIterable<unknown> {
   if (typeof value !== 'object' || value === null || typeof (value as Iterator<unknown>).next !== 'function')
     return false;
-  return Symbol.iterator in value || Symbol.asyncIterator in value;
+  return isIterable(value);
 }
 
 /** Passes on the items of one call's result, pausing the user's iterator under backpressure. */

@@ -28,7 +28,7 @@ export class StateBuffer extends Combiner {
   private growth: number[] = [];
   private weight = 0;
   private readonly keyWeight: number;
-  private readonly batch = new Batch();
+  private readonly batch: Batch;
   private inputBytes = 0;
   private readonly width: number;
   private readonly growing: boolean;
@@ -43,6 +43,7 @@ export class StateBuffer extends Combiner {
       folds.folds.some((fold) => fold.ordered),
     );
     this.width = folds.folds.length;
+    this.batch = new Batch(this.width);
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
     // A state of fixed size is a number in its slot, or a small object such as a mean's.
     const objects = folds.folds.filter((fold) => fold.fixedSize && typeof fold.init() === 'object').length;
@@ -68,18 +69,10 @@ export class StateBuffer extends Combiner {
 
   /** Adds what the folds have read to the key that was just written. `original` is as for `intern`. */
   add(original: unknown, given: unknown): void {
-    const { batch, key, width } = this;
-    if (this.table.count < BATCHING_KEYS || this.growing || original !== undefined) {
-      const number = this.find(original);
-      this.addTo(number);
-      return this.remember(given, number);
-    }
-    const { reads } = this.folds;
-    const at = batch.count++;
-    batch.hashes[at] = hashKey(key.view, batch.end, key.length);
-    batch.ends[at] = batch.end = key.length;
-    for (let fold = 0; fold < width; fold++) batch.reads[at * width + fold] = reads[fold];
-    if (batch.count === BATCH) this.addBatch();
+    if (this.table.count >= BATCHING_KEYS && !this.growing && original === undefined && this.addLater()) return;
+    const number = this.find(original);
+    this.addTo(number);
+    this.remember(given, number);
   }
 
   /** The number of the key that was just written, which now has states. */
@@ -157,16 +150,40 @@ export class StateBuffer extends Combiner {
     return key;
   }
 
+  /** Returns false if a fold has read something other than a number. */
+  private addLater(): boolean {
+    const { batch, key, width } = this;
+    const { reads } = this.folds;
+    const at = batch.count;
+    for (let fold = 0; fold < width; fold++) {
+      const read = reads[fold];
+      if (typeof read !== 'number') return false;
+      batch.reads[at * width + fold] = read;
+    }
+    batch.hashes[at] = hashKey(key.view, batch.end, key.length);
+    batch.ends[at] = batch.end = key.length;
+    if (++batch.count === BATCH) this.addBatch();
+    return true;
+  }
+
   private addBatch(): void {
     const { batch, table, key, width } = this;
-    const { count, hashes, ends, keys } = batch;
+    const { count, hashes, ends, keys, reads } = batch;
     if (count === 0) return;
     batch.noise = table.prefetch(hashes, count);
     for (let at = 0, start = 0; at < count; start = ends[at++]) {
       keys[at] = this.withStates(table.intern(key, start, ends[at], hashes[at], this.sequence, undefined));
     }
-    for (let at = 0; at < count; at++) this.folds.add(this.states, keys[at] * width, batch.reads, at * width);
+    const { states } = this;
+    for (let slot = 0; slot < width; slot++) {
+      const fold = this.folds.folds[slot];
+      for (let at = 0; at < count; at++) {
+        const place = keys[at] * width + slot;
+        states[place] = fold.add(states[place], reads[at * width + slot]);
+      }
+    }
     batch.count = batch.end = 0;
+    this.grew = true;
   }
 
   /** Counted twice: for a moment a state is held both live and encoded. */
@@ -176,6 +193,7 @@ export class StateBuffer extends Combiner {
     weight = Math.ceil(weight * 2);
     this.weight += weight - this.growth[key * 2 + 1];
     this.growth[key * 2 + 1] = weight;
+    this.grew = true;
   }
 }
 
@@ -187,5 +205,9 @@ class Batch {
   readonly hashes = new Int32Array(BATCH);
   readonly ends = new Int32Array(BATCH);
   readonly keys = new Int32Array(BATCH);
-  readonly reads: unknown[] = [];
+  readonly reads: Float64Array;
+
+  constructor(width: number) {
+    this.reads = new Float64Array(BATCH * width);
+  }
 }

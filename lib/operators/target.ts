@@ -67,7 +67,9 @@ export class LiveTarget extends RecordTarget {
   push(record: unknown): Wait {
     this.noteLine();
     this.weight += this.gauge.weigh(record);
-    return this.added(this.records.push(record) >= this.spec.batchSize || this.weight >= this.fullBytes);
+    const { records } = this;
+    records[records.length] = record;
+    return this.added(records.length >= this.spec.batchSize || this.weight >= this.fullBytes);
   }
 
   protected takeChunk(): Chunk {

@@ -2,7 +2,7 @@
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
 import { isThenable, type UserFunction } from './functions.js';
-import { isGenerator, Spreader } from './spread.js';
+import { isGenerator, isIterable, Spreader } from './spread.js';
 import type { Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';
 
@@ -78,7 +78,7 @@ export class FlatMapTransform extends Transform {
   protected settle(result: unknown): Wait {
     if (result === null || result === undefined || result === NONE) return undefined;
     const items = Object(result) as object;
-    if (Symbol.iterator in items || Symbol.asyncIterator in items) return this.spread(items as Iterable<unknown>);
+    if (isIterable(items)) return this.spread(items);
     if (isMany(items)) return this.spread(items.values);
     const message = `The function must return an iterable, not ${preview(result)}. For one record, use map`;
     return this.failed(new SpillwayError('SPILLWAY_BAD_RECORD', message));

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers';
-import { BATCH_BYTES, BATCH_RECORDS, Gauge } from '../memory/gauge.js';
+import { BATCH_BYTES, batchLimit, Gauge } from '../memory/gauge.js';
 import type { LiveRecords } from '../operators/task.js';
 import { Bell } from './bell.js';
 
@@ -8,6 +8,8 @@ export class Feed {
   ended = false;
   private records: unknown[] = [];
   private weight = 0;
+  private pulled = 0;
+  private limit = batchLimit(0);
   private readonly gauge = new Gauge();
   private readonly bell = new Bell();
   private ringSoon = false;
@@ -15,13 +17,15 @@ export class Feed {
   private failure: { error: unknown } | undefined;
 
   get hasRoom(): boolean {
-    return this.records.length < BATCH_RECORDS - 1 && this.weight < BATCH_BYTES;
+    return this.records.length < this.limit - 1 && this.weight < BATCH_BYTES;
   }
 
   /** Returns false when full. Then add no more until the callback given to `whenEmptied` has run. */
   add(record: unknown): boolean {
     this.weight += this.gauge.weigh(record);
-    if (this.records.push(record) >= BATCH_RECORDS || this.weight >= BATCH_BYTES) {
+    const { records } = this;
+    records[records.length] = record;
+    if (records.length >= this.limit || this.weight >= BATCH_BYTES) {
       this.bell.ring();
       return false;
     }
@@ -63,6 +67,7 @@ export class Feed {
       }
       this.records = [];
       this.weight = 0;
+      this.limit = batchLimit((this.pulled += records.length));
       this.resume = undefined;
       yield { kind: 'records', records, weight };
       resume?.();

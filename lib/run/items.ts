@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { BATCH_BYTES, BATCH_RECORDS, Gauge } from '../memory/gauge.js';
+import { BATCH_BYTES, batchLimit, Gauge } from '../memory/gauge.js';
 import { abandon } from '../operators/spread.js';
 import type { LiveRecords } from '../operators/task.js';
 import { now } from '../operators/port.js';
@@ -23,10 +23,11 @@ function* syncBatches(items: Iterable<unknown>): Generator<LiveRecords> {
   const iterator = items[Symbol.iterator]();
   let ended = false;
   try {
-    while (!ended) {
+    for (let pulled = 0; !ended;) {
       const batch: LiveRecords = { kind: 'records', records: [], weight: 0 };
       ended = true;
-      ended = !fill(batch, iterator, gauge);
+      ended = !fill(batch, batchLimit(pulled), iterator, gauge);
+      pulled += batch.records.length;
       if (batch.records.length > 0) yield batch;
     }
   } finally {
@@ -35,12 +36,12 @@ function* syncBatches(items: Iterable<unknown>): Generator<LiveRecords> {
 }
 
 /** Returns false at the iterator's end. */
-function fill(batch: LiveRecords, iterator: Iterator<unknown>, gauge: Gauge): boolean {
+function fill(batch: LiveRecords, limit: number, iterator: Iterator<unknown>, gauge: Gauge): boolean {
   const deadline = now() + LONGEST_PULL_MS;
-  for (let count = 1; count <= BATCH_RECORDS && batch.weight < BATCH_BYTES; count++) {
+  for (let count = 1; count <= limit && batch.weight < BATCH_BYTES; count++) {
     const next = iterator.next();
     if (next.done) return false;
-    batch.records.push(next.value);
+    batch.records[count - 1] = next.value;
     batch.weight += gauge.weigh(next.value);
     // The clock costs more than a fast record does, so it is read only at powers of four.
     if ((count & (count - 1)) === 0 && (count & 0x155) !== 0 && now() > deadline) break;

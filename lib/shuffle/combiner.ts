@@ -16,6 +16,8 @@ const LONGEST_KNOWN_TEXT = 128;
 export abstract class Combiner {
   protected readonly table = new KeyTable();
   protected readonly key = new ByteWriter();
+  /** Set by whatever may raise `size`. Most records do not. */
+  protected grew = false;
   protected sequence = -1;
   /** The first of the tasks, one right after another, that brought what it holds. */
   protected spanStart = 0;
@@ -64,11 +66,14 @@ export abstract class Combiner {
   /** Returns the key's number. `original` is the key itself, if its bytes alone would not restore it. */
   intern(original: unknown, start = 0): number {
     const { key } = this;
+    this.grew = true;
     return this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original);
   }
 
   /** Call after each record. Returns true if it had to do more than check. */
   makeRoom(): boolean {
+    if (!this.grew) return false;
+    this.grew = false;
     const { size, grant } = this;
     if (size <= grant.bytes) return false;
     if (grant.covers(size)) return true;

@@ -31,7 +31,8 @@ export class EntryList {
   writeSorted(count: number, limit: number, writer: RunWriter): void {
     const { arena } = this;
     if (!arena) {
-      for (const start of this.sortedStarts(count).slice(0, limit)) writer.copy(this.out, start, endOf(this.out.view, start));
+      for (const start of this.sortedStarts(count).slice(0, limit))
+        writer.copy(this.out, start, endOf(this.out.view, start));
       return;
     }
     const { kernels } = arena;

@@ -82,6 +82,7 @@ export class GroupBuffer extends Combiner {
     if (filled + value.length <= most) {
       const capacity = Math.min(most, filled * 2 + value.length);
       const moved = chunks.length;
+      this.grew = true;
       chunks.reserve(capacity);
       chunks.overwrite(moved, chunks, start, start + filled);
       index[at + START] = moved;
