@@ -50,6 +50,7 @@ export class GroupBuffer extends Combiner {
     const { index } = this;
     this.drainTable((key) => {
       const at = key.number * STRIDE;
+      if (index[at + FILLED] === index[at + START]) return;
       this.writeEntry(key, this.chunks, index[at + START], index[at + FILLED]);
       this.store.makeRoom();
     });
@@ -71,6 +72,8 @@ export class GroupBuffer extends Combiner {
     const { index } = this;
     index[at + START] = index[at + FILLED] = index[at + END] = 0;
     index[at + STORED] = this.table.newest;
+    // A group with no values still has a result.
+    if (this.value.length === 0) this.writeEntry(this.table.keyAt(this.table.newest), this.value, 0, 0);
   }
 
   /** Returns false if the value has gone into an entry of its own. */
