@@ -33,7 +33,9 @@ export interface Analysis {
 
 export const NO_INSPECTOR = "cannot be checked without Node's inspector, which this process may not use";
 
-const NAME_HELPER = /^\(target, ?value\) ?=> ?__defProp\d*\(target, ?"name", ?\{ ?value, ?configurable: ?true ?\}\)$/;
+/** Without its spaces, and under any names that a minifier may give to its variables. */
+const NAME_HELPER =
+  /^\((?<target>[\w$]+),(?<value>[\w$]+)\)=>(?<define>[\w$]+)\(\k<target>,"name",\{(?:value:)?\k<value>,configurable:(?:true|!0)\}\)$/;
 
 // Only what the text says is kept. Variables and globals can change between two jobs.
 const outlines = new WeakMap<AnyFunction, Outline>();
@@ -80,9 +82,17 @@ function meaningOf(
   }
   const value = valueIn(scope, name);
   if (value === fn) return { meaning: 'self' };
-  if (typeof value === 'function' && NAME_HELPER.test(textOf(value))) return { meaning: 'nameHelper' };
+  if (typeof value === 'function' && isNameHelper(value as AnyFunction)) return { meaning: 'nameHelper' };
   const isAlias = value !== undefined && kindOfGlobal(name) && value === Reflect.get(globalThis, name);
   return isAlias ? { meaning: 'alias' } : { meaning: 'variable', value };
+}
+
+function isNameHelper(fn: AnyFunction): boolean {
+  const define = NAME_HELPER.exec(textOf(fn).replaceAll(' ', ''))?.groups?.define;
+  if (define === undefined) return false;
+  // A minified name says nothing of what the helper calls.
+  const scope = surroundingsOf(fn)?.scopes.find((variables) => define in variables);
+  return scope !== undefined && valueIn(scope, define) === Object.defineProperty;
 }
 
 function valueIn(scope: object, name: string): unknown {

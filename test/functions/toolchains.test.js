@@ -70,9 +70,21 @@ describe('toolchains', () => {
     });
   }
 
-  it('a minifier', async () => {
-    const files = await compileAll(async (text) => (await transform(text, { loader: 'ts', minify: true })).code);
-    expect(await run(files, 'module', ['app.js', 'mapper.js'])).to.eql(EXPECTED);
+  for (const keepNames of [false, true]) {
+    it(keepNames ? 'a minifier that keeps names' : 'a minifier', async () => {
+      const options = { loader: 'ts', minify: true, keepNames };
+      const files = await compileAll(async (text) => (await transform(text, options)).code);
+      expect(await run(files, 'module', ['app.js', 'mapper.js'])).to.eql(EXPECTED);
+    });
+  }
+
+  it("a function that only looks like the minifier's name helper is a closure variable", async () => {
+    const app = `
+      const { runAll } = require(${quote(support)});
+      const d = (target, field, { value }) => target + value;
+      const n = (e,t)=>d(e,"name",{value:t,configurable:!0});
+      runAll({ alike: (x) => n(x, 1) }, 5).then((results) => console.log(JSON.stringify(results)));`;
+    expect(await run({ 'app.js': app }, 'commonjs', ['app.js'])).to.eql({ alike: ['here', 6] });
   });
 
   it("istanbul's counters stay on the calling thread, and V8's coverage keeps its blocks", async () => {
