@@ -91,6 +91,12 @@ describe('writing CSV', () => {
     expect(csv([{ a: 1 }, { a: 2, b: 3, c: 4 }], { columns: ['b', 'a'] })).to.equal('b,a\n,1\n3,2\n');
   });
 
+  it('fills a listed column from a field in another letter case, unless another column takes that field', () => {
+    const records = [{ Name: 'a', N: 1 }, { Name: 'b', N: 2 }, { NAME: 'c' }, { Name: 'no', name: 'd' }];
+    expect(csv(records, { columns: ['name', 'n'] })).to.equal('name,n\na,1\nb,2\nc,\nd,\n');
+    expect(csv([{ ID: 1 }], { columns: ['id', 'ID'] })).to.equal('id,ID\n,1\n');
+  });
+
   it('follows its options', () => {
     expect(
       csv([

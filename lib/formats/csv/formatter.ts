@@ -4,6 +4,7 @@ import { preview } from '../../preview.js';
 import { stringifyJson } from '../json/stringify.js';
 import type { Formatter, Framer } from '../types.js';
 import type { CsvWriteSettings } from '../write-options.js';
+import { respell } from './columns.js';
 import { USUAL_DELIMITERS } from './rules.js';
 
 /** What the first record settled: its fields, or `null` if it was an array. */
@@ -24,6 +25,8 @@ export class CsvFormatter implements Formatter {
   /** Matches any text that may need quotes or an escape, so that plain text costs one test. */
   private readonly needsCare: RegExp;
   private knownFields: Set<string> | undefined;
+  /** The fields of the last record that lacked a column, and the one that each column reads from it. */
+  private spelling: { present: string[]; fields: string[] } | undefined;
 
   constructor(
     private readonly settings: CsvWriteSettings,
@@ -70,9 +73,10 @@ export class CsvFormatter implements Formatter {
 
   private rowByName(record: Fields, columns: readonly string[]): string {
     if (!this.settings.columns) this.refuseNewFields(record, columns);
+    const fields = this.settings.columns ? this.fieldsFor(record, columns) : columns;
     let row = '';
-    for (let i = 0; i < columns.length; i++) {
-      const name = columns[i];
+    for (let i = 0; i < fields.length; i++) {
+      const name = fields[i];
       const value = record[name];
       // A record without a field such as 'constructor' still inherits one.
       const mayBeInherited = typeof value === 'function' || name === '__proto__';
@@ -80,6 +84,18 @@ export class CsvFormatter implements Formatter {
       row = i === 0 ? cell : row + this.delimiter + cell;
     }
     return row;
+  }
+
+  /** A column that the record has only in another letter case reads that field, where it would silently be empty. */
+  private fieldsFor(record: Fields, columns: readonly string[]): readonly string[] {
+    if (columns.every((name) => name in record)) return columns;
+    const present = Object.keys(record);
+    const last = this.spelling;
+    if (last?.present.length === present.length && last.present.every((name, i) => name === present[i])) {
+      return last.fields;
+    }
+    this.spelling = { present, fields: respell(columns, present) };
+    return this.spelling.fields;
   }
 
   private refuseNewFields(record: Fields, columns: readonly string[]): void {
