@@ -1,6 +1,8 @@
 import { claimPass, isMap, isPlainObject } from '../lib/builder/data.js';
 import type { Bucket } from '../lib/emitter/bucket.js';
 import { CLASS, runInMemory } from '../lib/emitter/in-memory.js';
+import { requireExport } from '../lib/functions/import-module.js';
+import { isModuleRef, type ModuleRef } from '../lib/functions/module-ref.js';
 import type { UserFunction } from '../lib/operators/functions.js';
 import { badOption, checkArgument, rule } from '../lib/options.js';
 import { iterable } from '../lib/stages/rules.js';
@@ -33,18 +35,22 @@ export class MapReduce<
 
   constructor(
     data: Data,
-    mapper: (value: EntryOf<Data>[1], key: EntryOf<Data>[0], mr: Emitter<Middle, Name, Result>) => unknown,
-    reducer?: ((values: Middle[], bucket: Name, mr: Emitter<never, never, Result>, keys: unknown[]) => unknown) | null,
+    mapper:
+      ((value: EntryOf<Data>[1], key: EntryOf<Data>[0], mr: Emitter<Middle, Name, Result>) => unknown) | ModuleRef,
+    reducer?:
+      | ((values: Middle[], bucket: Name, mr: Emitter<never, never, Result>, keys: unknown[]) => unknown)
+      | ModuleRef
+      | null,
   ) {
     checkArgument(CLASS, 'the data', data, collection);
     if (Symbol.asyncIterator in data && !(Symbol.iterator in data)) {
       throw badOption(CLASS, 'the data is asynchronous, but this class is not. Pipe it into the mapReduce stage');
     }
-    checkArgument(CLASS, 'the mapper', mapper, plainFunction);
-    if (reducer !== undefined && reducer !== null) checkArgument(CLASS, 'the reducer', reducer, plainFunction);
+    const map = functionOf('the mapper', mapper);
+    const reduce = reducer === undefined || reducer === null ? undefined : functionOf('the reducer', reducer);
     this.state = () => {
       claimPass(CLASS, data);
-      return runInMemory(entriesOf(data), mapper as UserFunction, (reducer ?? undefined) as UserFunction | undefined);
+      return runInMemory(entriesOf(data), map, reduce);
     };
   }
 
@@ -53,6 +59,12 @@ export class MapReduce<
     const { keys, values } = this.state;
     for (let at = 0; at < keys.length; at++) yield [keys[at], values[at] as Result];
   }
+}
+
+function functionOf(role: string, given: unknown): UserFunction {
+  const fn = isModuleRef(given) ? requireExport(given.url, given.exportName) : given;
+  checkArgument(CLASS, role, fn, plainFunction);
+  return fn as UserFunction;
 }
 
 function* entriesOf(data: object): Generator<readonly [unknown, unknown]> {

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import { messageOf, SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
 import { carried } from './carried.js';
@@ -14,14 +15,18 @@ export async function importModule(url: string): Promise<Exports> {
     await enableTsx(url);
     namespace = (await (carried.modules?.[url]?.() ?? import(url))) as Exports;
   } catch (cause) {
-    throw new SpillwayError('SPILLWAY_MODULE_FAILED', `the module ${url} failed to load: ${messageOf(cause)}`, {
-      cause,
-    });
+    throw loadFailed(url, cause);
   }
   const main = namespace.default as Exports | undefined;
   if (main?.__esModule) return main;
   // Node finds a CommonJS module's names by reading its text, and misses many.
   return isCommonJs(url, main) ? { ...namespace, ...main, default: main } : namespace;
+}
+
+function loadFailed(url: string, cause: unknown): SpillwayError {
+  return new SpillwayError('SPILLWAY_MODULE_FAILED', `the module ${url} failed to load: ${messageOf(cause)}`, {
+    cause,
+  });
 }
 
 function isCommonJs(url: string, main: unknown): boolean {
@@ -36,7 +41,23 @@ function isCommonJs(url: string, main: unknown): boolean {
 
 /** A function or an aggregator. */
 export async function importExport(url: string, exportName: string): Promise<unknown> {
-  const exports = await importModule(url);
+  return exportOf(await importModule(url), url, exportName);
+}
+
+/** For a caller that cannot wait. The module may not use top-level await. */
+export function requireExport(url: string, exportName: string): unknown {
+  let loaded: Exports | undefined;
+  try {
+    loaded = process.getBuiltinModule(url) as Exports | undefined;
+    loaded ??= createRequire(url)(fileURLToPath(url)) as Exports | undefined;
+  } catch (cause) {
+    throw loadFailed(url, cause);
+  }
+  const isEsm = types.isModuleNamespaceObject(loaded) || loaded?.__esModule;
+  return exportOf(isEsm ? loaded! : { ...loaded, default: loaded }, url, exportName);
+}
+
+function exportOf(exports: Exports, url: string, exportName: string): unknown {
   if (!Object.hasOwn(exports, exportName)) {
     const names = Object.keys(exports).filter((name) => name !== '__esModule' && name !== 'module.exports');
     const others = names.length > 0 ? `Its exports are ${names.join(', ')}` : 'It exports nothing';
