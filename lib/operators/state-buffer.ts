@@ -26,6 +26,7 @@ export class StateBuffer extends Combiner {
   private states: unknown[] = [];
   /** For each key whose states can grow: how many values they have, and their weight. */
   private growth: number[] = [];
+  private keyCount = 0;
   private weight = 0;
   private readonly keyWeight: number;
   private readonly batch: Batch;
@@ -123,19 +124,22 @@ export class StateBuffer extends Combiner {
   override release(): void {
     super.release();
     this.batch.count = this.batch.end = 0;
+    this.states = [];
     this.forget();
   }
 
   private forget(): void {
-    this.states = [];
+    // Growing the array again would leave the collector a trail of copies.
+    this.states.fill(0);
     this.growth = [];
-    this.weight = this.inputBytes = 0;
+    this.keyCount = this.weight = this.inputBytes = 0;
   }
 
   private withStates(key: number): number {
     const { states, width } = this;
-    if (key * width === states.length) {
-      for (let slot = 0; slot < width; slot++) states.push(0);
+    if (key === this.keyCount) {
+      for (let slot = 0; slot < width; slot++) states[key * width + slot] = 0;
+      this.keyCount++;
       this.weight += this.keyWeight;
       if (this.growing) this.growth.push(0, 0);
     } else if (!this.growing || states[key * width] !== NO_STATE) {

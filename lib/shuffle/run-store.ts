@@ -28,13 +28,15 @@ export interface StoreOptions {
 const BUFFER_PART = 0.4;
 const COMBINER_PART = 0.45;
 const BUFFER_BEHIND_COMBINER_PART = 0.15;
-const INPUT_PART = 0.9;
+const INPUT_PART = 0.8;
 const HELD_PART = 0.55;
 const MERGE_PART = 0.25;
+/** After this many budgets of spill, runs in memory save little, and a merge of so many runs needs their room. */
+const EVICTING_SPILL = 3;
 /** Longer runs sort more slowly, as they leave the processor's cache, and save little merging. */
 const LARGEST_BUFFER = 24 * 1024 * 1024;
 /** Neighbouring ranges of the last merge both read the block between them, so blocks stay small. */
-const LARGEST_BLOCK = 32 * 1024;
+const LARGEST_BLOCK = 16 * 1024;
 const SMALLEST_DISK_BLOCK = 4 * 1024;
 /** A short run is still cut into this many blocks, so that threads can share a costly reducer. */
 const FEWEST_BLOCKS = 64;
@@ -56,6 +58,7 @@ export class RunStore {
   private readonly grant: Grant;
   private combinerGrant: Grant | undefined;
   private held = 0;
+  private holdsRuns = true;
 
   constructor(private readonly options: StoreOptions) {
     this.buffer = new SortBuffer(options.limit, options.comparison);
@@ -126,6 +129,8 @@ export class RunStore {
     const outgrown = this.grant.isOutgrownBy(buffer.size);
     this.addRun(0, buffer.length, toDisk, (writer) => buffer.writeRun(writer));
     if (outgrown) this.releaseBuffer();
+    const { spilledBytes, allowance } = this.options.account;
+    if (this.holdsRuns && spilledBytes > allowance * EVICTING_SPILL) this.evict();
     this.mergeFullLevels();
   }
 
@@ -142,7 +147,7 @@ export class RunStore {
     const { account, blockRecords = Infinity } = this.options;
     const buffers = this.grant.bytes + (this.combinerGrant?.bytes ?? 0);
     const room = Math.min(this.share * HELD_PART, this.share * INPUT_PART - buffers) - this.held;
-    const inMemory = !toDisk && length <= room && account.tryReserve(length);
+    const inMemory = this.holdsRuns && !toDisk && length <= room && account.tryReserve(length);
     const evenBlock = Math.max(inMemory ? 64 : SMALLEST_DISK_BLOCK, Math.ceil(length / FEWEST_BLOCKS));
     const limits = { bytes: Math.min(this.blockBytes, evenBlock), records: blockRecords };
     const writer = new RunWriter(limits, inMemory ? undefined : this.fileFor(level));
@@ -152,6 +157,14 @@ export class RunStore {
     account.reserve(kept - (inMemory ? length : 0));
     this.held += kept;
     if (run) this.runs.push({ run, level });
+  }
+
+  private evict(): void {
+    this.holdsRuns = false;
+    for (const { run, level } of this.runs.splice(0)) {
+      if (run.file) this.runs.push({ run, level });
+      else this.merge([run], level);
+    }
   }
 
   private fileFor(level: number): SpillFile {
@@ -168,25 +181,32 @@ export class RunStore {
 
   /** Only neighbours are merged, which keeps equal entries in arrival order. */
   private mergeFrom(from: number, level: number): void {
-    const { account, comparison } = this.options;
+    const { account } = this.options;
     const cost = this.mergeCost(from);
-    const inputs = this.runs.splice(from).map(({ run }) => run);
-    const cursors = inputs.map((run) => new RunCursor(wholeRun(run)));
-    const merged = new MergeCursor(cursors, 0, comparison);
-    const length = inputs.reduce((sum, run) => sum + lengthOf(run), 0);
-    const onDisk = inputs.some((run) => run.file);
     account.reserve(cost);
-    this.addRun(level, length, onDisk, (writer) => {
-      for (let entry; (entry = merged.next());) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
-    });
-    merged.close();
+    this.merge(
+      this.runs.splice(from).map(({ run }) => run),
+      level,
+    );
     account.release(cost);
-    for (const run of inputs) this.discard(run);
     for (const [fileLevel, file] of this.files) {
       if (this.runs.some(({ run }) => run.file === file.handle)) continue;
       file.close();
       this.files.delete(fileLevel);
     }
+  }
+
+  /** Adds one run in place of `inputs`. */
+  private merge(inputs: Run[], level: number): void {
+    const cursors = inputs.map((run) => new RunCursor(wholeRun(run)));
+    const merged = new MergeCursor(cursors, 0, this.options.comparison);
+    const length = inputs.reduce((sum, run) => sum + lengthOf(run), 0);
+    const onDisk = inputs.some((run) => run.file);
+    this.addRun(level, length, onDisk, (writer) => {
+      for (let entry; (entry = merged.next());) writer.copy(entry, entry.keyStart - HEADER, entry.valueEnd);
+    });
+    merged.close();
+    for (const run of inputs) this.discard(run);
   }
 
   private discard(run: Run): void {

@@ -1,11 +1,11 @@
 import { allocate, type ByteSource, ByteWriter } from '../codec/bytes.js';
-import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE } from './entry.js';
+import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE, sharedLength } from './entry.js';
 import { BLOCK_HEADER, checksum, type Run } from './run.js';
 import type { SpillFile } from './spill-file.js';
 
 /** These two keep the index of a run small, however long the run or its keys. */
 const LONGEST_MARK = 256;
-const MOST_MARKS_ON_DISK = 1024;
+const MOST_MARKS_ON_DISK = 2048;
 
 export interface BlockLimits {
   bytes: number;
@@ -52,11 +52,11 @@ export class RunWriter {
     const { file } = this;
     if (file && this.offsets.length === MOST_MARKS_ON_DISK) this.dropEveryOtherMark();
     if (this.blockCount++ % this.blocksPerMark === 0) {
-      writeMark(this.marks, source, start + BLOCK_HEADER);
+      writeMark(this.marks, source, start + BLOCK_HEADER, this.markLength(source, start + BLOCK_HEADER));
       this.offsets.push(this.position);
     }
     this.lastMark.length = 0;
-    writeMark(this.lastMark, source, lastEntry);
+    writeMark(this.lastMark, source, lastEntry, LONGEST_MARK);
 
     const block = source.bytes.subarray(start, end);
     source.view.setUint32(start, block.length - BLOCK_HEADER, true);
@@ -90,6 +90,14 @@ export class RunWriter {
     this.records = 0;
   }
 
+  /** A block's mark needs only as much of its first key as sets it above the block before. */
+  private markLength({ view }: ByteSource, entry: number): number {
+    const { lastMark } = this;
+    if (lastMark.length === 0) return LONGEST_MARK;
+    const most = Math.min(lastMark.length - HEADER, keyEndOf(view, entry) - entry - HEADER);
+    return Math.min(LONGEST_MARK, sharedLength(lastMark.view, HEADER, view, entry + HEADER, most) + 1);
+  }
+
   private dropEveryOtherMark(): void {
     const { marks } = this;
     this.marks = new ByteWriter(marks.length);
@@ -102,9 +110,9 @@ export class RunWriter {
 }
 
 /** A cut key gets sequence 0, so that a mark never sorts after the entry that it stands for. */
-function writeMark(out: ByteWriter, source: ByteSource, entry: number): void {
+function writeMark(out: ByteWriter, source: ByteSource, entry: number, longest: number): void {
   const keyEnd = keyEndOf(source.view, entry);
-  const cutEnd = Math.min(keyEnd, entry + HEADER + LONGEST_MARK);
+  const cutEnd = Math.min(keyEnd, entry + HEADER + longest);
   const start = openEntry(out);
   out.append(source, entry + HEADER, cutEnd);
   closeEntry(out, start, out.length, cutEnd === keyEnd ? source.view.getUint32(entry + SEQUENCE, true) : 0);

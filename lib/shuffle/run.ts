@@ -9,7 +9,7 @@ export interface Run {
   /** The blocks, if the run is in memory. Their lengths are reserved in the shuffle's account. */
   blocks?: Uint8Array[];
   file?: SpillHandle;
-  /** Entries without values: the first key of each stretch of blocks, then the run's last key. Long keys are cut. */
+  /** Entries without values: the start of each stretch's first key, then the run's last key. Long keys are cut. */
   marks: Uint8Array;
   /** Where each stretch starts, then where the run ends. In memory, a stretch is one block. */
   offsets: number[];
