@@ -18,13 +18,16 @@ export class FieldWatch {
   private misses = 0;
   private used = false;
 
+  /** With `anyCase`, a record that lacks a field may have it in another letter case. */
+  constructor(private readonly anyCase = false) {}
+
   /** Every field has turned up, so a faster path need not tell the watch any more. */
   get satisfied(): boolean {
     return this.unseen.size === 0;
   }
 
   reader(field: string | number): (record: unknown) => unknown {
-    const read = fieldReader(field);
+    const read = this.anyCase && typeof field === 'string' ? anyCaseReader(field) : fieldReader(field);
     let seen = false;
     this.unseen.add(field);
     return (record) => {
@@ -52,11 +55,29 @@ export class FieldWatch {
   }
 }
 
+function loosely(name: string | number): string {
+  return String(name).trim().toLowerCase();
+}
+
+/** Two fields that differ only in case are ambiguous, and match nothing. */
+function anyCaseReader(field: string): (record: unknown) => unknown {
+  const readExact = fieldReader(field);
+  let readSimilar = readExact;
+  return (record) => {
+    const exact = readExact(record);
+    if (exact !== undefined) return exact;
+    if (readSimilar(record) === undefined) {
+      const similar = Object.keys(record as object).filter((name) => loosely(name) === loosely(field));
+      if (similar.length === 1) readSimilar = fieldReader(similar[0]);
+    }
+    return readSimilar(record);
+  };
+}
+
 export function unknownFieldError(reports: FieldReport[]): SpillwayError | undefined {
   const field = reports.at(0)?.unseen.find((name) => reports.every(({ unseen }) => unseen.includes(name)));
   if (field === undefined) return undefined;
   const names = [...new Set(reports.flatMap((report) => report.names))];
-  const loosely = (name: string | number) => String(name).trim().toLowerCase();
   const similar = names.find((name) => loosely(name) === loosely(field));
   const seen =
     names.length > 0 ? `Fields seen: ${names.slice(0, MOST_NAMES).join(', ')}` : 'The records have no fields';

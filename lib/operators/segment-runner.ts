@@ -37,7 +37,7 @@ export class SegmentRunner {
     private readonly spec: SegmentSpec,
     private readonly packs: boolean,
   ) {
-    this.watches = spec.units.map(() => new FieldWatch());
+    this.watches = spec.units.map(({ takesCsvRows }) => new FieldWatch(takesCsvRows));
     spec.units.forEach((_, at) => this.prepare(at));
   }
 

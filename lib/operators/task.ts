@@ -20,6 +20,7 @@ export interface UnitSpec<F = unknown> {
   operation: Operation<F>;
   onError: 'throw' | 'skip' | 'report';
   context: unknown;
+  takesCsvRows?: boolean;
 }
 
 export interface ShuffleSpec {

@@ -35,6 +35,8 @@ export interface Unit {
   shuffle?: Shuffle;
   /** It collects a join's right side. */
   right?: boolean;
+  /** Its records are a CSV reader's rows, so a field that it names may be in another letter case than the header's. */
+  takesCsvRows?: boolean;
 }
 
 type Shuffling = ShuffleOperation<Callable>;
@@ -63,7 +65,21 @@ export function toUnits(steps: Step[]): Unit[] {
       skipped = [];
     }
   }
-  return units;
+  return units.map((unit) => ({
+    ...unit,
+    takesCsvRows: givesCsvRows(steps.slice(0, steps.indexOf(firstStepOf(unit)))),
+  }));
+}
+
+function firstStepOf({ step, shuffle }: Unit): Step {
+  return shuffle?.group ?? step;
+}
+
+const KEEPS_RECORDS = new Set(['filter', 'sort', 'compare', 'partition', 'distinct']);
+
+function givesCsvRows(steps: Step[]): boolean {
+  const maker = steps.findLast(({ operation }) => !KEEPS_RECORDS.has(operation.kind))?.operation;
+  return maker?.kind === 'parse' && maker.format.name === 'csv';
 }
 
 function roleOf({ kind }: Operation<Callable>): Role {
@@ -83,7 +99,13 @@ function halves(step: Step, operation: Shuffling, skipped: Step[]): Unit[] {
 
 export function rightCollector(left: Unit): Unit {
   const operation = left.step.operation as Shuffling & { kind: 'join' };
-  return { ...left, right: true, operation: { ...operation, key: operation.rightKey, rightKey: DEFAULT_KEY } };
+  const takesCsvRows = givesCsvRows(left.step.right ?? []);
+  return {
+    ...left,
+    right: true,
+    takesCsvRows,
+    operation: { ...operation, key: operation.rightKey, rightKey: DEFAULT_KEY },
+  };
 }
 
 function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {

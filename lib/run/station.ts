@@ -25,8 +25,14 @@ export interface Station {
 
 export type SpecBase = Omit<SegmentSpec, 'units'>;
 
-function unitSpec<F>({ role, settings }: Unit, operation: Operation<F>, context: unknown): UnitSpec<F> {
-  return { role, operation, context, onError: typeof settings.onError === 'function' ? 'report' : settings.onError };
+function unitSpec<F>({ role, settings, takesCsvRows }: Unit, operation: Operation<F>, context: unknown): UnitSpec<F> {
+  return {
+    role,
+    operation,
+    context,
+    takesCsvRows,
+    onError: typeof settings.onError === 'function' ? 'report' : settings.onError,
+  };
 }
 
 /** The units with their functions ready to call on this thread. */
