@@ -3,3 +3,4 @@
 export { gather, gatheredEnd, lastGathered, sortEntries } from './sort';
 export { followTemplate } from './json';
 export { findLineEnd, splitRow } from './rows';
+export { internBatch } from './table';

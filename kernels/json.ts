@@ -1,6 +1,8 @@
 // The common case of ObjectScanner.followTemplate (lib/formats/json/object-scanner.ts): a record with the keys of the one
 // before, whose values are strings without escapes and short numbers without exponents. It declines all else.
 
+import { sameBytes } from './bytes';
+
 const DECLINED: isize = -1;
 const STEP: usize = 16;
 const QUOTE: i8 = 0x22;
@@ -13,14 +15,6 @@ const TEXT = 1;
 const NUMBER = 2;
 /** A step's field is this, or lower, if no field is wanted there. */
 const NO_FIELD = -1;
-
-function sameText(at: usize, model: usize, length: usize): bool {
-  for (let offset: usize = 0; offset < length; offset += 16) {
-    const differing = i8x16.bitmask(i8x16.ne(v128.load(at + offset), v128.load(model + offset)));
-    if (differing != 0) return offset + ctz(differing) >= length;
-  }
-  return true;
-}
 
 /** The first quote, backslash or control character. */
 function stringStop(at: usize): usize {
@@ -64,7 +58,7 @@ export function followTemplate(
   for (let step = steps; step < stepsEnd; step += STEP) {
     const length = <usize>load<u32>(step, 4);
     const field = load<i32>(step, 8);
-    if (field < NO_FIELD || !sameText(at, load<u32>(step), length)) return DECLINED;
+    if (field < NO_FIELD || !sameBytes(at, load<u32>(step), length)) return DECLINED;
     at += length;
 
     if (load<u8>(at) == QUOTE) {
@@ -97,5 +91,5 @@ export function followTemplate(
     }
     at = end;
   }
-  return sameText(at, tail, tailLength) ? at + tailLength : DECLINED;
+  return sameBytes(at, tail, tailLength) ? at + tailLength : DECLINED;
 }

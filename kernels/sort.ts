@@ -4,6 +4,8 @@
 // byte in which they differ, most significant first, and each stretch that is left is treated the same way. Bytes that a
 // whole stretch shares are passed over at once, so long common prefixes such as URLs and timestamps cost little.
 
+import { copyBytes, sharedLength } from './bytes';
+
 const HEADER: usize = 12;
 const ITEM: usize = 12;
 const ADDRESS = 8;
@@ -24,15 +26,6 @@ function wordOf(entry: usize, depth: usize): u64 {
   const word = bswap<u64>(load<u64>(entry + depth, HEADER));
   if (left >= 8) return word;
   return left > 0 ? word & ~((<u64>-1) >>> (<u64>left * 8)) : 0;
-}
-
-/** How many of the first `most` bytes are the same at `a` and `b`. */
-function sharedLength(a: usize, b: usize, most: usize): usize {
-  for (let at: usize = 0; at < most; at += 16) {
-    const differing = i8x16.bitmask(i8x16.ne(v128.load(a + at), v128.load(b + at)));
-    if (differing != 0) return min(most, at + ctz(differing));
-  }
-  return most;
 }
 
 function isGreater(a: usize, b: usize): bool {
@@ -163,7 +156,7 @@ export function gather(item: usize, end: usize, out: usize, full: usize): usize 
     }
     const entry = <usize>load<u32>(item, ADDRESS);
     const length = endOf(entry) - entry;
-    for (let at: usize = 0; at < length; at += 16) v128.store(out + at, v128.load(entry + at));
+    copyBytes(out, entry, length);
     gatherLast = out;
     out += length;
     item += ITEM;

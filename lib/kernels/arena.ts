@@ -31,6 +31,17 @@ export interface Kernels {
     width: number,
     canonical: number,
   ) => number;
+  readonly internBatch: (
+    text: number,
+    ends: number,
+    numbers: number,
+    count: number,
+    buckets: number,
+    keys: number,
+    keysLength: number,
+    nextNumber: number,
+    sequence: number,
+  ) => number;
   readonly findLineEnd: (at: number) => number;
   readonly splitRow: (start: number, delimiter: number, quote: number, cells: number, width: number) => number;
 }

@@ -3,13 +3,13 @@ import { readValue } from '../codec/value.js';
 import type { EntryCursor } from '../shuffle/entry.js';
 import { GroupReader } from '../shuffle/group-reader.js';
 import type { FoldSet } from './folding.js';
-import { isThenable, type UserFunction } from './functions.js';
+import type { UserFunction } from './functions.js';
 import { Values, ValueSource } from './group-values.js';
 import type { Shape } from './grouping.js';
 import type { JsonRowWriter } from './json-row-writer.js';
 import type { Merger, MergerOptions } from './merger.js';
 import { textTargetFor } from './record-mergers.js';
-import { isGenerator, Spreader } from './spread.js';
+import { Spreader } from './spread.js';
 import { Halt, type Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';
 import type { TextTarget } from './text-target.js';
@@ -126,18 +126,7 @@ export class FunctionHandler extends GroupHandler {
     } catch (error) {
       return this.failed(error);
     }
-    if (!isThenable(result)) return this.settle(result);
-    return Promise.resolve(result).then(
-      (value) => {
-        this.port.check();
-        return this.settle(value);
-      },
-      (error) => this.failed(error),
-    );
-  }
-
-  private settle(result: unknown): Wait {
-    return isGenerator(result) ? this.spread(result) : this.item(result);
+    return this.whenReady(result);
   }
 }
 

@@ -1,3 +1,4 @@
+import { isThenable } from './functions.js';
 import type { Port } from './port.js';
 import type { Wait } from './task.js';
 
@@ -22,6 +23,22 @@ export abstract class Spreader {
   protected abstract item(value: unknown): Wait;
   /** The user's iterator threw. Errors from `item` never come here. */
   protected abstract failed(error: unknown): Wait;
+
+  /** Calls `settle` with a function's result, awaited if it has to be. */
+  protected whenReady(result: unknown): Wait {
+    if (!isThenable(result)) return this.settle(result);
+    return Promise.resolve(result).then(
+      (value) => {
+        this.port.check();
+        return this.settle(value);
+      },
+      (error) => this.failed(error),
+    );
+  }
+
+  protected settle(result: unknown): Wait {
+    return isGenerator(result) ? this.spread(result) : this.item(result);
+  }
 
   protected spread(items: Iterable<unknown> | AsyncIterable<unknown>): Wait {
     let iterator: Iterator<unknown>;

@@ -1,5 +1,4 @@
 import type { ByteWriter } from '../codec/bytes.js';
-import { hashKey } from '../codec/key.js';
 import { estimateSize } from '../codec/size.js';
 import { copyValue, writeValue } from '../codec/value.js';
 import { Combiner } from '../shuffle/combiner.js';
@@ -17,7 +16,8 @@ const LONGEST_UNWEIGHED = 256;
 const MOST_PINNED_BYTES = 16 * 1024 * 1024;
 /** From this many keys on the table no longer fits the processor's cache, and records are looked up in batches. */
 const BATCHING_KEYS = 16 * 1024;
-const BATCH = 128;
+const BATCH = 512;
+const BATCH_BYTES = 32 * 1024;
 /** In place of a key's first state, if the user's aggregator refused the only value that it was given. */
 const NO_STATE = Symbol('no state');
 
@@ -164,20 +164,17 @@ export class StateBuffer extends Combiner {
       if (typeof read !== 'number') return false;
       batch.reads[at * width + fold] = read;
     }
-    batch.hashes[at] = hashKey(key.view, batch.end, key.length);
     batch.ends[at] = batch.end = key.length;
-    if (++batch.count === BATCH) this.addBatch();
+    if (++batch.count === BATCH || batch.end > BATCH_BYTES) this.addBatch();
     return true;
   }
 
   private addBatch(): void {
     const { batch, table, key, width } = this;
-    const { count, hashes, ends, keys, reads } = batch;
+    const { count, ends, keys, reads } = batch;
     if (count === 0) return;
-    batch.noise = table.prefetch(hashes, count);
-    for (let at = 0, start = 0; at < count; start = ends[at++]) {
-      keys[at] = this.withStates(table.intern(key, start, ends[at], hashes[at], this.sequence, undefined));
-    }
+    table.internAll(key, ends, count, this.sequence, keys);
+    while (this.keyCount < table.count) this.withStates(this.keyCount);
     const { states } = this;
     for (let slot = 0; slot < width; slot++) {
       const fold = this.folds.folds[slot];
@@ -205,8 +202,6 @@ export class StateBuffer extends Combiner {
 class Batch {
   count = 0;
   end = 0;
-  noise = 0;
-  readonly hashes = new Int32Array(BATCH);
   readonly ends = new Int32Array(BATCH);
   readonly keys = new Int32Array(BATCH);
   readonly reads: Float64Array;

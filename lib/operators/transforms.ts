@@ -1,8 +1,8 @@
 // The operators that take one record at a time and call the user's function on it.
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
-import { isThenable, type UserFunction } from './functions.js';
-import { isGenerator, isIterable, Spreader } from './spread.js';
+import type { UserFunction } from './functions.js';
+import { isIterable, Spreader } from './spread.js';
 import type { Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';
 
@@ -32,17 +32,8 @@ abstract class Transform extends Spreader implements Consumer {
     } catch (error) {
       return this.failed(error);
     }
-    if (!isThenable(result)) return this.settle(result);
-    return Promise.resolve(result).then(
-      (value) => {
-        this.port.check();
-        return this.settle(value);
-      },
-      (error) => this.failed(error),
-    );
+    return this.whenReady(result);
   }
-
-  protected abstract settle(result: unknown): Wait;
 
   protected item(value: unknown): Wait {
     this.tally.out++;
@@ -59,10 +50,6 @@ function isMany(value: object): value is { values: unknown[] } {
 }
 
 export class MapTransform extends Transform {
-  protected settle(result: unknown): Wait {
-    return isGenerator(result) ? this.spread(result) : this.item(result);
-  }
-
   protected override item(value: unknown): Wait {
     if (typeof value === 'object') {
       if (value === null) return undefined;
@@ -75,7 +62,7 @@ export class MapTransform extends Transform {
 }
 
 export class FlatMapTransform extends Transform {
-  protected settle(result: unknown): Wait {
+  protected override settle(result: unknown): Wait {
     if (result === null || result === undefined || result === NONE) return undefined;
     const items = Object(result) as object;
     if (isIterable(items)) return this.spread(items);
@@ -92,13 +79,13 @@ export class FlatMapTransform extends Transform {
 }
 
 export class FilterTransform extends Transform {
-  protected settle(keep: unknown): Wait {
+  protected override settle(keep: unknown): Wait {
     return keep ? this.item(this.record) : undefined;
   }
 }
 
 export class DrainTransform extends Transform {
-  protected settle(): Wait {
+  protected override settle(): Wait {
     this.tally.out++;
     return undefined;
   }

@@ -1,5 +1,4 @@
 import { ByteWriter } from '../codec/bytes.js';
-import { hashKey } from '../codec/key.js';
 import { detachText } from '../codec/text.js';
 import type { Grant } from '../memory/grant.js';
 import { KeyTable, type StoredKey } from './key-table.js';
@@ -67,7 +66,7 @@ export abstract class Combiner {
   intern(original: unknown, start = 0): number {
     const { key } = this;
     this.grew = true;
-    return this.table.intern(key, start, key.length, hashKey(key.view, start, key.length), this.sequence, original);
+    return this.table.intern(key, start, key.length, this.sequence, original);
   }
 
   /** Call after each record. Returns true if it had to do more than check. */

@@ -29,7 +29,14 @@ describe('the WebAssembly kernels', () => {
       return JSON.parse(stdout);
     };
     const [kernels, plain] = await Promise.all(['with', 'without'].map(jobs));
-    expect(kernels.called).to.include.members(['sortEntries', 'gather', 'followTemplate', 'findLineEnd', 'splitRow']);
+    expect(kernels.called).to.include.members([
+      'sortEntries',
+      'gather',
+      'followTemplate',
+      'findLineEnd',
+      'splitRow',
+      'internBatch',
+    ]);
     expect(plain.output[1]).to.have.length(rows.length);
     expect(kernels.output).to.deep.equal(plain.output);
   });
