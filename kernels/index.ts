@@ -1,6 +1,12 @@
-// The loops that JavaScript runs several times too slowly, in AssemblyScript. They allocate nothing and keep no data of
-// their own: the caller lays out the memory, and leaves 16 spare bytes after whatever a kernel reads or writes.
-export { gather, gatheredEnd, lastGathered, sortEntries } from './sort';
-export { followTemplate } from './json';
+// The loops that JavaScript runs several times too slowly, in AssemblyScript. They allocate nothing: the caller lays out
+// the memory, and leaves 16 spare bytes after whatever a kernel reads or writes.
+//
+// V8 compiles a function well only once it is hot, and never in the middle of a call. So each call is kept short.
+export { gather, gatheredEnd, lastGathered, sortSome, startSort } from './sort';
+export { mergeEntries, startMerge } from './merge';
+export { followTemplate, stageJsonLines } from './json';
 export { findLineEnd, splitRow } from './rows';
-export { internBatch } from './table';
+export { stageCsvRows } from './csv';
+export { stagedCount, stagedEnd, startStaging } from './staging';
+export { addTotals, keysAdded, overflowedEnd, placeTable, prefetchTotals, rehashTotals } from './totals';
+export { describeLines, writeTotalsJson, writtenEnd, writtenLines } from './totals-json';

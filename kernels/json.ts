@@ -1,18 +1,22 @@
 // The common case of ObjectScanner.followTemplate (lib/formats/json/object-scanner.ts): a record with the keys of the one
-// before, whose values are strings without escapes and short numbers without exponents. It declines all else.
-
+// before, whose values are strings, literals and short numbers without exponents. It declines all else, and a wanted
+// field that needs decoding.
+import { NULL_VALUE } from '../lib/kernels/codes';
 import { sameBytes } from './bytes';
+import { EXACT_DIGITS, MINUS, parseDecimal, POINT, ZERO } from './decimal';
+import { setKind, setNumber, setText } from './fields';
+import { isLineEnd, pastLineEnd } from './rows';
+import { stageRow } from './staging';
 
 const DECLINED: isize = -1;
 const STEP: usize = 16;
 const QUOTE: i8 = 0x22;
-const MINUS = 0x2d;
-const DOT = 0x2e;
-const ZERO: i8 = 0x30;
-const EXACT_DIGITS: usize = 15;
-// As in lib/formats/scanned-row.ts.
-const TEXT = 1;
-const NUMBER = 2;
+const BACKSLASH: i8 = 0x5c;
+// The first four letters of each, as a little-endian number.
+const NULL_TEXT: u32 = 0x6c6c756e;
+const TRUE_TEXT: u32 = 0x65757274;
+const FALSE_TEXT: u32 = 0x736c6166;
+const LOWER_E: u32 = 0x65;
 /** A step's field is this, or lower, if no field is wanted there. */
 const NO_FIELD = -1;
 
@@ -20,7 +24,7 @@ const NO_FIELD = -1;
 function stringStop(at: usize): usize {
   while (true) {
     const bytes = v128.load(at);
-    const special = v128.or(i8x16.eq(bytes, i8x16.splat(QUOTE)), i8x16.eq(bytes, i8x16.splat(0x5c)));
+    const special = v128.or(i8x16.eq(bytes, i8x16.splat(QUOTE)), i8x16.eq(bytes, i8x16.splat(BACKSLASH)));
     const stops = i8x16.bitmask(v128.or(special, i8x16.lt_u(bytes, i8x16.splat(0x20))));
     if (stops != 0) return at + ctz(stops);
     at += 16;
@@ -29,21 +33,39 @@ function stringStop(at: usize): usize {
 
 /** Up to 16. */
 function digitCount(at: usize): usize {
-  return ctz(i8x16.bitmask(i8x16.gt_u(i8x16.sub(v128.load(at), i8x16.splat(ZERO)), i8x16.splat(9))) | 0x10000);
+  return ctz(i8x16.bitmask(i8x16.gt_u(i8x16.sub(v128.load(at), i8x16.splat(<i8>ZERO)), i8x16.splat(9))) | 0x10000);
 }
 
-/** Both the digits and the power of ten are exact in a double, so one division rounds as JSON.parse does. */
-function valueOf(first: usize, wholeEnd: usize, end: usize): f64 {
-  let digits: i64 = 0;
-  let scale: i64 = 1;
-  for (let at = first; at < wholeEnd; at++) digits = digits * 10 + (load<i8>(at) - ZERO);
-  for (let at = wholeEnd + 1; at < end; at++, scale *= 10) digits = digits * 10 + (load<i8>(at) - ZERO);
-  return <f64>digits / <f64>scale;
+function isHex(byte: u32): bool {
+  return byte - ZERO <= 9 || (byte | 0x20) - 0x61 <= 5;
+}
+
+/** 0 if the escape is invalid, or with `canonical` perhaps not the one that JSON.stringify writes. */
+function escapeLength(at: usize, canonical: bool): usize {
+  const letter = load<u8>(at, 1);
+  if (letter == QUOTE || letter == BACKSLASH) return 2;
+  // b, f, n, r and t
+  if (letter == 0x62 || letter == 0x66 || letter == 0x6e || letter == 0x72 || letter == 0x74) return 2;
+  if (canonical) return 0;
+  // A slash, and u
+  if (letter == 0x2f) return 2;
+  if (letter != 0x75) return 0;
+  return isHex(load<u8>(at, 2)) && isHex(load<u8>(at, 3)) && isHex(load<u8>(at, 4)) && isHex(load<u8>(at, 5)) ? 6 : 0;
+}
+
+/** From a stop in a string: the first that is not a valid escape. */
+function pastEscapes(at: usize, canonical: bool): usize {
+  while (load<u8>(at) == BACKSLASH) {
+    const length = escapeLength(at, canonical);
+    if (length == 0) break;
+    at = stringStop(at + length);
+  }
+  return at;
 }
 
 /**
  * `steps` has four numbers for each value: the start and length of the text before it, its field, and one that is not
- * used here. Fields go to `row`: numbers, starts, ends and kinds, `width` of each. Returns the record's end.
+ * used here. Fields go to `row`. Returns the record's end.
  */
 export function followTemplate(
   at: usize,
@@ -62,14 +84,22 @@ export function followTemplate(
     at += length;
 
     if (load<u8>(at) == QUOTE) {
-      const end = stringStop(at + 1);
-      if (load<u8>(end) != QUOTE) return DECLINED;
-      if (field >= 0) {
-        store<u32>(row + width * 8 + field * 4, <u32>at + 1);
-        store<u32>(row + width * 12 + field * 4, <u32>end);
-        store<u8>(row + width * 16 + field, TEXT);
+      let end = stringStop(at + 1);
+      if (load<u8>(end) != QUOTE) {
+        if (field < 0) end = pastEscapes(end, canonical);
+        if (load<u8>(end) != QUOTE) return DECLINED;
       }
+      if (field >= 0) setText(row, width, field, at + 1, end);
       at = end + 1;
+      continue;
+    }
+
+    if (load<u8>(at) > ZERO + 9) {
+      const letters = load<u32>(at);
+      const isFalse = letters == FALSE_TEXT && load<u8>(at, 4) == LOWER_E;
+      if (letters != NULL_TEXT && (field >= 0 || (letters != TRUE_TEXT && !isFalse))) return DECLINED;
+      if (field >= 0) setKind(row, width, field, NULL_VALUE);
+      at += 4 + <usize>isFalse;
       continue;
     }
 
@@ -77,19 +107,36 @@ export function followTemplate(
     const wholeEnd = first + digitCount(first);
     const startsWithZero = load<u8>(first) == ZERO;
     if (wholeEnd == first || (startsWithZero && wholeEnd > first + 1)) return DECLINED;
-    const end = load<u8>(wholeEnd) == DOT ? wholeEnd + 1 + digitCount(wholeEnd + 1) : wholeEnd;
-    if (end == wholeEnd + 1 || end - first > EXACT_DIGITS || (load<u8>(end) | 0x20) == 0x65) return DECLINED;
+    const end = load<u8>(wholeEnd) == POINT ? wholeEnd + 1 + digitCount(wholeEnd + 1) : wholeEnd;
+    if (end == wholeEnd + 1 || end - first > EXACT_DIGITS || (load<u8>(end) | 0x20) == LOWER_E) return DECLINED;
     if (canonical) {
       // JSON.stringify writes no -0 and no trailing zero, and a tiny number with an exponent.
       const unusual = end == wholeEnd ? startsWithZero && first > at : load<u8>(end - 1) == ZERO;
       if (unusual || (startsWithZero && end - wholeEnd > 7)) return DECLINED;
     }
-    if (field >= 0) {
-      const size = valueOf(first, wholeEnd, end);
-      store<f64>(row + field * 8, first > at ? -size : size);
-      store<u8>(row + width * 16 + field, NUMBER);
-    }
+    if (field >= 0) setNumber(row, width, field, parseDecimal(at, end, POINT));
     at = end;
   }
   return sameBytes(at, tail, tailLength) ? at + tailLength : DECLINED;
+}
+
+/** Stages the lines that follow the template, and returns the start of the first that was not staged. */
+export function stageJsonLines(
+  at: usize,
+  end: usize,
+  longest: usize,
+  steps: usize,
+  stepsEnd: usize,
+  tail: usize,
+  tailLength: usize,
+  row: usize,
+  width: usize,
+): usize {
+  while (at < end) {
+    const lineEnd = followTemplate(at, steps, stepsEnd, tail, tailLength, row, width, false);
+    if (lineEnd == DECLINED || !isLineEnd(load<u8>(lineEnd)) || <usize>lineEnd - at > longest) break;
+    if (!stageRow(row, width)) break;
+    at = pastLineEnd(lineEnd);
+  }
+  return at;
 }

@@ -1,15 +1,32 @@
 // Finds the ends of lines and cells, sixteen bytes at a time. A line end must follow wherever these start.
 
+const LF = 0x0a;
+const CR = 0x0d;
+
 function lineEnds(bytes: v128): v128 {
-  return v128.or(i8x16.eq(bytes, i8x16.splat(0x0a)), i8x16.eq(bytes, i8x16.splat(0x0d)));
+  return v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LF)), i8x16.eq(bytes, i8x16.splat(<i8>CR)));
+}
+
+export function isLineEnd(byte: u8): bool {
+  return byte == LF || byte == CR;
+}
+
+export function pastLineEnd(at: usize): usize {
+  return at + 1 + <usize>(load<u16>(at) == (CR | (LF << 8)));
+}
+
+/** The first byte that is `wanted` or a line end. */
+export function findStop(at: usize, wanted: i8): usize {
+  while (true) {
+    const bytes = v128.load(at);
+    const stops = i8x16.bitmask(v128.or(lineEnds(bytes), i8x16.eq(bytes, i8x16.splat(wanted))));
+    if (stops != 0) return at + ctz(stops);
+    at += 16;
+  }
 }
 
 export function findLineEnd(at: usize): usize {
-  while (true) {
-    const ends = i8x16.bitmask(lineEnds(v128.load(at)));
-    if (ends != 0) return at + ctz(ends);
-    at += 16;
-  }
+  return findStop(at, <i8>LF);
 }
 
 /**

@@ -1,38 +1,18 @@
-// Sorts entries (see lib/shuffle/entry.ts) that lie one after another from address 0.
+// Sorts entries that lie one after another.
 //
 // An item stands for an entry: eight bytes of its key as a number, then its address. Items are scattered by the first
 // byte in which they differ, most significant first, and each stretch that is left is treated the same way. Bytes that a
 // whole stretch shares are passed over at once, so long common prefixes such as URLs and timestamps cost little.
 
 import { copyBytes, sharedLength } from './bytes';
+import { compareKeys, endOf, HEADER, wordOf } from './entry';
 
-const HEADER: usize = 12;
 const ITEM: usize = 12;
 const ADDRESS = 8;
 /** Up to this many items, insertion beats counting. */
 const FEW: usize = 20;
-
-function keyEndOf(entry: usize): usize {
-  return entry + HEADER + load<u32>(entry);
-}
-
-function endOf(entry: usize): usize {
-  return keyEndOf(entry) + load<u32>(entry, 4);
-}
-
-/** Bytes past the key's end count as zero. No key begins another, so that never makes two keys equal. */
-function wordOf(entry: usize, depth: usize): u64 {
-  const left = <i32>(load<u32>(entry) - <u32>depth);
-  const word = bswap<u64>(load<u64>(entry + depth, HEADER));
-  if (left >= 8) return word;
-  return left > 0 ? word & ~((<u64>-1) >>> (<u64>left * 8)) : 0;
-}
-
-function isGreater(a: usize, b: usize): bool {
-  const most = <usize>min(load<u32>(a), load<u32>(b));
-  const at = sharedLength(a + HEADER, b + HEADER, most);
-  return at < most && load<u8>(a + at, HEADER) > load<u8>(b + at, HEADER);
-}
+/** One call of `sortSome` goes through about this many items. */
+const SOME: usize = 4096;
 
 function moveItem(to: usize, from: usize): void {
   store<u64>(to, load<u64>(from));
@@ -46,7 +26,7 @@ function sortByInsertion(start: usize, end: usize): void {
     let at = next;
     for (; at > start; at -= ITEM) {
       const before = load<u64>(at - ITEM);
-      if (before < word || (before == word && !isGreater(load<u32>(at - ITEM, ADDRESS), entry))) break;
+      if (before < word || (before == word && compareKeys(load<u32>(at - ITEM, ADDRESS), entry) <= 0)) break;
       moveItem(at, at - ITEM);
     }
     store<u64>(at, word);
@@ -98,23 +78,36 @@ function scatter(start: usize, end: usize, digit: usize, spare: usize, counts: u
   memory.copy(start, spare, end - start);
 }
 
-/** Stably sorts `count` entries, as items at `items`. Needs 25 bytes there for each entry, and 2048 more. */
-export function sortEntries(count: usize, items: usize): void {
-  const spare = items + count * ITEM;
-  const counts = spare + count * ITEM;
-  const stack = counts + 1024;
-  for (let entry: usize = 0, item = items; item < spare; entry = endOf(entry), item += ITEM) {
+let spare: usize = 0;
+let counts: usize = 0;
+/** The stack holds stretches that are still to sort: start, end, and the depth up to which their words reach. */
+let stack: usize = 0;
+let top: usize = 0;
+
+/**
+ * Begins a stable sort of `count` entries, as items at `items`. Needs 25 bytes there for each entry, and 2048 more.
+ * Returns where the entries end.
+ */
+export function startSort(entry: usize, count: usize, items: usize): usize {
+  spare = items + count * ITEM;
+  counts = spare + count * ITEM;
+  top = stack = counts + 1024;
+  for (let item = items; item < spare; entry = endOf(entry), item += ITEM) {
     store<u64>(item, 0);
     store<u32>(item, <u32>entry, ADDRESS);
   }
+  if (count > 1) push(items, spare, 0);
+  return entry;
+}
 
-  // The stack holds stretches that are still to sort: start, end, and the depth up to which their words reach.
-  let top = count > 1 ? push(stack, items, spare, 0) : stack;
-  while (top > stack) {
+/** Returns false once the items are in order. */
+export function sortSome(): bool {
+  for (let done: usize = 0; top > stack && done < SOME * ITEM;) {
     top -= 12;
     const start = <usize>load<u32>(top);
     const end = <usize>load<u32>(top, 4);
     let reach = <usize>load<u32>(top, 8);
+    done += end - start;
     let bits = differingBits(start, end);
     if (bits == 0) {
       const depth = loadWords(start, end, reach);
@@ -125,18 +118,19 @@ export function sortEntries(count: usize, items: usize): void {
     scatter(start, end, 7 - ((<usize>clz(bits)) >> 3), spare, counts);
     for (let from = start, count = counts; from < end; count += 4) {
       const to = start + load<u32>(count);
-      if (to - from > FEW * ITEM) top = push(top, from, to, reach);
+      if (to - from > FEW * ITEM) push(from, to, reach);
       else if (to - from > ITEM) sortByInsertion(from, to);
       from = to;
     }
   }
+  return top > stack;
 }
 
-function push(top: usize, start: usize, end: usize, reach: usize): usize {
+function push(start: usize, end: usize, reach: usize): void {
   store<u32>(top, <u32>start);
   store<u32>(top, <u32>end, 4);
   store<u32>(top, <u32>reach, 8);
-  return top + 12;
+  top += 12;
 }
 
 let gatherEnd: usize = 0;

@@ -5,12 +5,15 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 
 const FLAGS = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--importMemory', '--noAssert', '--use', 'abort='];
+/** What the kernels import from the library. */
+const CONSTANTS = ['lib/kernels/codes.ts', 'lib/codec/key-tags.ts', 'lib/codec/value-tags.ts'];
 
 /** Returns the module's bytes. */
 export async function compileKernels() {
   const hash = createHash('sha256').update(FLAGS.join(' '));
   hash.update(createRequire(import.meta.url)('assemblyscript/package.json').version);
-  for (const file of readdirSync('kernels').sort()) hash.update(readFileSync(join('kernels', file)));
+  const sources = readdirSync('kernels').map((file) => join('kernels', file));
+  for (const file of [...sources.sort(), ...CONSTANTS]) hash.update(readFileSync(file));
   const folder = join('node_modules', '.cache', 'spillway');
   const cached = join(folder, `${hash.digest('hex').slice(0, 16)}.wasm`);
 

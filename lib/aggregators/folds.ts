@@ -1,5 +1,6 @@
 import { detachText } from '../codec/text.js';
 import { copyValue } from '../codec/value.js';
+import { COUNT_ALL, COUNT_PRESENT, MEAN, SUM } from '../kernels/codes.js';
 import { countDistinctFold } from './count-distinct.js';
 import { extremeFold } from './extreme.js';
 import { addTotals, finishTotal, readTotal, type Total } from './total.js';
@@ -51,6 +52,7 @@ function countFold(skipsNull: boolean): Fold {
     finish: (count) => count,
     ordered: false,
     fixedSize: true,
+    total: skipsNull ? COUNT_PRESENT : COUNT_ALL,
   };
 }
 
@@ -63,28 +65,27 @@ function sumFold(field: string | undefined): Fold {
     finish: finishTotal,
     ordered: false,
     fixedSize: true,
+    total: SUM,
   };
 }
 
-interface Mean {
-  total: Total;
-  count: number;
-}
+type Mean = [total: Total, count: number];
 
 function meanFold(field: string | undefined): Fold {
   function include(mean: Mean, total: Total, count: number): Mean {
-    mean.total = addTotals(mean.total, total);
-    mean.count += count;
+    mean[0] = addTotals(mean[0], total);
+    mean[1] += count;
     return mean;
   }
   return {
-    init: (): Mean => ({ total: 0, count: 0 }),
+    init: (): Mean => [0, 0],
     read: (value) => readTotal(value, 'mean', field),
     add: (mean: Mean, total: Total | undefined) => (total === undefined ? mean : include(mean, total, 1)),
-    merge: (a: Mean, b: Mean) => include(a, b.total, b.count),
-    finish: ({ total, count }: Mean) => (count === 0 ? null : Number(finishTotal(total)) / count),
+    merge: (a: Mean, b: Mean) => include(a, b[0], b[1]),
+    finish: ([total, count]: Mean) => (count === 0 ? null : Number(finishTotal(total)) / count),
     ordered: false,
     fixedSize: true,
+    total: MEAN,
   };
 }
 

@@ -134,8 +134,7 @@ export class ByteWriter implements ByteSource {
     this.use(this.resize(this.bytes, this.length, Math.max(this.length + count, this.capacity * 2)));
   }
 
-  /** For an owner that has moved the content to `bytes`. */
-  use(bytes: Buffer): void {
+  private use(bytes: Buffer): void {
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.capacity = bytes.length;

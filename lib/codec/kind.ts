@@ -5,6 +5,9 @@ export type Kind = 'plain' | 'array' | 'date' | 'buffer' | 'view' | 'map' | 'set
 /** Deeper nesting is refused, because writing and reading recurse and must fit the default stack. */
 export const MAX_DEPTH = 2048;
 
+/** An error comes back as the one of these that it extends, or else as the first. */
+export const ERROR_CLASSES = [Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];
+
 /** The value format stores a position in this list, so add only at the end. */
 export const VIEW_CLASSES = [
   'Uint8Array',

@@ -2,7 +2,7 @@ import { SpillwayError } from '../errors.js';
 import { parseJsonText } from '../formats/json/parse.js';
 import type { ByteReader } from './bytes.js';
 import { setField } from './field.js';
-import { isStackOverflow, VIEW_CLASSES } from './kind.js';
+import { ERROR_CLASSES, isStackOverflow, VIEW_CLASSES } from './kind.js';
 import { borrowBytes, readBigInt, readLength, readShortAscii, readText } from './scalar-value.js';
 import { readShape } from './shapes.js';
 import * as Tag from './value-tags.js';
@@ -136,7 +136,7 @@ class ValueReader {
   }
 
   private readError(): object {
-    const error = this.meet(new Tag.ERROR_CLASSES[readLength(this.reader)]());
+    const error = this.meet(new ERROR_CLASSES[readLength(this.reader)]());
     delete error.stack;
     const visibleCount = readLength(this.reader);
     this.reader.position++;

@@ -33,6 +33,3 @@ export const REFERENCE = 23;
 export const SMALL_INTEGER = 0x40;
 export const SHORT_ASCII = 0x80;
 export const INLINE_LIMIT = 0x40;
-
-/** An error comes back as the one of these that it extends, or else as the first. */
-export const ERROR_CLASSES = [Error, EvalError, RangeError, ReferenceError, SyntaxError, TypeError, URIError];

@@ -1,6 +1,6 @@
 import { SpillwayError } from '../errors.js';
 import type { ByteWriter } from './bytes.js';
-import { isStackOverflow, type Kind, kindOf, MAX_DEPTH, Refusal, VIEW_CLASSES } from './kind.js';
+import { ERROR_CLASSES, isStackOverflow, type Kind, kindOf, MAX_DEPTH, Refusal, VIEW_CLASSES } from './kind.js';
 import {
   writeBigIntValue,
   writeBytes,
@@ -137,7 +137,7 @@ class ValueWriter {
     const classIndex = errorClassIndex(error);
     const visible = Object.keys(error);
     const hidden = Object.getOwnPropertyNames(error);
-    if (error.name !== Tag.ERROR_CLASSES[classIndex].name) hidden.push('name');
+    if (error.name !== ERROR_CLASSES[classIndex].name) hidden.push('name');
     const names = [...new Set([...visible, ...hidden])];
     writeHeader(this.out, Tag.ERROR, classIndex);
     writeLength(this.out, visible.length);
@@ -179,6 +179,6 @@ function keysAndValues(map: Map<unknown, unknown>): unknown[] {
 function errorClassIndex(error: Error): number {
   return Math.max(
     0,
-    Tag.ERROR_CLASSES.findLastIndex((type) => error.name === type.name || error instanceof type),
+    ERROR_CLASSES.findLastIndex((type) => error.name === type.name || error instanceof type),
   );
 }

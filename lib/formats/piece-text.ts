@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import { allocate, free } from '../codec/bytes.js';
 import { readFailed } from '../input/errors.js';
-import { type Arena, ArenaPool, type Kernels } from '../kernels/arena.js';
+import { type Arena, ArenaPool } from '../kernels/arena.js';
+import type { Kernels } from '../kernels/kernels.js';
 import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './lines/line-ends.js';
 import type { FileRange, TextBlock } from './types.js';
 
@@ -28,6 +29,8 @@ const SEARCH_BYTES = 64 * 1024;
 const ARENA_PIECES = { least: 16 * 1024, most: 2 * 1024 ** 2 };
 /** Past the text in an arena, for what a scanner shares with its kernel. */
 export const WORKSPACE_BYTES = 16 * 1024;
+/** Past that, for a RowStager. */
+export const STAGE_BYTES = 24 * 1024;
 
 const arenas = new ArenaPool();
 const lent = new WeakMap<Buffer, Arena>();
@@ -35,15 +38,16 @@ const lent = new WeakMap<Buffer, Arena>();
 function borrow(length: number): Buffer {
   const arena = length >= ARENA_PIECES.least && length <= ARENA_PIECES.most ? arenas.take() : undefined;
   if (!arena) return allocate(length + PADDING);
-  arena.growTo(length + PADDING + WORKSPACE_BYTES);
+  arena.growTo(length + PADDING + WORKSPACE_BYTES + STAGE_BYTES);
   lent.set(arena.bytes, arena);
   return arena.bytes;
 }
 
-/** If a piece's `bytes` lie in an arena: its kernels, and where the workspace starts. */
-export function kernelsFor(bytes: Buffer): { kernels: Kernels; workspace: number } | undefined {
+/** If a piece's `bytes` lie in an arena: its kernels, and where the workspace and the stage start. */
+export function kernelsFor(bytes: Buffer): { kernels: Kernels; workspace: number; stage: number } | undefined {
   const arena = lent.get(bytes);
-  return arena && { kernels: arena.kernels, workspace: bytes.length - WORKSPACE_BYTES };
+  const stage = bytes.length - STAGE_BYTES;
+  return arena && { kernels: arena.kernels, workspace: stage - WORKSPACE_BYTES, stage };
 }
 
 /** Takes back the `bytes` of a `PieceText`. Those of an abandoned parser are left to the collector. */

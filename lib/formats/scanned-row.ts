@@ -1,13 +1,5 @@
 import { type ByteSource, viewOf } from '../codec/bytes.js';
-
-/** The record has no such field. */
-export const MISSING = 0;
-/** A string: exactly the valid UTF-8 from `starts[i]` to `ends[i]`. */
-export const TEXT = 1;
-/** The number `numbers[i]`. */
-export const NUMBER = 2;
-/** Anything else: `values[i]`. */
-export const VALUE = 3;
+import { NULL_VALUE, NUMBER, TEXT, VALUE } from '../kernels/codes.js';
 
 /** The bytes from `start` to `end` cannot stand for the record. */
 export const NO_TEXT = 0;
@@ -21,6 +13,7 @@ export const BYTES_PER_FIELD = 17;
 /** A valid record that was not built: only the fields of a projection were located. A parser reuses one row. */
 export class ScannedRow implements ByteSource {
   readonly view: DataView;
+  /** Says for each field which of the next arrays has it. */
   readonly kinds: Uint8Array;
   readonly starts: Int32Array;
   readonly ends: Int32Array;
@@ -53,6 +46,8 @@ export class ScannedRow implements ByteSource {
         return this.bytes.toString('utf8', this.starts[field], this.ends[field]);
       case NUMBER:
         return this.numbers[field];
+      case NULL_VALUE:
+        return null;
       case VALUE:
         return this.values[field];
       default:

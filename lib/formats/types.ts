@@ -2,6 +2,7 @@
 //
 // Reading has two halves. On the calling thread, input is cut into pieces that hold whole records. On any thread, a
 // piece is parsed. Records, errors and line numbers never depend on where the cuts fall.
+import type { ByteSource } from '../codec/bytes.js';
 import type { SpillwayError } from '../errors.js';
 import type { ScannedRow } from './scanned-row.js';
 
@@ -74,6 +75,29 @@ export interface Projection {
   fields: (string | number | null)[];
   /** The record is needed too, so only a row whose `text` is not `NO_TEXT` will do. */
   keepsRecord: boolean;
+  /** Set if the rows are wanted only for totals. A parser may then stage them. */
+  totals?: TotalsPlan;
+}
+
+export interface TotalsPlan {
+  /** The first fields make the key. */
+  keyParts: number;
+  keyIsList: boolean;
+  /** For each aggregator: its kind of total, and its field or -1. */
+  reads: { total: number; field: number }[];
+}
+
+/** Rows in the form that a table of totals takes. */
+export interface StagedRows extends ByteSource {
+  readonly start: number;
+  readonly end: number;
+  readonly count: number;
+}
+
+export interface TotalsSink {
+  /** Ask before each `staged`. */
+  takesStaged(): boolean;
+  staged(rows: StagedRows): void;
 }
 
 /** Lines here count from 0 at the piece's first line. */
@@ -82,6 +106,8 @@ export interface ParseSink {
   record(value: unknown, line: number): void;
   /** Only with a projection. The row is valid during the call alone. */
   row(row: ScannedRow, line: number): void;
+  /** Only with a projection for totals. */
+  readonly totals?: TotalsSink;
   /** A record that `onError` may skip. The message gives the cause; the engine adds the place. */
   bad(error: SpillwayError, rawText: string, line: number): void;
   warn(code: string, message: string, line: number): void;

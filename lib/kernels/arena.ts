@@ -1,5 +1,6 @@
 // The WebAssembly kernels (see kernels/) work only on their own memory. An arena is one such memory with the kernels bound
 // to it. They only make things faster: where WebAssembly is off or has no address space, callers use JavaScript.
+import type { Kernels } from './kernels.js';
 
 /** The compiled module in base64. The build puts it here. */
 declare const KERNELS: string;
@@ -14,36 +15,6 @@ declare const WebAssembly: {
 interface Memory {
   readonly buffer: ArrayBuffer;
   grow(pages: number): number;
-}
-
-export interface Kernels {
-  readonly sortEntries: (count: number, items: number) => void;
-  readonly gather: (item: number, end: number, out: number, full: number) => number;
-  readonly gatheredEnd: () => number;
-  readonly lastGathered: () => number;
-  readonly followTemplate: (
-    at: number,
-    steps: number,
-    stepsEnd: number,
-    tail: number,
-    tailLength: number,
-    row: number,
-    width: number,
-    canonical: number,
-  ) => number;
-  readonly internBatch: (
-    text: number,
-    ends: number,
-    numbers: number,
-    count: number,
-    buckets: number,
-    keys: number,
-    keysLength: number,
-    nextNumber: number,
-    sequence: number,
-  ) => number;
-  readonly findLineEnd: (at: number) => number;
-  readonly splitRow: (start: number, delimiter: number, quote: number, cells: number, width: number) => number;
 }
 
 const PAGE = 64 * 1024;

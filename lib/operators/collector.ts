@@ -1,7 +1,7 @@
 import type { ByteWriter } from '../codec/bytes.js';
 import { writeJsonValue, writeTextValue } from '../codec/value.js';
 import { JSON_TEXT, type ScannedRow } from '../formats/scanned-row.js';
-import type { Projection } from '../formats/types.js';
+import type { Projection, TotalsSink } from '../formats/types.js';
 import type { Combiner } from '../shuffle/combiner.js';
 import type { Run } from '../shuffle/run.js';
 import { RunStore, type StoreOptions } from '../shuffle/run-store.js';
@@ -23,6 +23,8 @@ export interface CollectorOptions {
 export abstract class Collector implements Consumer {
   /** Set if the collector can take rows. */
   projection: Projection | undefined;
+  /** Set if the projection is for totals. */
+  totals: TotalsSink | undefined;
   protected readonly store: RunStore;
   protected combiner: Combiner | undefined;
   protected sequence = 0;

@@ -1,11 +1,14 @@
 import { parseDecimal } from '../aggregators/decimal.js';
-import { type ScannedRow, TEXT } from '../formats/scanned-row.js';
+import type { ScannedRow } from '../formats/scanned-row.js';
+import type { StagedRows } from '../formats/types.js';
+import { TEXT } from '../kernels/codes.js';
 import type { KeySpec } from '../plan/steps.js';
 import { Collector, type CollectorOptions } from './collector.js';
 import type { FoldSet } from './folding.js';
 import { asGroup, isPair, type Shape } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import { StateBuffer } from './state-buffer.js';
+import { TotalsBuffer } from './totals-buffer.js';
 
 /** Every record has the same key: the empty list. */
 export const ONE_GROUP: KeySpec<never> = { parts: [], list: true };
@@ -27,12 +30,27 @@ export class FoldCollector extends Collector {
     private readonly grouped: boolean,
   ) {
     super(options);
-    this.combiner = this.buffer = new StateBuffer(this.store, folds);
+    const totals =
+      folds.totals && !this.store.countsRecords ? new TotalsBuffer(this.store, folds, folds.totals) : undefined;
+    this.combiner = this.buffer = totals ?? new StateBuffer(this.store, folds);
     this.keys = new KeyReader(key, options.context, options.watch);
-    const fields = this.keys.fields?.slice();
-    if (!fields || shape !== 'records' || folds.bound.some(({ reads }) => reads === 'record')) return;
-    this.rowFields = folds.bound.map(({ reads }) => (typeof reads === 'object' ? fields.push(reads.field) - 1 : -1));
+    if (!this.keys.fields || shape !== 'records' || folds.bound.some(({ reads }) => reads === 'record')) return;
+
+    const named = folds.bound.map(({ reads }) => (typeof reads === 'object' ? reads.field : undefined));
+    const others = new Set(
+      named.filter((field) => field !== undefined).filter((field) => !this.keys.fields!.includes(field)),
+    );
+    const fields = [...this.keys.fields, ...others];
+    this.rowFields = named.map((field) => (field === undefined ? -1 : fields.indexOf(field)));
     this.projection = { fields, keepsRecord: false };
+    if (!totals || key.parts.some(({ descending }) => descending)) return;
+
+    const reads = folds.folds.map(({ total }, at) => ({ total: total!, field: this.rowFields[at] }));
+    this.projection.totals = { keyParts: key.parts.length, keyIsList: key.list, reads };
+    this.totals = {
+      takesStaged: () => options.watch.satisfied && totals.takesStaged(),
+      staged: (rows) => this.takeStaged(rows, totals),
+    };
   }
 
   protected take(record: unknown): void {
@@ -59,6 +77,12 @@ export class FoldCollector extends Collector {
     if (!this.keys.writeRow(buffer.beginKey(), row)) return false;
     buffer.add(undefined, undefined);
     return true;
+  }
+
+  private takeStaged(rows: StagedRows, buffer: TotalsBuffer): void {
+    this.tally.in += rows.count;
+    buffer.addStaged(rows);
+    this.makeRoom();
   }
 
   private fold(key: unknown, value: unknown): void {

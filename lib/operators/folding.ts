@@ -2,8 +2,10 @@
 import { createFold } from '../aggregators/folds.js';
 import type { Aggregator, Fold } from '../aggregators/types.js';
 import { SpillwayError } from '../errors.js';
+import { MEAN } from '../kernels/codes.js';
 import type { Folding, ShuffleOperation } from '../plan/steps.js';
 import { preview } from '../preview.js';
+import type { TotalsLayout } from '../shuffle/totals-table.js';
 import type { FieldWatch } from './field-watch.js';
 import { functionOf, refusePromise, type UserFunction } from './functions.js';
 import { type Select, selecting } from './key-reader.js';
@@ -98,17 +100,26 @@ export function foldsEarly(operation: Reducing): boolean {
   return operation.kind === 'aggregate' || (!operation.late && foldingsOf(operation).length > 0);
 }
 
+/** Each has a bit in one number. */
+const MOST_TOTALS = 32;
+
 /** Adds values to several aggregators' states, to all of them or to none. */
 export class FoldSet {
   /** What each fold has read of the value in hand. */
   readonly reads: unknown[];
   readonly folds: BoundFold['fold'][];
   readonly anyCustom: boolean;
+  /** Set if all are sums, counts and means, which kernels can keep. */
+  readonly totals: TotalsLayout | undefined;
 
   constructor(readonly bound: BoundFold[]) {
     this.reads = bound.map(() => undefined);
     this.folds = bound.map(({ fold }) => fold);
     this.anyCustom = bound.some(({ custom }) => custom);
+    const kinds = this.folds.map(({ total }) => total);
+    if (kinds.length === 0 || kinds.length > MOST_TOTALS || kinds.includes(undefined)) return;
+    const means = kinds.reduce((bits: number, kind, at) => bits | (Number(kind === MEAN) << at), 0);
+    this.totals = { count: kinds.length, means };
   }
 
   read(value: unknown): void {

@@ -1,18 +1,13 @@
 // Mergers that give output for each key.
-import { readValue } from '../codec/value.js';
 import type { EntryCursor } from '../shuffle/entry.js';
 import { GroupReader } from '../shuffle/group-reader.js';
-import type { FoldSet } from './folding.js';
 import type { UserFunction } from './functions.js';
 import { Values, ValueSource } from './group-values.js';
 import type { Shape } from './grouping.js';
-import type { JsonRowWriter } from './json-row-writer.js';
 import type { Merger, MergerOptions } from './merger.js';
-import { textTargetFor } from './record-mergers.js';
 import { Spreader } from './spread.js';
 import { Halt, type Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';
-import type { TextTarget } from './text-target.js';
 
 const UNREAD = Symbol('unread');
 
@@ -67,14 +62,21 @@ export abstract class GroupHandler extends Spreader {
     }
   }
 
+  /** Comes before each group. It may handle whole groups in a quicker way. */
+  protected takeShortcut(): Wait {
+    return undefined;
+  }
+
   private handleUntilWait(): Wait {
-    for (this.checkSource(); this.source.nextGroup(); this.checkSource()) {
+    for (;;) {
+      this.checkSource();
+      const pause = this.takeShortcut();
+      if (pause !== undefined || !this.source.nextGroup()) return pause;
       this.tally.in++;
       this.decodedKey = UNREAD;
       const wait = this.handle();
       if (wait !== undefined) return wait;
     }
-    return undefined;
   }
 
   private checkSource(): void {
@@ -82,7 +84,7 @@ export abstract class GroupHandler extends Spreader {
   }
 }
 
-type HandlerArguments = ConstructorParameters<typeof GroupHandler>;
+export type HandlerArguments = ConstructorParameters<typeof GroupHandler>;
 
 export function groupMerger(
   shape: Shape,
@@ -127,87 +129,5 @@ export class FunctionHandler extends GroupHandler {
       return this.failed(error);
     }
     return this.whenReady(result);
-  }
-}
-
-export interface FoldOutput {
-  folds: FoldSet;
-  /** The shuffle carried states; otherwise values. */
-  early: boolean;
-  /** `results` is reused. */
-  toRecord(key: unknown, results: unknown[]): unknown;
-  /** Set if a record is just a key and results, in this order. */
-  json?: JsonRowWriter;
-  /** There is a record even for no input. */
-  always: boolean;
-}
-
-export class FoldHandler extends GroupHandler {
-  private readonly states: unknown[];
-  private readonly jsonl: TextTarget | undefined;
-
-  constructor(
-    private readonly plan: FoldOutput,
-    ...base: HandlerArguments
-  ) {
-    super(...base);
-    this.states = plan.folds.folds.map(() => undefined);
-    this.jsonl = plan.json && textTargetFor(this.next, 'jsonl');
-  }
-
-  override async handleAll(): Promise<void> {
-    await super.handleAll();
-    if (!this.plan.always || this.tally.in > 0) return;
-    this.key = null;
-    this.plan.folds.init(this.states, 0);
-    await this.finish();
-  }
-
-  protected handle(): Wait {
-    if (!this.plan.early) return this.foldValues();
-    const { groups } = this.source;
-    const { folds } = this.plan.folds;
-    const { states } = this;
-    for (let first = true; groups.hasValue(); first = false) {
-      for (let at = 0; at < folds.length; at++) {
-        const state = readValue(groups.values);
-        try {
-          states[at] = first ? state : folds[at].merge(states[at], state);
-        } catch (error) {
-          return this.failed(error);
-        }
-      }
-    }
-    return this.finish();
-  }
-
-  private async foldValues(): Promise<void> {
-    const { source, states } = this;
-    const { folds } = this.plan;
-    folds.init(states, 0);
-    while (source.advance()) {
-      try {
-        folds.read(source.value);
-        folds.add(states, 0);
-      } catch (error) {
-        await this.tally.reject(error, source.value, [this.key]);
-      }
-    }
-    await this.finish();
-  }
-
-  private finish(): Wait {
-    const { states, plan, jsonl } = this;
-    const { folds, anyCustom } = plan.folds;
-    const key = anyCustom ? this.key : undefined;
-    try {
-      for (let at = 0; at < folds.length; at++) states[at] = folds[at].finish(states[at], key);
-    } catch (error) {
-      return this.failed(error);
-    }
-    const { groups } = this.source;
-    if (jsonl === undefined || !plan.json!.takes(groups, states)) return this.output(plan.toRecord(this.key, states));
-    this.tally.out++;
-    return plan.json!.write(groups, states, jsonl);
   }
 }

@@ -4,7 +4,7 @@ import { readValue } from '../codec/value.js';
 import type { SpillwayError } from '../errors.js';
 import { createParser } from '../formats/parser.js';
 import type { ScannedRow } from '../formats/scanned-row.js';
-import type { FileRange, ParseSink, ReadFormat, TextBlock } from '../formats/types.js';
+import type { FileRange, ParseSink, ReadFormat, TextBlock, TotalsSink } from '../formats/types.js';
 import { Collector } from './collector.js';
 import { Halt, type Tally, type Work } from './tally.js';
 import type { Consumer, PackedRecords, Wait } from './task.js';
@@ -94,6 +94,7 @@ class BatchSink implements ParseSink {
 
 /** A row is valid only for a moment, so with a projection everything goes to the collector at once. */
 class DirectSink extends BatchSink {
+  readonly totals: TotalsSink | undefined;
   private readonly collect: Consumer;
 
   constructor(
@@ -102,6 +103,15 @@ class DirectSink extends BatchSink {
   ) {
     super(tally);
     this.collect = new SourceGate(tally, { push: (record) => void collector.pushNow(record) });
+    const { totals } = collector;
+    this.totals = totals && {
+      takesStaged: () => totals.takesStaged(),
+      staged(rows) {
+        tally.in += rows.count;
+        tally.out += rows.count;
+        totals.staged(rows);
+      },
+    };
   }
 
   override record(value: unknown, line: number): void {

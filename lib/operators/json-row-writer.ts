@@ -1,5 +1,6 @@
 import { ByteWriter } from '../codec/bytes.js';
 import { TEXT } from '../codec/key-tags.js';
+import type { KeySpec } from '../plan/steps.js';
 import type { GroupReader } from '../shuffle/group-reader.js';
 import type { Wait } from './task.js';
 import type { TextTarget } from './text-target.js';
@@ -15,6 +16,22 @@ export function literal(text: string): ByteWriter {
   return bytes;
 }
 
+/** A row as JSON: the parts of a key, then results. */
+export interface JsonRowShape {
+  keyParts: number;
+  keyIsList: boolean;
+  /** The text before each value, and after the last. */
+  labels: string[];
+}
+
+/** `names` are those of the key's parts and the results. Without them a row is the pair `[key, result]`. */
+export function jsonRowShape({ parts, list }: KeySpec<unknown>, names?: string[]): JsonRowShape {
+  const labels = names
+    ? [...names.map((name, at) => `${at === 0 ? '{' : ','}${JSON.stringify(name)}:`), '}']
+    : [list ? '[[' : '[', ...parts.slice(1).map(() => ','), list ? '],' : ',', ']'];
+  return { keyParts: parts.length, keyIsList: list, labels };
+}
+
 /**
  * Writes a key and its results as a line of JSON without making a string of the key or an object of the row, which
  * would take most of a merge's time. It takes a string key that needs no escapes, and results that are numbers.
@@ -23,11 +40,10 @@ export class JsonRowWriter {
   private readonly labels: ByteWriter[];
   private readonly closing: ByteWriter;
 
-  /** `names` are those of the key and the results. Without them a row is the pair `[key, result]`. */
-  constructor(names?: string[]) {
-    const [key, first, ...rest] = names?.map((name) => `${JSON.stringify(name)}:`) ?? ['', ''];
-    this.labels = [`${names ? '{' : '['}${key}"`, `",${first}`, ...rest.map((label) => `,${label}`)].map(literal);
-    this.closing = literal(names ? '}' : ']');
+  constructor(readonly shape: JsonRowShape) {
+    const [key, first, ...rest] = shape.labels;
+    this.labels = [`${key}"`, `"${first}`, ...rest].map(literal);
+    this.closing = this.labels.pop()!;
   }
 
   takes({ keyBytes: { bytes, length } }: GroupReader, results: unknown[]): boolean {

@@ -1,7 +1,8 @@
 import type { ByteWriter } from '../codec/bytes.js';
 import { closeListKey, invertKey, openListKey, writeKey, writeNumberKey, writeTextKey } from '../codec/key.js';
-import { NUMBER, type ScannedRow, TEXT } from '../formats/scanned-row.js';
+import type { ScannedRow } from '../formats/scanned-row.js';
 import type { Projection } from '../formats/types.js';
+import { NUMBER, TEXT } from '../kernels/codes.js';
 import type { KeySpec, Selector } from '../plan/steps.js';
 import type { FieldWatch } from './field-watch.js';
 import { functionOf, refusePromise } from './functions.js';

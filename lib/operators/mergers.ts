@@ -2,12 +2,13 @@ import { setField } from '../codec/field.js';
 import { Account } from '../memory/ledger.js';
 import type { Call, ShuffleOperation } from '../plan/steps.js';
 import { BucketHandler } from './emitter-style.js';
+import { FoldHandler, type FoldOutput } from './fold-handler.js';
 import { bindFolds, foldsEarly, reducerFunctionOf } from './folding.js';
 import { functionOf, refusePromise } from './functions.js';
-import { ArrayHandler, FoldHandler, type FoldOutput, FunctionHandler, groupMerger } from './group-mergers.js';
+import { ArrayHandler, FunctionHandler, groupMerger } from './group-mergers.js';
 import { shapeOf } from './grouping.js';
 import { JoinMerger } from './join-merger.js';
-import { JsonRowWriter } from './json-row-writer.js';
+import { jsonRowShape, JsonRowWriter } from './json-row-writer.js';
 import type { Merger, MergerOptions } from './merger.js';
 import { DistinctMerger, RecordReader, SortMerger, TaggingMerger } from './record-mergers.js';
 import { comparisonOf } from './sort-collectors.js';
@@ -44,7 +45,7 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
         folds: bindFolds(operation, context, watch),
         early: foldsEarly(operation),
         toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
-        json: operation.kind === 'reduce' ? new JsonRowWriter() : jsonRowWriter(operation),
+        json: jsonRowWriter(operation),
         always: operation.kind === 'aggregate' && !operation.key,
       };
       return groupMerger(shape, options, (...base) => new FoldHandler(output, ...base));
@@ -64,10 +65,11 @@ export function converting(half: Call<unknown> | undefined, context: unknown): (
   return convert ? (value) => refusePromise(convert(value, context), 'A codec') : (value) => value;
 }
 
-function jsonRowWriter({ key, keyNames, names }: ShuffleOperation<unknown> & { kind: 'aggregate' }) {
-  const all = [...keyNames, ...names];
+function jsonRowWriter(operation: ShuffleOperation<unknown> & { kind: 'reduce' | 'aggregate' }) {
+  const names = operation.kind === 'aggregate' ? [...operation.keyNames, ...operation.names] : undefined;
   // An object moves a field whose name is a number to its front.
-  return key && !key.list && !all.some((name) => /^\d+$/.test(name)) ? new JsonRowWriter(all) : undefined;
+  if (!operation.key || names?.some((name) => /^\d+$/.test(name))) return undefined;
+  return new JsonRowWriter(jsonRowShape(operation.key, names));
 }
 
 function rowMaker({

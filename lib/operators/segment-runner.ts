@@ -3,6 +3,7 @@ import { PairMapper } from '../builder/pair-mapper.js';
 import { free } from '../codec/bytes.js';
 import { Account } from '../memory/ledger.js';
 import { isShuffle, type TransformOperation } from '../plan/steps.js';
+import { KernelMerge } from '../shuffle/kernel-merge.js';
 import { MergeCursor } from '../shuffle/merge-cursor.js';
 import { blocksOf, type MergeRange } from '../shuffle/run.js';
 import { RunCursor } from '../shuffle/run-cursor.js';
@@ -123,7 +124,9 @@ export class SegmentRunner {
     const merger = this.merger!;
     const cursors = sides.map((extents) => {
       const runs = extents.map((extent) => new RunCursor(extent, lower, upper));
-      return new MergeCursor(runs, sharedPrefix, merger.comparison);
+      const { comparison } = merger;
+      const quick = comparison ? undefined : KernelMerge.open(runs, extents, sharedPrefix);
+      return quick ?? new MergeCursor(runs, sharedPrefix, comparison);
     });
     try {
       await merger.emit(cursors, tally, next);

@@ -1,4 +1,3 @@
-import type { ByteWriter } from '../codec/bytes.js';
 import { estimateSize } from '../codec/size.js';
 import { copyValue, writeValue } from '../codec/value.js';
 import { Combiner } from '../shuffle/combiner.js';
@@ -14,10 +13,6 @@ const BYTES_PER_OBJECT = 64;
 const LONGEST_UNWEIGHED = 256;
 /** States may hold slices of the text that they came from, and a slice keeps all of that text alive. */
 const MOST_PINNED_BYTES = 16 * 1024 * 1024;
-/** From this many keys on the table no longer fits the processor's cache, and records are looked up in batches. */
-const BATCHING_KEYS = 16 * 1024;
-const BATCH = 512;
-const BATCH_BYTES = 32 * 1024;
 /** In place of a key's first state, if the user's aggregator refused the only value that it was given. */
 const NO_STATE = Symbol('no state');
 
@@ -29,14 +24,13 @@ export class StateBuffer extends Combiner {
   private keyCount = 0;
   private weight = 0;
   private readonly keyWeight: number;
-  private readonly batch: Batch;
   private inputBytes = 0;
   private readonly width: number;
   private readonly growing: boolean;
 
   constructor(
     store: RunStore,
-    private readonly folds: FoldSet,
+    protected readonly folds: FoldSet,
   ) {
     super(
       store,
@@ -44,7 +38,6 @@ export class StateBuffer extends Combiner {
       folds.folds.some((fold) => fold.ordered),
     );
     this.width = folds.folds.length;
-    this.batch = new Batch(this.width);
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
     // A state of fixed size is a number in its slot, or a small object such as a mean's.
     const objects = folds.folds.filter((fold) => fold.fixedSize && typeof fold.init() === 'object').length;
@@ -56,21 +49,13 @@ export class StateBuffer extends Combiner {
   }
 
   override beginTask(sequence: number, inputBytes: number): void {
-    this.addBatch();
     if (this.growing && this.inputBytes > MOST_PINNED_BYTES) this.drain();
     super.beginTask(sequence, inputBytes);
     this.inputBytes += inputBytes;
   }
 
-  /** Keys that wait in the batch stay. */
-  override beginKey(): ByteWriter {
-    this.key.length = this.batch.end;
-    return this.key;
-  }
-
   /** Adds what the folds have read to the key that was just written. `original` is as for `intern`. */
   add(original: unknown, given: unknown): void {
-    if (this.table.count >= BATCHING_KEYS && !this.growing && original === undefined && this.addLater()) return;
     const number = this.find(original);
     this.addTo(number);
     this.remember(given, number);
@@ -78,9 +63,7 @@ export class StateBuffer extends Combiner {
 
   /** The number of the key that was just written, which now has states. */
   find(original: unknown): number {
-    const { end: start } = this.batch;
-    this.addBatch();
-    return this.withStates(this.intern(original, start));
+    return this.withStates(this.intern(original));
   }
 
   addTo(key: number): void {
@@ -108,7 +91,6 @@ export class StateBuffer extends Combiner {
   }
 
   drain(): void {
-    this.addBatch();
     const { states, width, store } = this;
     this.drainTable((key) => {
       const start = key.number * width;
@@ -123,7 +105,6 @@ export class StateBuffer extends Combiner {
 
   override release(): void {
     super.release();
-    this.batch.count = this.batch.end = 0;
     this.states = [];
     this.forget();
   }
@@ -135,7 +116,7 @@ export class StateBuffer extends Combiner {
     this.keyCount = this.weight = this.inputBytes = 0;
   }
 
-  private withStates(key: number): number {
+  protected withStates(key: number): number {
     const { states, width } = this;
     if (key === this.keyCount) {
       for (let slot = 0; slot < width; slot++) states[key * width + slot] = 0;
@@ -154,37 +135,10 @@ export class StateBuffer extends Combiner {
     return key;
   }
 
-  /** Returns false if a fold has read something other than a number. */
-  private addLater(): boolean {
-    const { batch, key, width } = this;
-    const { reads } = this.folds;
-    const at = batch.count;
-    for (let fold = 0; fold < width; fold++) {
-      const read = reads[fold];
-      if (typeof read !== 'number') return false;
-      batch.reads[at * width + fold] = read;
-    }
-    batch.ends[at] = batch.end = key.length;
-    if (++batch.count === BATCH || batch.end > BATCH_BYTES) this.addBatch();
-    return true;
-  }
-
-  private addBatch(): void {
-    const { batch, table, key, width } = this;
-    const { count, ends, keys, reads } = batch;
-    if (count === 0) return;
-    table.internAll(key, ends, count, this.sequence, keys);
-    while (this.keyCount < table.count) this.withStates(this.keyCount);
-    const { states } = this;
-    for (let slot = 0; slot < width; slot++) {
-      const fold = this.folds.folds[slot];
-      for (let at = 0; at < count; at++) {
-        const place = keys[at] * width + slot;
-        states[place] = fold.add(states[place], reads[at * width + slot]);
-      }
-    }
-    batch.count = batch.end = 0;
-    this.grew = true;
+  /** `next` gives each fold's state of some earlier input. */
+  protected mergeInto(key: number, next: () => unknown): void {
+    const { states, width } = this;
+    this.folds.folds.forEach((fold, at) => (states[key * width + at] = fold.merge(next(), states[key * width + at])));
   }
 
   /** Counted twice: for a moment a state is held both live and encoded. */
@@ -195,18 +149,5 @@ export class StateBuffer extends Combiner {
     this.weight += weight - this.growth[key * 2 + 1];
     this.growth[key * 2 + 1] = weight;
     this.grew = true;
-  }
-}
-
-/** Records that wait to be looked up together. Their keys lie one after another, up to `end`. */
-class Batch {
-  count = 0;
-  end = 0;
-  readonly ends = new Int32Array(BATCH);
-  readonly keys = new Int32Array(BATCH);
-  readonly reads: Float64Array;
-
-  constructor(width: number) {
-    this.reads = new Float64Array(BATCH * width);
   }
 }

@@ -58,6 +58,14 @@ export class TextTarget extends Target {
     return this.added(out.length >= this.fullBytes);
   }
 
+  /** Adds `count` records that are in the output's format already, with their line ends. */
+  copyLines(source: ByteSource, start: number, end: number, count: number): Wait {
+    this.copy(source, start, end);
+    this.tally.in += count;
+    this.tally.out += count;
+    return this.added(this.out.length >= this.fullBytes);
+  }
+
   protected takeChunk(): Chunk {
     this.encodeText();
     const bytes = takeBytes(this.out);

@@ -5,7 +5,7 @@ import { KeyTable, type StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
 
 /** While a table has this few keys, finding a string in a Map beats encoding it. */
-const MOST_KNOWN_TEXTS = 1024;
+export const MOST_KNOWN_TEXTS = 1024;
 const LONGEST_KNOWN_TEXT = 128;
 
 /**

@@ -2,14 +2,9 @@ import { allocate, ByteWriter, reallocate } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
 import { endOf, HEADER, keyEndOf } from './entry.js';
-import { BLOCK_HEADER } from './run.js';
 import type { RunWriter } from './run-writer.js';
+import { ITEM, SORT_BYTES, SORT_BYTES_PER_ENTRY, sortItems, writeItems } from './sorted-items.js';
 
-/** What the kernel needs for each entry, and in all. */
-export const SORT_BYTES_PER_ENTRY = 25;
-const SORT_BYTES = 2048;
-/** The kernel's result has three numbers for each entry; the last is where the entry starts. */
-const ITEM = 12;
 /** A shorter list is sorted before an arena could be set up. */
 const LEAST_ARENA_BYTES = 32 * 1024;
 
@@ -35,17 +30,11 @@ export class EntryList {
         writer.copy(this.out, start, endOf(this.out.view, start));
       return;
     }
-    const { kernels } = arena;
     const items = this.sortItems(arena, count);
-    const end = items + Math.min(count, limit) * ITEM;
     const block = items + count * ITEM;
     // A block ends with the entry that fills it, which may be as long as the whole list.
     this.out.reserve(block + writer.limits.bytes);
-    for (let item = items; item < end;) {
-      const last = Math.min(end, item + writer.limits.records * ITEM);
-      item = kernels.gather(item, last, block + BLOCK_HEADER, block + writer.limits.bytes);
-      writer.addBlock(this.out, block, kernels.gatheredEnd(), kernels.lastGathered());
-    }
+    writeItems(arena.kernels, this.out, { items, count: Math.min(count, limit), block }, writer);
   }
 
   /** As `starts`, but by key, stably. */
@@ -79,7 +68,7 @@ export class EntryList {
   private sortItems({ kernels }: Arena, count: number): number {
     const items = (this.out.length + 15) & ~15;
     this.out.reserve(items - this.out.length + count * SORT_BYTES_PER_ENTRY + SORT_BYTES);
-    kernels.sortEntries(count, items);
+    sortItems(kernels, 0, count, items);
     return items;
   }
 }

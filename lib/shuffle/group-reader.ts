@@ -17,19 +17,25 @@ export class GroupReader {
   private started = false;
   private inGroup = false;
 
-  constructor(private readonly cursor: EntryCursor) {}
+  constructor(readonly cursor: EntryCursor) {}
 
   /** Moves to the next key, past any values that were not read. */
   nextGroup(): boolean {
-    if (!this.started) this.entry = this.cursor.next();
-    this.started = true;
-    while (this.inGroup) this.nextEntry();
+    this.leaveGroup();
     const { entry, keyBytes } = this;
     if (entry === undefined) return false;
     keyBytes.length = 0;
     keyBytes.append(entry, entry.keyStart, entry.keyEnd);
     this.inGroup = true;
     this.original = this.enter(entry);
+    return true;
+  }
+
+  /** Lets `skip` move the cursor from the next group's first entry past whole groups. It returns whether it did. */
+  skipGroups(skip: () => boolean): boolean {
+    this.leaveGroup();
+    if (this.entry === undefined || !skip()) return false;
+    this.entry = this.cursor.next();
     return true;
   }
 
@@ -54,6 +60,12 @@ export class GroupReader {
 
   skipEntry(): void {
     this.values.position = this.entryEnd;
+  }
+
+  private leaveGroup(): void {
+    if (!this.started) this.entry = this.cursor.next();
+    this.started = true;
+    while (this.inGroup) this.nextEntry();
   }
 
   /** Returns the next entry if it has the current key. */

@@ -1,9 +1,8 @@
-import { type ByteSource, type ByteWriter, free } from '../codec/bytes.js';
+import { type ByteSource, ByteWriter, free } from '../codec/bytes.js';
 import { hashKey } from '../codec/key.js';
 import { writeValue } from '../codec/value.js';
 import { ORIGINAL_KEY, sameBytes } from './entry.js';
 import type { SortBuffer } from './sort-buffer.js';
-import { STAGING_BYTES, TableMemory } from './table-memory.js';
 
 // Each key is stored as three numbers, its bytes, and its original if it needs one.
 const LENGTH = 0;
@@ -12,6 +11,7 @@ const SEQUENCE = 8;
 const HEADER = 12;
 /** Set in a key's number if an original follows the key: its length, then its bytes. */
 const HAS_ORIGINAL = 1 << 31;
+const FIRST_BUCKETS = 256;
 
 /** Numbers distinct keys from 0, in order of arrival. */
 export class KeyTable {
@@ -19,19 +19,19 @@ export class KeyTable {
   /** Where the key that was added last is stored. */
   newest = 0;
   /** Open addressing: a bucket is a key's hash, then one more than where the key is stored. */
-  private readonly memory = new TableMemory();
-  private readonly keys = this.memory.keys;
+  private buckets = new Int32Array(FIRST_BUCKETS * 2);
+  private readonly keys = new ByteWriter(4096);
   private readonly visited = new StoredKey(this.keys);
 
   /** It counts the larger table that the next key may bring. */
   get size(): number {
-    return this.keys.length + Math.max(this.memory.buckets.length * 4, this.count * 26);
+    return this.keys.length + Math.max(this.buckets.length * 4, this.count * 26);
   }
 
   /** Returns the number of the key from `start` to `end`. `original` is kept if the key is new, unless it is undefined. */
   intern(source: ByteSource, start: number, end: number, sequence: number, original: unknown): number {
     const hash = hashKey(source.view, start, end);
-    const { buckets } = this.memory;
+    const { buckets } = this;
     const { view } = this.keys;
     const length = end - start;
     const mask = buckets.length - 2;
@@ -46,43 +46,11 @@ export class KeyTable {
       }
     }
     this.store(source, start, end, sequence, original);
-    this.memory.buckets[at] = hash;
-    this.memory.buckets[at + 1] = this.newest + 1;
-    this.makeRoomFor(++this.count);
+    buckets[at] = hash;
+    buckets[at + 1] = this.newest + 1;
+    // Past five eighths full, probing slows sharply.
+    if (++this.count * 16 > buckets.length * 5) this.rehash();
     return this.count - 1;
-  }
-
-  /**
-   * Interns `count` keys that lie one after another, and puts their numbers in `numbers`. A large table misses the
-   * processor's cache twice for each key; the kernel waits for many such misses at once.
-   */
-  internAll(source: ByteSource, ends: Int32Array, count: number, sequence: number, numbers: Int32Array): void {
-    const { keys, memory } = this;
-    const length = ends[count - 1];
-    const text = count * 8;
-    this.makeRoomFor(this.count + count);
-    keys.reserve(length + count * HEADER);
-    const { shared } = memory;
-    if (!shared || text + length > STAGING_BYTES) {
-      for (let at = 0, start = 0; at < count; start = ends[at++])
-        numbers[at] = this.intern(source, start, ends[at], sequence, undefined);
-      return;
-    }
-    const staging = new Int32Array(shared.bytes.buffer, 0, count * 2);
-    staging.set(ends.subarray(0, count));
-    source.bytes.copy(shared.bytes, text, 0, length);
-    keys.length = shared.kernels.internBatch(
-      text,
-      0,
-      count * 4,
-      count,
-      STAGING_BYTES,
-      shared.keysStart,
-      keys.length,
-      this.count,
-      sequence,
-    );
-    for (let at = 0; at < count; at++) if ((numbers[at] = staging[count + at]) === this.count) this.count++;
   }
 
   /** Valid until another key is visited. */
@@ -102,12 +70,14 @@ export class KeyTable {
   }
 
   clear(): void {
-    if (this.count > 0) this.memory.buckets.fill(0);
+    if (this.count > 0) this.buckets.fill(0);
     this.count = this.keys.length = 0;
   }
 
   release(): void {
-    this.memory.release();
+    free(this.buckets);
+    this.buckets = new Int32Array(FIRST_BUCKETS * 2);
+    this.keys.release();
     this.count = 0;
   }
 
@@ -137,14 +107,9 @@ export class KeyTable {
     keys.view.setInt32(start - 4, keys.length - start, true);
   }
 
-  /** Past five eighths full, probing slows sharply. */
-  private makeRoomFor(count: number): void {
-    if (count * 16 > this.memory.buckets.length * 5) this.rehash();
-  }
-
   private rehash(): void {
-    const old = this.memory.doubleBuckets();
-    const { buckets } = this.memory;
+    const old = this.buckets;
+    const buckets = (this.buckets = new Int32Array(old.length * 2));
     const mask = buckets.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -96,12 +96,19 @@ function sharedBy(a: Uint8Array, b: Uint8Array): number {
 /** Unless the run's last key has been passed, its newest stretch may reach past the range, and the next needs it too. */
 function takeExtent(progress: Progress): Extent | undefined {
   const { run, from, marksPassed } = progress;
-  const { offsets, file } = run;
+  const { offsets, file, largestBlock } = run;
   const ended = marksPassed === offsets.length;
   const to = ended ? marksPassed - 1 : marksPassed;
   if (to === from) return undefined;
   progress.from = ended ? to : to - 1;
-  if (file) return { file, start: offsets[from], end: offsets[to], checkFrom: ended ? Infinity : offsets[to - 1] };
+  if (file)
+    return {
+      file,
+      start: offsets[from],
+      end: offsets[to],
+      largestBlock,
+      checkFrom: ended ? Infinity : offsets[to - 1],
+    };
 
   const blocks = run.blocks!.slice(from, progress.from);
   if (ended) return { blocks, checkFrom: Infinity };

@@ -57,6 +57,16 @@ export class RunCursor implements EntryCursor, Entry {
     }
   }
 
+  /** In place of `next`: the next entry and those after it in its block. They are valid until the cursor moves. */
+  restOfBlock(): Buffer | undefined {
+    if (!this.next()) return undefined;
+    const start = this.keyStart - HEADER;
+    let end = this.nearUpper ? this.valueEnd : this.blockEnd;
+    while (end < this.blockEnd && this.next()) end = this.valueEnd;
+    this.valueEnd = end;
+    return this.bytes.subarray(start, end);
+  }
+
   /** Frees the read buffer. Blocks in memory belong to whoever made the extent. */
   close(): void {
     if ('file' in this.extent) free(this.bytes);

@@ -36,7 +36,7 @@ const EVICTING_SPILL = 3;
 /** Longer runs sort more slowly, as they leave the processor's cache, and save little merging. */
 const LARGEST_BUFFER = 24 * 1024 * 1024;
 /** Neighbouring ranges of the last merge both read the block between them, so blocks stay small. */
-const LARGEST_BLOCK = 16 * 1024;
+export const LARGEST_BLOCK = 16 * 1024;
 const SMALLEST_DISK_BLOCK = 4 * 1024;
 /** A short run is still cut into this many blocks, so that threads can share a costly reducer. */
 const FEWEST_BLOCKS = 64;

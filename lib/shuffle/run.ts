@@ -17,7 +17,9 @@ export interface Run {
 }
 
 /** Consecutive blocks of a run. Those before `checkFrom`, an index or an offset, are known to be below the upper bound. */
-export type Extent = ({ blocks: Uint8Array[] } | { file: SpillHandle; start: number; end: number }) & {
+export type Extent = (
+  { blocks: Uint8Array[] } | { file: SpillHandle; start: number; end: number; largestBlock: number }
+) & {
   checkFrom: number;
 };
 
@@ -42,11 +44,19 @@ export function lengthOf({ offsets }: Run): number {
   return offsets[offsets.length - 1] - offsets[0];
 }
 
-export function wholeRun({ blocks, file, offsets }: Run): Extent {
+export function wholeRun({ blocks, file, offsets, largestBlock }: Run): Extent {
   const checkFrom = Infinity;
   return file
-    ? { file, start: offsets[0], end: offsets[offsets.length - 1], checkFrom }
+    ? { file, start: offsets[0], end: offsets[offsets.length - 1], largestBlock, checkFrom }
     : { blocks: blocks!, checkFrom };
+}
+
+export function sizeOf(extent: Extent): { bytes: number; largestBlock: number } {
+  if ('file' in extent) return { bytes: extent.end - extent.start, largestBlock: extent.largestBlock };
+  return {
+    bytes: extent.blocks.reduce((sum, { length }) => sum + length, 0),
+    largestBlock: extent.blocks.reduce((most, { length }) => Math.max(most, length), 0),
+  };
 }
 
 export function blocksOf(holders: (Run | Extent)[]): Uint8Array[] {

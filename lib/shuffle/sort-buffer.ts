@@ -1,9 +1,10 @@
 import { ByteWriter } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
 import { closeEntry, endOf, HEADER, keyEndOf, openEntry } from './entry.js';
-import { EntryList, SORT_BYTES_PER_ENTRY } from './entry-list.js';
+import { EntryList } from './entry-list.js';
 import type { Comparison } from './merge-cursor.js';
 import type { RunWriter } from './run-writer.js';
+import { SORT_BYTES_PER_ENTRY } from './sorted-items.js';
 
 /** A comparator needs the records as objects, which take several times their encoded size. */
 const DECODED_GROWTH = 5;

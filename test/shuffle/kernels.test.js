@@ -13,7 +13,7 @@ describe('the WebAssembly kernels', () => {
   it('give what JavaScript gives where there is no WebAssembly', async () => {
     const random = new Random(1);
     const rows = range(2500, () => ({
-      url: 'https://é/'.repeat(random.pick([0, 1, 2, 30])) + random.pick(['a', 'a,b', '😀']) + random.below(40),
+      url: 'https://é/'.repeat(random.pick([0, 1, 2, 30])) + random.pick(['a', 'a,b', '😀']) + random.below(400),
       n: (random.below(2e6) - 1e6) / random.pick([1, 100, 1e7]),
     }));
     pathOf('rows.json', JSON.stringify(rows));
@@ -30,12 +30,16 @@ describe('the WebAssembly kernels', () => {
     };
     const [kernels, plain] = await Promise.all(['with', 'without'].map(jobs));
     expect(kernels.called).to.include.members([
-      'sortEntries',
+      'sortSome',
       'gather',
       'followTemplate',
       'findLineEnd',
       'splitRow',
-      'internBatch',
+      'addTotals',
+      'mergeEntries',
+      'stageJsonLines',
+      'stageCsvRows',
+      'writeTotalsJson',
     ]);
     expect(plain.output[1]).to.have.length(rows.length);
     expect(kernels.output).to.deep.equal(plain.output);

@@ -1,8 +1,10 @@
 // Rows are scanned and their typed cells checked in one way, whether a record or a ScannedRow comes out.
 import { SpillwayError } from '../../errors.js';
+import { NUMBER, TEXT, VALUE } from '../../kernels/codes.js';
 import { preview } from '../../preview.js';
 import { giveBack, kernelsFor, loadBlock, type PieceText } from '../piece-text.js';
-import { NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
+import type { RowStager } from '../row-stager.js';
+import { ScannedRow } from '../scanned-row.js';
 import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { CellTexts } from './cell-texts.js';
 import { scanIsoDate } from './dates.js';
@@ -12,6 +14,7 @@ import { scanNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { type RecordBuilder, recordBuilder } from './record-builder.js';
 import { ESCAPED, RowScanner } from './row-scanner.js';
+import { openCsvStager } from './stager.js';
 import { readTypedCell } from './typed-cell.js';
 
 export function createCsvParser(body: TextBlock, format: ReadFormat, projection: Projection | undefined): PieceParser {
@@ -40,6 +43,7 @@ class CsvParser implements PieceParser {
   private readonly values: unknown[];
   private readonly projected: Column[] | undefined;
   private readonly row: ScannedRow;
+  private readonly stager: RowStager | undefined;
   private build: RecordBuilder | undefined;
   private done = false;
 
@@ -61,6 +65,9 @@ class CsvParser implements PieceParser {
     this.values = Array.from(this.columns, () => null);
     this.projected = projection && this.columnsOf(projection);
     this.row = new ScannedRow(bytes, this.projected?.length ?? 0, () => this.toRecord());
+    if (this.projected && !this.nullsHaveDigits) {
+      this.stager = openCsvStager(text, dialect, projection!, this.projected, format.maxRecordSize);
+    }
   }
 
   get lineCount(): number {
@@ -75,9 +82,15 @@ class CsvParser implements PieceParser {
   }
 
   private giveRows(sink: ParseSink, limit: number): boolean {
-    const { scanner, projected } = this;
+    const { scanner, projected, stager } = this;
     const { maxRecordSize } = this.format;
     for (let given = 0; given < limit;) {
+      const { position } = scanner;
+      if (stager !== undefined && (scanner.position = stager.give(position, sink)) > position) {
+        scanner.nextLine += stager.count;
+        given += stager.count;
+        continue;
+      }
       if (!scanner.next()) return false;
       const { start, end, line } = scanner;
       if (end - start > maxRecordSize) {

@@ -4,9 +4,10 @@
 // Neighbouring records mostly differ only in their values. So a full walk of one record leaves a template: the places
 // of the text between its values, which is all its keys, braces and spacing. The next record is compared with that
 // text eight bytes at a time, and only its values are scanned. Whatever the walk proved about the keys holds for it too.
-import type { Kernels } from '../../kernels/arena.js';
+import { MISSING, NUMBER, TEXT, VALUE } from '../../kernels/codes.js';
+import type { Kernels } from '../../kernels/kernels.js';
 import { kernelsFor, WORKSPACE_BYTES } from '../piece-text.js';
-import { BYTES_PER_FIELD, JSON_TEXT, MISSING, NO_TEXT, NUMBER, ScannedRow, TEXT, VALUE } from '../scanned-row.js';
+import { BYTES_PER_FIELD, JSON_TEXT, NO_TEXT, ScannedRow } from '../scanned-row.js';
 import type { Projection } from '../types.js';
 import { Ascii } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
@@ -83,6 +84,15 @@ export class ObjectScanner {
     this.row.end = end;
     if (this.tree.repeats.length > 0) this.copyRepeats();
     return end;
+  }
+
+  /** Stages the lines from `start` on that follow the template, and returns where it stopped. */
+  stageLines(kernels: Kernels, start: number, end: number, longest: number): number {
+    const { workspace: steps, tailStart, tailLength, fieldCount } = this;
+    if (this.kernel === undefined || tailLength === 0 || this.tree.repeats.length > 0) return start;
+    const stepsEnd = steps + this.stepsEnd * 4;
+    const row = steps + HALF_WORKSPACE;
+    return kernels.stageJsonLines(start, end, longest, steps, stepsEnd, tailStart, tailLength, row, fieldCount);
   }
 
   /** The kernel takes the plainest records, and declines the rest. */

@@ -4,6 +4,8 @@ import { createObjectScanner, type ObjectScanner } from '../json/object-scanner.
 import { parseJsonText } from '../json/parse.js';
 import { CR, LF } from '../lines/line-ends.js';
 import type { LineScanner, LineSyntax } from '../lines/line-parser.js';
+import type { PieceText } from '../piece-text.js';
+import { RowStager } from '../row-stager.js';
 import type { ScannedRow } from '../scanned-row.js';
 import type { ParseSink, Projection } from '../types.js';
 
@@ -33,16 +35,24 @@ export class JsonlSyntax implements LineSyntax {
     sink.record(value, line);
   }
 
-  createScanner(bytes: Buffer): LineScanner | undefined {
+  createScanner({ bytes, end }: PieceText, maxRecordSize: number): LineScanner | undefined {
     const objects = createObjectScanner(bytes, this.projection, { bigInts: this.bigInts, multiline: false });
-    return objects && new JsonlScanner(objects);
+    if (!objects) return undefined;
+    const longest = Math.min(maxRecordSize, end);
+    const stager = RowStager.open(bytes, this.projection!, (start, { kernels }) =>
+      objects.stageLines(kernels, start, end, longest),
+    );
+    return new JsonlScanner(objects, stager);
   }
 }
 
 class JsonlScanner implements LineScanner {
   readonly row: ScannedRow;
 
-  constructor(private readonly objects: ObjectScanner) {
+  constructor(
+    private readonly objects: ObjectScanner,
+    readonly stager: RowStager | undefined,
+  ) {
     this.row = objects.row;
   }
 

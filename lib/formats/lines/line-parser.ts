@@ -5,6 +5,7 @@ import { SpillwayError } from '../../errors.js';
 import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../input/errors.js';
 import { decodeLegacyLine, WINDOWS_1252 } from '../../input/windows-1252.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
+import type { RowStager } from '../row-stager.js';
 import type { ScannedRow } from '../scanned-row.js';
 import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
 import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './line-ends.js';
@@ -12,12 +13,13 @@ import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './line-ends.js';
 export interface LineSyntax {
   /** The general path: gives the sink what one line holds. */
   take(text: string, sink: ParseSink, line: number): void;
-  /** The fast path over a piece's padded bytes, if the projection allows one. */
-  createScanner(bytes: Buffer): LineScanner | undefined;
+  /** The fast path over a piece, if the projection allows one. */
+  createScanner(text: PieceText, maxRecordSize: number): LineScanner | undefined;
 }
 
 export interface LineScanner {
   readonly row: ScannedRow;
+  readonly stager?: RowStager;
   /** Fills the row and returns where the line ends, or a negative number to leave the line to the general path. */
   scanLine(start: number): number;
 }
@@ -63,15 +65,21 @@ export class LineParser implements PieceParser {
     const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize) : loadBlock(this.body);
     this.position = text.start;
     this.allUtf8 = isUtf8(text.bytes.subarray(text.start, text.end));
-    this.scanner = this.syntax.createScanner(text.bytes);
+    this.scanner = this.syntax.createScanner(text, this.format.maxRecordSize);
     return text;
   }
 
   private giveRows(text: PieceText, scanner: LineScanner, sink: ParseSink, limit: number): void {
     const { bytes, end } = text;
     const { maxRecordSize } = this.format;
+    const stager = this.allUtf8 ? scanner.stager : undefined;
     for (let given = 0; given < limit && this.position < end; given++) {
       const start = this.position;
+      if (stager !== undefined && (this.position = stager.give(start, sink)) > start) {
+        this.lineCount += stager.count;
+        given += stager.count - 1;
+        continue;
+      }
       const lineEnd = scanner.scanLine(start);
       if (lineEnd >= 0 && lineEnd - start <= maxRecordSize && (this.allUtf8 || isUtf8Between(bytes, start, lineEnd))) {
         this.position = pastLineEnd(bytes, lineEnd);

@@ -1,5 +1,6 @@
-import { kernelsFor } from '../piece-text.js';
-import { LINE_TEXT, ScannedRow, TEXT } from '../scanned-row.js';
+import { TEXT } from '../../kernels/codes.js';
+import { kernelsFor, type PieceText } from '../piece-text.js';
+import { LINE_TEXT, ScannedRow } from '../scanned-row.js';
 import type { ParseSink, Projection } from '../types.js';
 import { findPaddedLineEnd } from './line-ends.js';
 import type { LineScanner, LineSyntax } from './line-parser.js';
@@ -12,7 +13,7 @@ export class TextSyntax implements LineSyntax {
     sink.record(text, line);
   }
 
-  createScanner(bytes: Buffer): LineScanner | undefined {
+  createScanner({ bytes }: PieceText): LineScanner | undefined {
     const fields = this.projection?.fields;
     return fields?.every((field) => field === null) ? new TextScanner(bytes, fields.length) : undefined;
   }

@@ -1,0 +1,26 @@
+// Numbers that JavaScript and the kernels both use. The kernels import this file, so it holds only constants.
+
+// What a scanned row has in a field.
+/** The record has no such field. */
+export const MISSING = 0;
+/** A string: exactly the valid UTF-8 from the field's start to its end. */
+export const TEXT = 1;
+export const NUMBER = 2;
+export const NULL_VALUE = 3;
+/** Anything else. Only JavaScript can see it. */
+export const VALUE = 4;
+
+// The aggregators whose states are totals: numbers that are only ever added to.
+export const COUNT_ALL = 0;
+export const COUNT_PRESENT = 1;
+export const SUM = 2;
+export const MEAN = 3;
+
+// How a CSV column is read: as text, or as a number whose decimal mark is a point, a comma or not known.
+export const TEXT_COLUMN = 0;
+export const POINT_COLUMN = 1;
+export const COMMA_COLUMN = 2;
+export const UNDECIDED_COLUMN = 3;
+
+/** A staged row is its key's length, room for a hash, a double for each aggregator to add, and the key. */
+export const STAGED_HEADER = 8;

@@ -1,0 +1,163 @@
+// Sums, counts and means go from text to text in kernels. An aggregator that they do not know sends the same job the
+// general way, and a PassThrough on each side keeps the reader and the writer out of it.
+import fs from 'node:fs';
+import { expect } from 'chai';
+import { agg, aggregate, map, readCsv, readJsonl, reduce, toJsonl } from 'spillway';
+import { Random, seeds } from '../model/random.js';
+import { failureOf, gap, range, run, temporaryFiles } from '../stages/support.js';
+
+const ODD_TEXTS = ['', ' ', 'é', '😀', '한', 'q"q', 'c,c;', '\\', '\t', '\x01', 'two\nlines', 'x'.repeat(300)];
+const ODD_KEYS = ['null', 'true', '0', '-0', '-3', '2.5', '2147483648', '9007199254740993', '"\\ud83d"', '[1]', '{}'];
+const ODD_AMOUNTS = ['', ' ', '-0', '.5', '5.', '007', ' 4 ', '1e2', '1.250', '0.001953125', '-', 'n/a', '1.2.3'];
+const UNWANTED = ['true', 'false', 'null', '"a\\"b\\\\"', '"\\u00e9\\/\\n"', '[1]', '1e3', '-0.5', '"é"'];
+const BROKEN = ['tru', 'falsy', 'nul', '"\\x"', '"\\u12g4"', '"\\', '01', '1.', '"\t"', 'null0'];
+const HUGE = ['900719925474099', '-900719925474099', '4503599627370497', '9007199254740993'];
+
+/** Columns as text. Fractions are 512ths, which add up exactly in any order; huge numbers are kept apart from them. */
+function randomRows(random) {
+  const keys = random.pick([3, 200, 5000]);
+  const odd = random.pick([4, 50, Infinity]);
+  const sometimes = (choices, usual) => (odd < Infinity && random.oneIn(odd) ? random.pick(choices) : usual);
+  const rows = range(4000, () => ({
+    text: sometimes(ODD_TEXTS, `${'key-'.repeat(random.pick([0, 1, 4]))}${random.below(keys)}`),
+    id: sometimes(ODD_KEYS, String(random.below(keys) ** 3)),
+    amount: sometimes(ODD_AMOUNTS, String((random.below(8000) - 2000) / 4)),
+    big: random.oneIn(3) ? sometimes(HUGE, HUGE[0]) : '1',
+  }));
+  return { rows, sometimes };
+}
+
+const FORMATS = {
+  jsonl(random) {
+    const { rows, sometimes } = randomRows(random);
+    const comma = random.pick([',', ', ']);
+    const order = random.shuffled([0, 1, 2, 3, 4]);
+    const lines = rows.map(({ text, id, amount, big }) => {
+      const members = [
+        `"text":${JSON.stringify(text)}`,
+        `"user":{"id":${id}}`,
+        `"amount":${sometimes(['null', 'false'], String(Number(amount)) === amount ? amount : `"${amount}"`)}`,
+        `"big":${big}`,
+        `"other":${sometimes(BROKEN, random.pick(UNWANTED))}`,
+      ];
+      const line = `{${sometimes([order.slice(1), order.toReversed()], order)
+        .map((at) => members[at])
+        .join(comma)}}`;
+      return sometimes(['', `${line} `, `${line}x`], line);
+    });
+    return { text: lines.join(random.pick(['\n', '\r\n', '\r'])), read: readJsonl };
+  },
+  csv(random) {
+    const { rows, sometimes } = randomRows(random);
+    const [delimiter, quoteAll, typed] = [random.pick([',', ';', '\t']), random.oneIn(3), random.oneIn(2)];
+    const mark = typed && random.oneIn(2) ? ',' : '.';
+    const cell = (text) => (quoteAll || /[",;\t\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+    const lines = rows.map(({ text, id, amount, big }) => {
+      const line = [text, id, random.pick(ODD_TEXTS), amount.replace('.', mark), big].map(cell).join(delimiter);
+      return sometimes(['', delimiter.repeat(4), 'short', `${line}${delimiter}more`, `"a"b${line}`], line);
+    });
+    const header = ['text', 'user.id', 'other', 'amount', 'big'].join(delimiter);
+    const options = { delimiter, ...(typed && { types: { amount: 'number' }, decimal: mark }) };
+    return { text: [header, ...lines].join(random.pick(['\n', '\r\n'])), read: readCsv, options };
+  },
+};
+
+function randomTotals(random) {
+  const all = Object.entries({
+    rows: agg.count(),
+    filled: agg.count('amount'),
+    total: agg.sum('amount'),
+    'mean "é"': agg.mean('amount'),
+    huge: agg.sum('big'),
+  });
+  return Object.fromEntries(random.shuffled(all).slice(random.below(all.length)));
+}
+
+const linesOf = (chunks) => Buffer.concat(chunks).toString().split('\n');
+const withoutLast = ({ last: _, ...row }) => row;
+
+describe('totals', () => {
+  const pathOf = temporaryFiles();
+
+  for (const [format, make] of Object.entries(FORMATS)) {
+    it(`from ${format} have the general path's bytes, counts and errors`, async function () {
+      this.timeout(0);
+      for (const seed of seeds(8)) {
+        const random = new Random(seed);
+        const { text, read, options } = make(random);
+        const path = pathOf(`rows.${format}`);
+        fs.writeFileSync(path, text);
+        const totals = randomTotals(random);
+        const by = random.pick(['text', 'text', 'user.id', ['user.id', 'text'], ['text'], 'big', undefined]);
+        const settings = { by, workers: random.pick([0, 0, 2]), memory: random.pick([undefined, '300KB']) };
+
+        const outcome = async (quick) => {
+          const failures = [];
+          const onError = ({ error, index }) => failures.push([error.stage, error.code, index].join());
+          const reader = read(path, { ...options, onError }).on('warning', () => {});
+          const stage = aggregate(quick ? totals : { ...totals, last: agg.last('big') }, { ...settings, onError });
+          const writer = toJsonl();
+          const stages = quick ? [stage] : [gap(), stage, gap(), map(withoutLast)];
+          const lines = linesOf(await run(reader, ...stages, writer));
+          const counts = [reader, stage, writer].map(({ stats }) => [stats.recordsIn, stats.recordsOut, stats.skipped]);
+          return { lines, counts, failures: failures.sort() };
+        };
+        const quick = await outcome(true);
+        expect(quick.counts[1][0], `seed ${seed}`).to.be.above(1000);
+        expect(quick, `seed ${seed}`).to.deep.equal(await outcome(false));
+      }
+    });
+  }
+
+  it('name the line of a bad record that follows many good ones', async () => {
+    const good = range(30000, (n) => n);
+    const files = [
+      [readJsonl, pathOf('late.jsonl', `${good.map((n) => `{"k":"a","n":${n}}\r\n`).join('')}{"k":"a","n":"x"}`)],
+      [
+        readCsv,
+        pathOf(
+          'late.csv',
+          `k,n\r\n${good
+            .slice(1)
+            .map((n) => `a,${n}\r\n`)
+            .join('')}a,x`,
+        ),
+      ],
+    ];
+    for (const [read, path] of files) {
+      const error = await failureOf(read(path), reduce(agg.sum('n'), { by: 'k' }));
+      expect(error).to.include({ code: 'SPILLWAY_NOT_A_NUMBER', line: 30001 });
+    }
+  });
+
+  it('are written as JSON.stringify writes them, whatever their digits', async function () {
+    this.timeout(0);
+    for (const seed of seeds(2)) {
+      const random = new Random(seed);
+      const mantissa = () => 2 ** 52 + random.below(2 ** 26) * 2 ** 26 + random.below(2 ** 26);
+      const makers = [
+        () => mantissa() / 2 ** random.below(66),
+        () => (random.below(2 ** 12) + 1) / 2 ** random.below(20),
+        () => random.below(1e6) / 100 + random.below(1e6) / 100,
+        () => random.below(1e9) / 10 ** random.below(12),
+        () => 10 ** (random.below(18) - 2) * (1 + (random.below(5) - 2) * Number.EPSILON),
+        () => 2 ** (random.below(62) - 9) * (1 + (random.below(5) - 2) * (Number.EPSILON / 2)),
+      ];
+      const pairs = range(30000, (n) => [n, random.pick(makers)() * random.pick([1, -1])]);
+      const lines = linesOf(await run(pairs, reduce(agg.sum(), { workers: 0 }), toJsonl()));
+      expect(lines).to.deep.equal([...pairs.map((pair) => JSON.stringify(pair)), '']);
+    }
+  });
+
+  it('keep the first of equal keys, such as 1 and 1n, on either side of a change of path', async () => {
+    const pairs = [...range(3000, (n) => [n, 1]), ...range(6000, (n) => [BigInt(n), 1]), ...range(6000, (n) => [n, 1])];
+    const sums = await run(pairs, reduce(agg.sum(), { workers: 0 }));
+    expect(sums).to.deep.equal(range(6000, (n) => (n < 3000 ? [n, 3] : [BigInt(n), 2])));
+  });
+
+  it('of keys longer than a batch are right', async () => {
+    const pairs = range(3000, (n) => [n % 500 === 499 ? 'k'.repeat(70000) : `k${n}`, 1]);
+    const sums = new Map(await run(pairs, reduce(agg.sum(), { workers: 0 })));
+    expect([sums.size, sums.get('k'.repeat(70000)), sums.get('k2998')]).to.deep.equal([2995, 6, 1]);
+  });
+});
