@@ -34,7 +34,7 @@ export class Chain {
       warn: (step, warning) => this.warn(step, warning),
       progress: (progress) => this.progress(progress),
     });
-    this.job = new Job(this.stepsOf(members), this.feed, (items) => this.outlet?.deliver(items), this.monitor);
+    this.job = new Job(this.stepsOf(members), this.feed, this.outlet, this.monitor);
   }
 
   start(): void {

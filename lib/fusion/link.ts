@@ -122,8 +122,11 @@ export class Link {
   offer(record: unknown): boolean {
     const { feed } = this;
     const stream = this.stream as Writable;
-    if (feed === undefined || !feed.hasRoom || record === null) return false;
-    if (!stream.writable || stream.writableLength > 0 || stream.writableCorked > 0) return false;
+    if (feed === undefined || record === null) return false;
+    if (stream.writableLength > 0 || stream.writableCorked > 0) return false;
+    // The stream's end, or its destruction, has closed any lane.
+    if (feed.express(record)) return true;
+    if (!feed.hasRoom || !stream.writable) return false;
     feed.add(record);
     return true;
   }
@@ -131,7 +134,7 @@ export class Link {
   write(record: unknown, callback: Callback): void {
     const feed = this.feed ?? this.openFeed();
     if (!feed) this.refuse('write to');
-    else if (feed.add(record)) callback();
+    else if (feed.express(record) || feed.add(record)) callback();
     else feed.whenEmptied(callback);
   }
 

@@ -1,18 +1,24 @@
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { Wait } from '../operators/task.js';
+import type { Reader } from '../run/outputs.js';
 
 /** Pushes batches into a Readable one item at a time, as far as it wants them. */
-export class Outlet {
+export class Outlet implements Reader {
   private items: unknown[] = [];
   private next = 0;
   private wanted = true;
   private pushing = false;
+  /** The listener of the stream's one pipe, while it has no other. */
+  private toPipe: ((item: unknown) => void) | undefined;
   private settle: { resolve(): void; reject(error: unknown): void } | undefined;
 
   constructor(
     private readonly stream: Readable,
     private readonly onStall: () => void,
-  ) {}
+  ) {
+    const forget = () => (this.toPipe = undefined);
+    stream.on('removeListener', forget).on('newListener', forget);
+  }
 
   /** Output waits for a reader. */
   get stalled(): boolean {
@@ -21,6 +27,7 @@ export class Outlet {
 
   deliver(items: unknown[]): Wait {
     this.items = items;
+    this.findPipe();
     this.next = 0;
     if (this.push()) return undefined;
     const delivered = new Promise<void>((resolve, reject) => (this.settle = { resolve, reject }));
@@ -42,12 +49,19 @@ export class Outlet {
   }
 
   /** What `push` comes down to while the stream flows and holds nothing, at a third of the cost. */
-  private emitWhileFlowing(): void {
-    const { items, stream } = this;
-    while (this.next < items.length && stream.readableFlowing === true && stream.readableLength === 0) {
-      if (stream.destroyed || stream.listenerCount('data') === 0) return;
-      stream.emit('data', items[this.next++]);
-    }
+  pass(item: unknown): boolean {
+    const { stream, toPipe } = this;
+    if (stream.readableFlowing !== true || stream.readableLength !== 0 || stream.destroyed) return false;
+    if (toPipe === undefined) return stream.emit('data', item);
+    toPipe(item);
+    return true;
+  }
+
+  private findPipe(): void {
+    const { stream } = this;
+    const listeners = stream.rawListeners('data') as ((item: unknown) => void)[];
+    const isPlain = listeners.length === 1 && listeners[0].name === 'ondata' && stream.emit === Readable.prototype.emit;
+    this.toPipe = isPlain ? listeners[0] : undefined;
   }
 
   /** Returns true once the batch is all out. */
@@ -59,7 +73,7 @@ export class Outlet {
         // `push` may call `_read`, and so `demand`, before it returns.
         this.wanted = false;
         if (stream.push(items[this.next++]) && !stream.destroyed) this.wanted = true;
-        if (this.wanted) this.emitWhileFlowing();
+        while (this.wanted && this.next < items.length && this.pass(items[this.next])) this.next++;
       }
     } finally {
       this.pushing = false;

@@ -114,6 +114,8 @@ export class SegmentRunner {
     } else if (input.kind === 'records' || input.kind === 'packed') {
       const records = input.kind === 'packed' ? unpack(input) : input.records;
       await pushRecords(records, input.lines, tally.work, role === 'source' ? new SourceGate(tally, next) : next);
+    } else if (input.kind === 'lane') {
+      await input.pushInto(next);
     } else if (operation.kind === 'parse') {
       return pushParsed(input, operation.format, tally, next);
     }

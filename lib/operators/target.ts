@@ -1,7 +1,8 @@
 import { clearImmediate, setImmediate } from 'node:timers';
 import { allocate, ByteWriter } from '../codec/bytes.js';
 import { writeValue } from '../codec/value.js';
-import { BATCH_BYTES, Gauge } from '../memory/gauge.js';
+import { BATCH_BYTES, BATCH_RECORDS, Gauge } from '../memory/gauge.js';
+import type { LaneEnds } from './lane.js';
 import { Halt, type Tally } from './tally.js';
 import type { Chunk, Consumer, SegmentSpec, Wait } from './task.js';
 
@@ -63,8 +64,25 @@ export class LiveTarget extends RecordTarget {
   private readonly gauge = new Gauge();
   private records: unknown[] = [];
   private weight = 0;
+  /** In a lane, records pass straight on, up to the first that cannot. */
+  private pass: LaneEnds['pass'] | undefined;
+  private passed = 0;
+
+  constructor(spec: SegmentSpec, tally: Tally) {
+    super(spec, tally);
+    const { input } = tally.work.task;
+    this.pass = input.kind === 'lane' ? input.ends.pass : undefined;
+  }
 
   push(record: unknown): Wait {
+    const { pass } = this;
+    if (pass === undefined || !pass(record)) return this.gather(record);
+    // One record may give output for ever.
+    return ++this.passed % BATCH_RECORDS === 0 ? this.tally.work.port.ready() : undefined;
+  }
+
+  private gather(record: unknown): Wait {
+    this.pass = undefined;
     this.noteLine();
     this.weight += this.gauge.weigh(record);
     const { records } = this;

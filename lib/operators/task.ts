@@ -6,6 +6,7 @@ import type { Role } from '../plan/units.js';
 import type { MergeRange, Run } from '../shuffle/run.js';
 import type { SpillPlace } from '../shuffle/spill-file.js';
 import type { FieldReport } from './field-watch.js';
+import type { Lane } from './lane.js';
 
 /** Operators stay synchronous until backpressure or an async function forces a promise. */
 export type Wait = Promise<void> | undefined;
@@ -69,7 +70,7 @@ export interface FormattedText {
 }
 
 export type Chunk = LiveRecords | PackedRecords | FormattedText;
-export type TaskInput = FileRange | TextBlock | LiveRecords | PackedRecords | MergeRange;
+export type TaskInput = FileRange | TextBlock | LiveRecords | PackedRecords | MergeRange | Lane;
 
 export interface Task {
   /** Tasks are numbered in input order. */

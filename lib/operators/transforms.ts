@@ -25,17 +25,25 @@ abstract class Transform extends Spreader implements Consumer {
   push(record: unknown): Wait {
     const { fn } = this;
     this.tally.in++;
-    this.record = record;
     let result: unknown;
     try {
       result = fn(record, this.context);
     } catch (error) {
-      return this.failed(error);
+      return this.tally.reject(error, record);
     }
+    return this.take(result, record);
+  }
+
+  protected take(result: unknown, record: unknown): Wait {
+    this.record = record;
     return this.whenReady(result);
   }
 
   protected item(value: unknown): Wait {
+    return this.output(value);
+  }
+
+  protected output(value: unknown): Wait {
     this.tally.out++;
     return this.next.push(value);
   }
@@ -49,7 +57,19 @@ function isMany(value: object): value is { values: unknown[] } {
   return (value as Record<symbol, unknown>)[MANY] === 1;
 }
 
+/** Not a promise, a generator or a marker. */
+function isOneRecord(value: unknown): boolean {
+  if (typeof value !== 'object') return value !== undefined && typeof value !== 'symbol';
+  if (value === null) return false;
+  const { then, next } = value as { then?: unknown; next?: unknown };
+  return then === undefined && next === undefined && !isMany(value);
+}
+
 export class MapTransform extends Transform {
+  protected override take(result: unknown, record: unknown): Wait {
+    return isOneRecord(result) ? this.output(result) : super.take(result, record);
+  }
+
   protected override item(value: unknown): Wait {
     if (typeof value === 'object') {
       if (value === null) return undefined;
@@ -57,7 +77,7 @@ export class MapTransform extends Transform {
     } else if (value === undefined || value === NONE) {
       return undefined;
     }
-    return super.item(value);
+    return this.output(value);
   }
 }
 
@@ -73,7 +93,7 @@ export class FlatMapTransform extends Transform {
 
   protected override item(value: unknown): Wait {
     if (value === null || value === undefined) this.tally.skipNull();
-    else if (value !== NONE) return super.item(value);
+    else if (value !== NONE) return this.output(value);
     return undefined;
   }
 }

@@ -24,6 +24,8 @@ export interface Assignment {
   file?: string;
   /** What to add to its lines. Unset, they follow those of the last task. */
   firstLine?: number;
+  /** It has the last records of a chunk. */
+  endsBatch?: boolean;
   release?(): void;
 }
 
@@ -63,7 +65,7 @@ function* slices(chunk: LiveRecords | PackedRecords, file: string | undefined, p
   const place = { pace, file, firstLine: 0, progressBytes: 0 };
   const count = chunk.kind === 'packed' ? chunk.count : chunk.records.length;
   if (count <= pace.size) {
-    yield { ...place, input: chunk, size: count, weight: chunk.weight };
+    yield { ...place, input: chunk, size: count, weight: chunk.weight, endsBatch: true };
     return;
   }
   const all = recordsOf(chunk);
@@ -72,7 +74,13 @@ function* slices(chunk: LiveRecords | PackedRecords, file: string | undefined, p
     const lines = chunk.lines?.slice(start, start + records.length);
     const weight = Math.ceil((chunk.weight * records.length) / count);
     start += records.length;
-    yield { ...place, input: { kind: 'records', records, lines, weight }, size: records.length, weight };
+    yield {
+      ...place,
+      input: { kind: 'records', records, lines, weight },
+      size: records.length,
+      weight,
+      endsBatch: start === count,
+    };
   }
 }
 

@@ -58,6 +58,11 @@ export class Dispatcher {
     return undefined;
   }
 
+  /** Resolves once every task so far has been delivered. */
+  async idle(): Promise<void> {
+    for (; this.flights.length > 0; await this.changed.wait()) this.scope.signal.throwIfAborted();
+  }
+
   /** The event has been passed on. */
   acknowledge(flight: Flight, { weight }: TaskEvent): void {
     if (weight === 0) return;
@@ -150,6 +155,7 @@ export class Dispatcher {
       flight.outputBytes += event.weight;
       if (event.kind === 'end') {
         station.load--;
+        if (input.kind === 'lane') this.records += input.count;
         this.rules.ended(flight, event);
       } else {
         this.account.reserve(event.weight);

@@ -1,7 +1,11 @@
 import { setImmediate } from 'node:timers';
 import { BATCH_BYTES, batchLimit, Gauge } from '../memory/gauge.js';
+import { Lane, type LaneEnds } from '../operators/lane.js';
 import type { LiveRecords } from '../operators/task.js';
 import { Bell } from './bell.js';
+
+/** After a lane that carried many records, a batch is only there to measure what they cost. */
+const SAMPLE = { after: 1024, records: 128 };
 
 /** Gathers what arrives one at a time into batches. A batch that is not full goes out when the event loop next turns. */
 export class Feed {
@@ -14,10 +18,38 @@ export class Feed {
   private readonly bell = new Bell();
   private ringSoon = false;
   private resume: (() => void) | undefined;
+  /** As `resume`, for the batch that is being handed over. */
+  private release: (() => void) | undefined;
+  private hadLane = false;
+  private lane: Lane | undefined;
   private failure: { error: unknown } | undefined;
 
   get hasRoom(): boolean {
     return this.records.length < this.limit - 1 && this.weight < BATCH_BYTES;
+  }
+
+  /** The last batch was full, so its writer is faster than the job, and nothing has come since. */
+  get holdsWriter(): boolean {
+    return this.release !== undefined;
+  }
+
+  /** Only while it `holdsWriter`. Records go to the lane once that is opened. */
+  createLane(pass: LaneEnds['pass']): Lane {
+    // The first is short, so that V8 has seen a lane close before it compiles the code.
+    const most = this.hadLane ? 2 ** 29 : SAMPLE.after;
+    this.hadLane = true;
+    return (this.lane = new Lane({ pass, opened: () => this.releaseWriter() }, most));
+  }
+
+  /** Returns true if a lane has taken the record. */
+  express(record: unknown): boolean {
+    const { lane } = this;
+    if (lane === undefined) return false;
+    if (lane.take(record)) return true;
+    lane.close();
+    this.lane = undefined;
+    if (lane.count >= SAMPLE.after) this.limit = SAMPLE.records;
+    return false;
   }
 
   /** Returns false when full. Then add no more until the callback given to `whenEmptied` has run. */
@@ -45,6 +77,7 @@ export class Feed {
 
   end(): void {
     this.ended = true;
+    this.lane?.close();
     this.bell.ring();
   }
 
@@ -55,7 +88,10 @@ export class Feed {
   }
 
   async *batches(signal: AbortSignal): AsyncGenerator<LiveRecords> {
-    signal.addEventListener('abort', () => this.bell.ring());
+    signal.addEventListener('abort', () => {
+      this.lane?.close();
+      this.bell.ring();
+    });
     for (;;) {
       signal.throwIfAborted();
       const { records, weight, resume } = this;
@@ -69,8 +105,15 @@ export class Feed {
       this.weight = 0;
       this.limit = batchLimit((this.pulled += records.length));
       this.resume = undefined;
+      this.release = resume;
       yield { kind: 'records', records, weight };
-      resume?.();
+      this.releaseWriter();
     }
+  }
+
+  private releaseWriter(): void {
+    const { release } = this;
+    this.release = undefined;
+    release?.();
   }
 }

@@ -5,12 +5,13 @@ import type { Step } from '../plan/steps.js';
 import { unlessAborted } from './bell.js';
 import type { Feed } from './feed.js';
 import type { Monitor } from './monitor.js';
-import { type Deliver, type Output, outputOf } from './outputs.js';
+import { type Output, outputOf, type Reader } from './outputs.js';
 import { isError, placeError } from './place-error.js';
+import type { LaneExit } from './lanes.js';
 import { Scope } from './scope.js';
 import { SegmentRun } from './segment-run.js';
 
-/** One execution of fused steps. It knows nothing of streams: `feed` is its input, and `deliver` takes its output. */
+/** One execution of fused steps. It knows nothing of streams: `feed` is its input, and `reader` takes its output. */
 export class Job {
   private readonly scope: Scope;
   private last: SegmentRun | undefined;
@@ -21,7 +22,7 @@ export class Job {
   constructor(
     private readonly steps: Step[],
     private readonly feed: Feed,
-    private readonly deliver: Deliver,
+    private readonly reader: Reader | undefined,
     monitor: Monitor,
   ) {
     this.scope = new Scope(monitor);
@@ -64,19 +65,42 @@ export class Job {
     const { steps, scope } = this;
     const tail = steps[steps.length - 1];
     const last = (this.last = new SegmentRun(plan(steps), scope, this.feed));
-    const output = (this.output = outputOf(tail, this.deliver, (error) => this.abort(error)));
+    const output = (this.output = outputOf(tail, this.reader, (error) => this.abort(error)));
     try {
       await Promise.all([output.prepare?.(), ...last.all().map((run) => run.prepare())]);
-      for await (const chunk of last.chunks()) await output.write(chunk);
+      const exit = tail.operation.kind === 'format' || tail.to ? undefined : this.laneExit();
+      for await (const chunk of last.chunks(exit)) {
+        const wait = output.write(chunk);
+        if (exit) exit.keepsUp = wait === undefined;
+        await wait;
+      }
       // First, so that nothing is left to fail once an output file has replaced the old one.
       await this.release();
       scope.signal.throwIfAborted();
       await output.end?.();
     } catch (error) {
-      // A stream would take a thrown null for no error at all.
-      const needsStage = error instanceof SpillwayError || !isError(error);
-      throw needsStage && !scope.signal.aborted ? placeError(error, { stage: tail.name }) : error;
+      throw this.named(error);
     }
+  }
+
+  private laneExit(): LaneExit {
+    let { reader } = this;
+    const pass = (record: unknown) => {
+      try {
+        return reader !== undefined && reader.pass(record);
+      } catch (error) {
+        reader = undefined;
+        this.abort(this.named(error));
+        return true;
+      }
+    };
+    return { keepsUp: true, pass };
+  }
+
+  private named(error: unknown): unknown {
+    // A stream would take a thrown null for no error at all.
+    const needsStage = error instanceof SpillwayError || !isError(error);
+    return needsStage && !this.scope.signal.aborted ? placeError(error, { stage: this.steps.at(-1)!.name }) : error;
   }
 
   private release(): Promise<void> {

@@ -19,9 +19,16 @@ export interface Output {
 }
 
 /** The readable side of the last stage. */
-export type Deliver = (items: unknown[]) => Wait;
+export interface Reader {
+  deliver(items: unknown[]): Wait;
+  /** Gives one item at once, if the reader can take it. Call only when all that came before is delivered. */
+  pass(item: unknown): boolean;
+}
 
-export function outputOf({ operation, to }: Step, deliver: Deliver, fail: (error: unknown) => void): Output {
+type Deliver = Reader['deliver'];
+
+export function outputOf({ operation, to }: Step, reader: Reader | undefined, fail: (error: unknown) => void): Output {
+  const deliver: Deliver = (items) => reader?.deliver(items);
   if (operation.kind === 'format') {
     const text = new Framing(createFramer(operation.format));
     return to && 'path' in to ? fileOutput(text, new OutputFile(to.path)) : bytesOutput(text, deliver);

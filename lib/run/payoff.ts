@@ -13,6 +13,8 @@ const DOUBT_LASTS_MS = 400;
 
 /** Judges from the tasks that ran on the calling thread whether workers would be faster. */
 export class Payoff {
+  /** The last task cost less than sending it to a worker would have. */
+  cheap = false;
   private busyMs = 0;
   private shippingMs = 0;
   private tasks = 0;
@@ -20,7 +22,9 @@ export class Payoff {
   observe(busyMs: number, liveRecords: number, liveBytes: number): void {
     // The first task pays for compiling and loading, which says nothing of the rest. If it is very slow, so is the work.
     this.busyMs += this.tasks++ === 0 && busyMs < WORTHWHILE_MS * 2 ? 0 : busyMs;
-    this.shippingMs += MS_PER_TASK + liveRecords * MS_PER_RECORD + liveBytes * MS_PER_BYTE;
+    const shippingMs = MS_PER_TASK + liveRecords * MS_PER_RECORD + liveBytes * MS_PER_BYTE;
+    this.shippingMs += shippingMs;
+    this.cheap = busyMs < shippingMs;
   }
 
   get pays(): boolean {

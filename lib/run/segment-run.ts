@@ -15,6 +15,7 @@ import { unlessAborted } from './bell.js';
 import { Dispatcher } from './dispatcher.js';
 import type { Feed } from './feed.js';
 import type { Flight } from './flight.js';
+import { type LaneExit, withLanes } from './lanes.js';
 import { openMerge, openSource } from './open-input.js';
 import { Payoff, WORTHWHILE_BYTES } from './payoff.js';
 import { placeError } from './place-error.js';
@@ -78,7 +79,8 @@ export class SegmentRun {
     return this.blaming(this.segment.units.find(insistsOnWorkers) ?? this.last, this.stations.prepare());
   }
 
-  async *chunks(): AsyncGenerator<PlacedChunk> {
+  /** `exit` is given if the chunks are records for the job's reader. */
+  async *chunks(exit?: LaneExit): AsyncGenerator<PlacedChunk> {
     const { dispatcher, positions, scope } = this;
     const input = await this.openInput();
     const { totalBytes = 0 } = input;
@@ -86,7 +88,7 @@ export class SegmentRun {
       const moving = this.stations.move(`there is ${formatSize(totalBytes)} to work through`);
       await unlessAborted(scope.crew.awaiting(moving), scope.signal);
     }
-    dispatcher.start(input);
+    dispatcher.start(exit ? this.withLanes(input, exit) : input);
     for (let next; (next = await this.blamingInput(dispatcher.next()));) {
       const [flight, received] = next;
       const event = flight.fresh(received);
@@ -131,6 +133,13 @@ export class SegmentRun {
     return openMerge(first, await Promise.all(inputs.map((input) => input.collect())), scope, limits);
   }
 
+  private withLanes(input: Input, exit: LaneExit): Input {
+    const { stations, payoff, dispatcher } = this;
+    if (this.inputs.length > 0 || this.first.role !== 'transform' || this.sizing.concurrency > 1) return input;
+    const rules = { isCheap: () => stations.isLocal && payoff.cheap, idle: () => dispatcher.idle() };
+    return withLanes(input, this.feed, exit, rules);
+  }
+
   private async collect(): Promise<Run[]> {
     // A segment that ends in a shuffle has no output, so this runs it to its end.
     await this.chunks().next();
@@ -139,6 +148,8 @@ export class SegmentRun {
 
   private learnFrom(flight: Flight, { busyMs, cpuMs = busyMs, counts, fault }: TaskEnd): void {
     const { pace, size, input, weight } = flight.assignment;
+    // A lane's time is also that of its writer and its reader.
+    if (input.kind === 'lane') return;
     pace.observe(size, busyMs, flight.outputBytes);
     if (flight.onWorker || fault) return;
     const liveIn = input.kind === 'records';

@@ -41,6 +41,11 @@ export class Stations {
     return this.workers.length > 0 && !this.staysLocal;
   }
 
+  /** No task can go to a worker unless `move` is called again. */
+  get isLocal(): boolean {
+    return this.staysLocal || !this.moving;
+  }
+
   /** How many tasks may be started and not yet delivered. It bounds what waits to be put in order. */
   get window(): number {
     if (this.usesWorkers) return this.workers.length * Math.max(WORKER_QUEUE + 1, this.concurrency * 2);
