@@ -38,6 +38,7 @@ export interface Limits {
   /** Most records in a task. */
   batchSize: number;
   creditBytes: number;
+  threads: number;
 }
 
 export type PlacedChunk = Chunk & { file?: string };
@@ -48,6 +49,8 @@ const LARGEST_PIECE = 1024 * 1024;
 const LARGEST_RANGE = 16 * 1024 * 1024;
 /** Estimates of output are rough, so a task aims below its credit. */
 const CREDIT_USED = 0.75;
+/** A long task leaves each thread at least this many more. */
+const TASKS_LEFT = 6;
 
 function recordPace({ batchSize, creditBytes }: Limits): Pace {
   return new Pace(1, Math.min(batchSize, BATCH_RECORDS), creditBytes * CREDIT_USED);
@@ -97,10 +100,9 @@ type Cutting = Omit<CutContext, 'pieceBytes'>;
 export async function fromFiles(paths: Paths, format: ReadFormat, cutting: Cutting, limits: Limits): Promise<Input> {
   const files = await findFiles(paths);
   const known = files.every(({ size }) => size !== undefined);
-  return {
-    assignments: fromPieces((context) => cutFiles(files, format, context), cutting, limits),
-    totalBytes: known ? files.reduce((sum, { size }) => sum + size!, 0) : undefined,
-  };
+  const totalBytes = known ? files.reduce((sum, { size }) => sum + size!, 0) : undefined;
+  const cut = (context: CutContext) => cutFiles(files, format, context);
+  return { assignments: fromPieces(cut, cutting, limits, totalBytes), totalBytes };
 }
 
 export function fromBytes(feed: Feed, format: ReadFormat, cutting: Cutting, limits: Limits): Input {
@@ -116,6 +118,7 @@ async function* fromPieces(
   cut: (context: CutContext) => AsyncIterable<Piece>,
   cutting: Cutting,
   limits: Limits,
+  bytesLeft = 0,
 ): AsyncGenerator<Assignment> {
   const pace = new Pace(
     FIRST_PIECE_BYTES,
@@ -126,6 +129,7 @@ async function* fromPieces(
   const gauge = new Gauge();
   for await (const piece of cut({ ...cutting, pieceBytes: () => pace.size })) {
     const { body, file, firstLine, inputBytes } = piece;
+    pace.roomy = (bytesLeft -= inputBytes) / (limits.threads * TASKS_LEFT);
     if (body.kind !== 'parsed') {
       const size = body.kind === 'range' ? body.end - body.start : body.bytes.length;
       yield {

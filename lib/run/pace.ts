@@ -1,10 +1,14 @@
 /** Long enough that handing a task over costs little, short enough that threads finish together. */
 const TASK_MS = 20;
+/** Far from the end, finishing together is no concern. */
+const LONGEST_TASK_MS = 100;
 const GROWTH = 8;
 
 /** Sizes tasks, in records or bytes. It starts small, because a hundred records may be minutes of work. */
 export class Pace {
   size: number;
+  /** If it is known: a size that still leaves each thread several tasks. */
+  roomy = 0;
 
   constructor(
     private readonly least: number,
@@ -17,7 +21,9 @@ export class Pace {
 
   observe(units: number, busyMs: number, outputBytes: number): void {
     if (units === 0) return;
-    const fitting = units * Math.min(TASK_MS / busyMs, this.mostOutput / outputBytes);
+    const perMs = units / busyMs;
+    const timely = Math.max(perMs * TASK_MS, Math.min(perMs * LONGEST_TASK_MS, this.roomy));
+    const fitting = Math.min(timely, (units * this.mostOutput) / outputBytes);
     this.size = Math.floor(Math.min(this.most, Math.max(this.least, Math.min(this.size * GROWTH, fitting))));
   }
 }

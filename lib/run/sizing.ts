@@ -36,6 +36,7 @@ export class Sizing {
     const credit = (this.account.allowance * CREDIT_PART) / (Math.max(1, this.threads) * this.concurrency);
     const batchSize = Math.min(...units.map(({ settings }) => settings.batchSize ?? BATCH_RECORDS));
     this.limits = {
+      threads: Math.max(1, this.threads),
       batchSize: this.concurrency > 1 ? 1 : batchSize,
       creditBytes: Math.floor(Math.min(MOST_CREDIT, Math.max(LEAST_CREDIT, credit))),
     };

@@ -1,6 +1,7 @@
 // Where one segment runs. Under 'auto' it starts on the calling thread, and moves to workers once that pays.
 import { messageOf, SpillwayError } from '../errors.js';
 import type { Shipped } from '../functions/types.js';
+import { giveWay } from '../operators/port.js';
 import type { Summary, UnitSpec } from '../operators/task.js';
 import { onCallingThread, onWorkers } from '../plan/explain.js';
 import { hasCalls, insistsOnWorkers, ship } from '../plan/placement.js';
@@ -104,11 +105,14 @@ export class Stations {
         this.note = onCallingThread("other jobs hold the process's workers");
         return;
       }
+      this.moving = true;
+      // Starting threads and examining a first function each hold up the event loop, so it gets a turn between them.
+      await giveWay();
+      if (this.staysLocal || this.crew.dismissed) return;
       const shipped = units.map(ship);
       const obstacle = shipped.find((operation) => typeof operation === 'string');
       if (obstacle !== undefined) return this.stayLocal(obstacle);
 
-      this.moving = true;
       const workers = await WorkerStation.openAll(this.crew, threads, {
         units,
         shipped: shipped as Operation<Shipped>[],
