@@ -32,6 +32,11 @@ function askForBuiltIns(code) {
   });
 }
 
+/** One character past Latin-1, as esbuild leaves in a regular expression, makes V8 hold all the text in two bytes each. */
+function asAscii(code) {
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 export async function bundle(entryPoints, options) {
   const { outputFiles } = await build({
     ...options,
@@ -46,5 +51,6 @@ export async function bundle(entryPoints, options) {
     write: false,
   });
   mkdirSync('dist');
-  for (const { path, text } of outputFiles) writeFileSync(path, path.endsWith('.js') ? askForBuiltIns(text) : text);
+  for (const { path, text } of outputFiles)
+    writeFileSync(path, path.endsWith('.js') ? asAscii(askForBuiltIns(text)) : text);
 }

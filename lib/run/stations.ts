@@ -1,5 +1,6 @@
 // Where one segment runs. Under 'auto' it starts on the calling thread, and moves to workers once that pays.
 import { messageOf, SpillwayError } from '../errors.js';
+import { loadParsers } from '../functions/parsers.js';
 import type { Shipped } from '../functions/types.js';
 import { giveWay } from '../operators/port.js';
 import type { Summary, UnitSpec } from '../operators/task.js';
@@ -106,8 +107,9 @@ export class Stations {
         return;
       }
       this.moving = true;
-      // Starting threads and examining a first function each hold up the event loop, so it gets a turn between them.
+      // Starting threads, loading the parsers and examining a function each hold up the event loop for a while.
       await giveWay();
+      if (units.some(hasCalls) && loadParsers()) await giveWay();
       if (this.staysLocal || this.crew.dismissed) return;
       const shipped = units.map(ship);
       const obstacle = shipped.find((operation) => typeof operation === 'string');

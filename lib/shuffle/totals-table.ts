@@ -14,8 +14,8 @@ const OVERFLOW = MOST_STAGED_BYTES + 16;
 const BUCKETS = OVERFLOW + MOST_STAGED_BYTES * GROWTH;
 const BUCKET = 8;
 const FIRST_BUCKET_BYTES = 1024 * BUCKET;
-/** Past five eighths full, probing slows sharply. */
-const BUCKET_BYTES_PER_KEY = BUCKET * 1.6;
+/** Past about five eighths full, probing slows sharply. */
+const BUCKET_BYTES_PER_KEY = 13;
 
 /** How many aggregators a value has, and a bit for each that is a mean. */
 export interface TotalsLayout {

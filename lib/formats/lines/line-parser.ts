@@ -91,14 +91,16 @@ export class LineParser implements PieceParser {
   }
 
   private giveRecords(text: PieceText, sink: ParseSink, limit: number): void {
-    for (let given = 0; given < limit; given++) {
-      if (this.runPosition >= this.run.length) {
-        if (this.position >= text.end) return;
-        if (!this.decodeRun(text)) {
-          this.giveOneLine(text, sink);
-          continue;
-        }
-      }
+    for (const last = this.lineCount + limit; this.lineCount < last;) {
+      if (this.runPosition < this.run.length) this.giveRun(sink, last);
+      else if (this.position >= text.end) return;
+      else if (!this.decodeRun(text)) this.giveOneLine(text, sink);
+    }
+  }
+
+  /** The hot loop is apart, so that a rare line does not make V8 compile it again. */
+  private giveRun(sink: ParseSink, last: number): void {
+    while (this.lineCount < last && this.runPosition < this.run.length) {
       this.syntax.take(this.nextInRun(), sink, this.lineCount++);
     }
   }
