@@ -1,8 +1,9 @@
 // The shuffle between tasks. A task sends its entries as one sorted series of blocks. Spark moves whole blocks, each to
 // every range that it touches, and the task of a range merges what it gets and passes over the rest.
+import { sharedLength } from '../lib/codec/byte-ranges.js';
 import { ByteWriter, free, viewOf } from '../lib/codec/bytes.js';
 import type { Grant } from '../lib/memory/grant.js';
-import { endOf, HEADER, keyEndOf, SEQUENCE, sharedLength } from '../lib/shuffle/entry.js';
+import { endOf, HEADER, keyEndOf, SEQUENCE } from '../lib/shuffle/entry.js';
 import { MergeCursor } from '../lib/shuffle/merge-cursor.js';
 import { RangeSplitter } from '../lib/shuffle/range-splitter.js';
 import { BLOCK_HEADER, type Bound, lengthOf, type MergeRange, type Run } from '../lib/shuffle/run.js';

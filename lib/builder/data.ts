@@ -1,6 +1,7 @@
 // What the builder and the MapReduce class take as data.
 import { Readable } from 'node:stream';
 import { SpillwayError } from '../errors.js';
+import { isIterable } from '../operators/spread.js';
 
 export type Items<Item = unknown> = Iterable<Item> | AsyncIterable<Item>;
 
@@ -18,7 +19,7 @@ export function isMap(value: unknown): value is ReadonlyMap<unknown, unknown> {
 /** Nothing is read until the result is iterated. */
 export function valuesOf(data: object): Items {
   if (isMap(data)) return { [Symbol.iterator]: () => data.values() };
-  if (Symbol.iterator in data || Symbol.asyncIterator in data) return data as Items;
+  if (isIterable(data)) return data;
   return {
     *[Symbol.iterator]() {
       for (const name of Object.keys(data)) yield Reflect.get(data, name);

@@ -44,3 +44,18 @@ export function compareBytes(
   }
   return aEnd - aStart - (bEnd - bStart);
 }
+
+/** How many bytes, up to `most`, are the same from `a` and from `b` on. */
+export function sharedLength(aView: DataView, a: number, bView: DataView, b: number, most: number): number {
+  let length = 0;
+  while (length + 4 <= most && aView.getInt32(a + length) === bView.getInt32(b + length)) length += 4;
+  while (length < most && aView.getUint8(a + length) === bView.getUint8(b + length)) length++;
+  return length;
+}
+
+export function sameBytes(aView: DataView, a: number, bView: DataView, b: number, length: number): boolean {
+  if (length < 4) return sharedLength(aView, a, bView, b, length) === length;
+  const last = length - 4;
+  for (let at = 0; at < last; at += 4) if (aView.getInt32(a + at, true) !== bView.getInt32(b + at, true)) return false;
+  return aView.getInt32(a + last, true) === bView.getInt32(b + last, true);
+}

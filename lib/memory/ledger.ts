@@ -34,6 +34,11 @@ function budgetFor(limit: number | undefined): Budget {
   return (processBudget ??= { limit: Math.min(DEFAULT_LIMIT, Math.floor(container / 4)), counters: counters() });
 }
 
+/** What a stage that sets this `memory`, or none, may use. */
+export function limitFor(memory: number | undefined): number {
+  return budgetFor(memory).limit;
+}
+
 export interface AccountHandle {
   budget: Budget;
   own: BigInt64Array;

@@ -95,10 +95,12 @@ export class FoldCollector extends Collector {
 
   /** A bad key is `group`'s fault, at a record. A bad value is `reduce`'s, at a key, as when the two are apart. */
   private foldGrouped(key: unknown, value: unknown): void {
-    const original = this.writeKey(key);
+    const known = this.buffer.recall(key);
+    const original = known === undefined ? this.writeKey(key) : undefined;
     try {
       this.folds.read(value);
-      this.buffer.add(original, key);
+      if (known === undefined) this.buffer.add(original, key);
+      else this.buffer.addTo(known);
     } catch (error) {
       this.tally.skip(error, value, [key]);
     }

@@ -23,7 +23,7 @@ export interface BoundFold {
 
 type OwnAggregator = Aggregator<unknown, unknown, unknown>;
 
-export function isAggregator(value: unknown): value is OwnAggregator {
+function isLoadedAggregator(value: unknown): value is OwnAggregator {
   if (typeof value !== 'object' || value === null) return false;
   return ['init', 'add', 'merge'].every(
     (name) => name in value && (value as Record<string, unknown>)[name] !== undefined,
@@ -73,7 +73,7 @@ function ownAggregator(folding: Exclude<Folding<unknown>, { kind: 'builtIn' }>):
     };
   }
   const { call: exported } = folding.exported;
-  if (isAggregator(exported)) return exported;
+  if (isLoadedAggregator(exported)) return exported;
   const message = `The export given by fromModule must be an aggregator with init, add and merge, not ${preview(exported)}`;
   throw new SpillwayError('SPILLWAY_MODULE_FAILED', message);
 }

@@ -22,7 +22,7 @@ export interface Codec {
   decode(stored: unknown): unknown;
 }
 
-export function codecOf({ codec }: ShuffleOperation<unknown>, context: unknown): Codec | undefined {
+export function bindCodec({ codec }: ShuffleOperation<unknown>, context: unknown): Codec | undefined {
   if (!codec) return undefined;
   const encode = functionOf(codec.encode);
   const decode = functionOf(codec.decode);

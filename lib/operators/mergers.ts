@@ -1,5 +1,5 @@
 import { setField } from '../codec/field.js';
-import { Account } from '../memory/ledger.js';
+import { limitFor } from '../memory/ledger.js';
 import type { Call, ShuffleOperation } from '../plan/steps.js';
 import { BucketHandler } from './emitter-style.js';
 import { FoldHandler, type FoldOutput } from './fold-handler.js';
@@ -51,13 +51,6 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
       return groupMerger(shape, options, (...base) => new FoldHandler(output, ...base));
     }
   }
-}
-
-/** What a stage that sets this `memory`, or none, may use. */
-function limitFor(memory: number | undefined): number {
-  const account = Account.open(memory);
-  account.close();
-  return account.limit;
 }
 
 export function converting(half: Call<unknown> | undefined, context: unknown): (value: unknown) => unknown {

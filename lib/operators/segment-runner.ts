@@ -11,7 +11,7 @@ import type { Collector } from './collector.js';
 import { createCollector } from './collectors.js';
 import { EmittingMapper, numberer } from './emitter-style.js';
 import { FieldWatch } from './field-watch.js';
-import { codecOf, functionOf } from './functions.js';
+import { bindCodec, functionOf } from './functions.js';
 import { pushParsed, pushRecords, SourceGate, unpack } from './inputs.js';
 import type { Merger } from './merger.js';
 import { converting, createMerger } from './mergers.js';
@@ -81,7 +81,7 @@ export class SegmentRunner {
     if (role === 'transform') this.links[at] = linkFor(operation as TransformOperation<unknown>, context, watch);
     if (!isShuffle(operation)) return;
 
-    const codec = codecOf(operation, context);
+    const codec = bindCodec(operation, context);
     if (role === 'merge') {
       const shuffle = mergesFrom!;
       this.merger = createMerger(operation, { shuffle, account: new Account(shuffle.account), context, watch, codec });

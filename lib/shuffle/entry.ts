@@ -54,18 +54,3 @@ export function wordAt(view: DataView, at: number, end: number): number {
   for (let shift = 24; at < end; at++, shift -= 8) word |= view.getUint8(at) << shift;
   return word >>> 0;
 }
-
-/** How many bytes, up to `most`, are the same from `a` and from `b` on. */
-export function sharedLength(aView: DataView, a: number, bView: DataView, b: number, most: number): number {
-  let length = 0;
-  while (length + 4 <= most && aView.getInt32(a + length) === bView.getInt32(b + length)) length += 4;
-  while (length < most && aView.getUint8(a + length) === bView.getUint8(b + length)) length++;
-  return length;
-}
-
-export function sameBytes(aView: DataView, a: number, bView: DataView, b: number, length: number): boolean {
-  if (length < 4) return sharedLength(aView, a, bView, b, length) === length;
-  const last = length - 4;
-  for (let at = 0; at < last; at += 4) if (aView.getInt32(a + at, true) !== bView.getInt32(b + at, true)) return false;
-  return aView.getInt32(a + last, true) === bView.getInt32(b + last, true);
-}

@@ -1,7 +1,8 @@
+import { sameBytes } from '../codec/byte-ranges.js';
 import { ByteReader, ByteWriter } from '../codec/bytes.js';
 import { readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
-import { type Entry, type EntryCursor, ORIGINAL_KEY, sameBytes } from './entry.js';
+import { type Entry, type EntryCursor, ORIGINAL_KEY } from './entry.js';
 
 /** Reads merged entries a key at a time, and each key's values one at a time. */
 export class GroupReader {

@@ -1,7 +1,8 @@
+import { sameBytes } from '../codec/byte-ranges.js';
 import { type ByteSource, ByteWriter, free } from '../codec/bytes.js';
 import { hashKey } from '../codec/key.js';
 import { writeValue } from '../codec/value.js';
-import { ORIGINAL_KEY, sameBytes } from './entry.js';
+import { ORIGINAL_KEY } from './entry.js';
 import type { SortBuffer } from './sort-buffer.js';
 
 // Each key is stored as three numbers, its bytes, and its original if it needs one.

@@ -1,6 +1,7 @@
+import { sharedLength } from '../codec/byte-ranges.js';
 import { allocate, viewOf } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
-import { type Entry, sharedLength } from './entry.js';
+import type { Entry } from './entry.js';
 import { MergeCursor } from './merge-cursor.js';
 import { type Bound, type Extent, lengthOf, type MergeRange, type Run } from './run.js';
 import { RunCursor } from './run-cursor.js';

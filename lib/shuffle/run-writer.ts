@@ -1,5 +1,6 @@
+import { sharedLength } from '../codec/byte-ranges.js';
 import { allocate, type ByteSource, ByteWriter } from '../codec/bytes.js';
-import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE, sharedLength } from './entry.js';
+import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE } from './entry.js';
 import { BLOCK_HEADER, checksum, type Run } from './run.js';
 import type { SpillFile } from './spill-file.js';
 

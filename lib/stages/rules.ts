@@ -1,6 +1,7 @@
 // What each option accepts.
 import { isModuleRef } from '../functions/module-ref.js';
 import type { Callable } from '../functions/types.js';
+import { isIterable } from '../operators/spread.js';
 import { anything, boolean, oneOf, rule, type Rules, size, text, wholeNumber } from '../options.js';
 import type { CallOptions, ShuffleOptions, StageOptions } from './types.js';
 
@@ -32,7 +33,7 @@ export const location = rule('a path or a URL', (value) => text.accepts(value) |
 
 export const iterable = rule(
   'a stream or an iterable of records',
-  (value) => typeof value === 'object' && value !== null && (Symbol.iterator in value || Symbol.asyncIterator in value),
+  (value) => typeof value === 'object' && value !== null && isIterable(value),
 );
 
 export const stageRules: Rules<StageOptions> = {

@@ -4,6 +4,7 @@
 // Neighbouring records mostly differ only in their values. So a full walk of one record leaves a template: the places
 // of the text between its values, which is all its keys, braces and spacing. The next record is compared with that
 // text eight bytes at a time, and only its values are scanned. Whatever the walk proved about the keys holds for it too.
+import { parseDecimal } from '../../aggregators/decimal.js';
 import { MISSING, NUMBER, TEXT, VALUE } from '../../kernels/codes.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import { kernelsFor, WORKSPACE_BYTES } from '../piece-text.js';
@@ -13,7 +14,7 @@ import { Ascii } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
 import { buildFieldTree, type FieldNode, type FieldTree, NO_FIELD } from './field-tree.js';
 import { parseJsonText } from './parse.js';
-import { EXACT_DIGITS, type JsonRules, JsonValidator } from './validator.js';
+import { type JsonRules, JsonValidator } from './validator.js';
 
 /** The record is invalid or unusual, and is left to the general path. */
 const GIVE_UP = -1;
@@ -24,7 +25,6 @@ const ONLY_NULL = -2;
 /** A step of the template is four numbers: the start and length of the text before a value, its field and its depth. */
 const STEP = 4;
 const HALF_WORKSPACE = WORKSPACE_BYTES / 2;
-const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 export function createObjectScanner(
   bytes: Buffer,
@@ -216,43 +216,23 @@ export class ObjectScanner {
   /** The validator has just accepted the value. */
   private setField(field: number, start: number, end: number): void {
     const { row } = this;
-    const first = this.bytes[start];
-    if (first === Ascii.Quote && !this.validator.escaped) {
+    if (this.bytes[start] === Ascii.Quote && !this.validator.escaped) {
       row.kinds[field] = TEXT;
       row.starts[field] = start + 1;
       row.ends[field] = end - 1;
-    } else if (first === Ascii.Quote || first > Ascii.Nine || !this.setShortNumber(field, start, end)) {
-      this.setParsed(field, start, end);
+      return;
     }
-  }
-
-  /** Both the digits and the power of ten are exact in a double, so one division rounds as JSON.parse does. */
-  private setShortNumber(field: number, start: number, end: number): boolean {
-    if (end - start > EXACT_DIGITS) return false;
-    const { bytes, row } = this;
-    const negative = bytes[start] === Ascii.Minus;
-    let digits = 0;
-    let decimals = 0;
-    for (let at = negative ? start + 1 : start; at < end; at++) {
-      const byte = bytes[at];
-      if (byte > Ascii.Nine) return false;
-      if (byte === Ascii.Dot) decimals = end - at - 1;
-      else digits = digits * 10 + (byte - Ascii.Zero);
-    }
-    const size = digits / POWERS_OF_TEN[decimals];
-    row.kinds[field] = NUMBER;
-    row.numbers[field] = negative ? -size : size;
-    return true;
-  }
-
-  private setParsed(field: number, start: number, end: number): void {
-    const { row } = this;
-    const first = this.bytes[start];
-    const value =
-      first === Ascii.LowerN ? null : first === Ascii.LowerT || (first !== Ascii.LowerF && this.parse(start, end));
+    const short = parseDecimal(row, start, end);
+    const value = Number.isNaN(short) ? this.valueAt(start, end) : short;
     row.kinds[field] = typeof value === 'number' ? NUMBER : VALUE;
     if (typeof value === 'number') row.numbers[field] = value;
     else row.values[field] = value;
+  }
+
+  private valueAt(start: number, end: number): unknown {
+    const first = this.bytes[start];
+    if (first === Ascii.LowerN) return null;
+    return first === Ascii.LowerT || (first !== Ascii.LowerF && this.parse(start, end));
   }
 
   private copyRepeats(): void {
