@@ -10,15 +10,13 @@ export class Outlet implements Reader {
   private pushing = false;
   /** The listener of the stream's one pipe, while it has no other. */
   private toPipe: ((item: unknown) => void) | undefined;
+  private watching = false;
   private settle: { resolve(): void; reject(error: unknown): void } | undefined;
 
   constructor(
     private readonly stream: Readable,
     private readonly onStall: () => void,
-  ) {
-    const forget = () => (this.toPipe = undefined);
-    stream.on('removeListener', forget).on('newListener', forget);
-  }
+  ) {}
 
   /** Output waits for a reader. */
   get stalled(): boolean {
@@ -26,8 +24,8 @@ export class Outlet implements Reader {
   }
 
   deliver(items: unknown[]): Wait {
-    this.items = items;
     this.findPipe();
+    this.items = items;
     this.next = 0;
     if (this.push()) return undefined;
     const delivered = new Promise<void>((resolve, reject) => (this.settle = { resolve, reject }));
@@ -57,8 +55,14 @@ export class Outlet implements Reader {
     return true;
   }
 
+  /** `emit` costs more than a cheap function does, so a lone pipe's listener is called without it. */
   private findPipe(): void {
     const { stream } = this;
+    if (!this.watching) {
+      const forget = () => (this.toPipe = undefined);
+      stream.on('removeListener', forget).on('newListener', forget);
+      this.watching = true;
+    }
     const listeners = stream.rawListeners('data') as ((item: unknown) => void)[];
     const isPlain = listeners.length === 1 && listeners[0].name === 'ondata' && stream.emit === Readable.prototype.emit;
     this.toPipe = isPlain ? listeners[0] : undefined;

@@ -37,10 +37,8 @@ export class FoldCollector extends Collector {
     if (!this.keys.fields || shape !== 'records' || folds.bound.some(({ reads }) => reads === 'record')) return;
 
     const named = folds.bound.map(({ reads }) => (typeof reads === 'object' ? reads.field : undefined));
-    const others = new Set(
-      named.filter((field) => field !== undefined).filter((field) => !this.keys.fields!.includes(field)),
-    );
-    const fields = [...this.keys.fields, ...others];
+    const fields = [...this.keys.fields];
+    for (const field of named) if (field !== undefined && !fields.includes(field)) fields.push(field);
     this.rowFields = named.map((field) => (field === undefined ? -1 : fields.indexOf(field)));
     this.projection = { fields, keepsRecord: false };
     if (!totals || key.parts.some(({ descending }) => descending)) return;

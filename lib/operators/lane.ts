@@ -51,7 +51,7 @@ export class Lane {
     if (this.failure) throw this.failure.error;
   }
 
-  /** Returns false if the record has to go into a batch. The caller must then close the lane. */
+  /** Returns false if the record has to go into a batch. The caller must then close the lane, or it would be overtaken. */
   take(record: unknown): boolean {
     if (this.state !== OPEN) return false;
     this.state = BUSY;

@@ -4,10 +4,10 @@ import { plan } from '../plan/plan.js';
 import type { Step } from '../plan/steps.js';
 import { unlessAborted } from './bell.js';
 import type { Feed } from './feed.js';
+import type { LaneExit } from './lanes.js';
 import type { Monitor } from './monitor.js';
 import { type Output, outputOf, type Reader } from './outputs.js';
 import { isError, placeError } from './place-error.js';
-import type { LaneExit } from './lanes.js';
 import { Scope } from './scope.js';
 import { SegmentRun } from './segment-run.js';
 
@@ -83,6 +83,7 @@ export class Job {
     }
   }
 
+  /** What the reader throws ends the job as it does in a batch, and is no fault of the record's. */
   private laneExit(): LaneExit {
     let { reader } = this;
     const pass = (record: unknown) => {

@@ -83,7 +83,7 @@ export class RunStore {
   /** Takes about `length` bytes of entries that were sorted elsewhere. */
   addSorted(length: number, write: (writer: RunWriter) => void): void {
     this.addRun(0, length, false, write);
-    this.mergeFullLevels();
+    this.tidyRuns();
   }
 
   /** The runs' memory stays reserved, and their files open until `close`. */
@@ -129,6 +129,10 @@ export class RunStore {
     const outgrown = this.grant.isOutgrownBy(buffer.size);
     this.addRun(0, buffer.length, toDisk, (writer) => buffer.writeRun(writer));
     if (outgrown) this.releaseBuffer();
+    this.tidyRuns();
+  }
+
+  private tidyRuns(): void {
     const { spilledBytes, allowance } = this.options.account;
     if (this.holdsRuns && spilledBytes > allowance * EVICTING_SPILL) this.evict();
     this.mergeFullLevels();

@@ -12,7 +12,7 @@ const ALSE_WORD = 0x65736c61;
 const NULL_WORD = 0x6c6c756e;
 
 /** A decimal of this many digits comes back from a double unchanged. */
-export const EXACT_DIGITS = 15;
+const EXACT_DIGITS = 15;
 /** Keys are compared pairwise, so an object with more is left to the general path. */
 const MOST_KEYS = 512;
 /** The control characters that have no short escape. */
