@@ -109,25 +109,27 @@ describe('totals', () => {
     });
   }
 
-  it('name the line of a bad record that follows many good ones', async () => {
-    const good = range(30000, (n) => n);
-    const files = [
-      [readJsonl, pathOf('late.jsonl', `${good.map((n) => `{"k":"a","n":${n}}\r\n`).join('')}{"k":"a","n":"x"}`)],
-      [
-        readCsv,
-        pathOf(
-          'late.csv',
-          `k,n\r\n${good
-            .slice(1)
-            .map((n) => `a,${n}\r\n`)
-            .join('')}a,x`,
-        ),
-      ],
-    ];
-    for (const [read, path] of files) {
-      const error = await failureOf(read(path), reduce(agg.sum('n'), { by: 'k' }));
-      expect(error).to.include({ code: 'SPILLWAY_NOT_A_NUMBER', line: 30001 });
-    }
+  const lines = (make) => `${range(30000, make).join('\r\n')}\r\n`;
+  const GOOD = { jsonl: lines((n) => `{"k":"a","n":${n}}`), csv: lines((n) => (n === 0 ? 'k;n' : `a;${n}`)) };
+  const afterGood = (format, rest, options) =>
+    ({ jsonl: readJsonl, csv: readCsv })[format](pathOf(`late.${format}`, GOOD[format] + rest), options);
+
+  for (const [fault, code, format, rest, options] of [
+    ['text for a number', 'SPILLWAY_NOT_A_NUMBER', 'jsonl', '{"k":"a","n":"x"}'],
+    ['text for a number', 'SPILLWAY_NOT_A_NUMBER', 'csv', 'a;x'],
+    ['a long record', 'SPILLWAY_RECORD_TOO_BIG', 'jsonl', `{"k":"${'a'.repeat(200)}","n":1}\n`, { maxRecordSize: 99 }],
+    ['a long record', 'SPILLWAY_RECORD_TOO_BIG', 'csv', `${'a'.repeat(200)};1\n`, { maxRecordSize: 99 }],
+    ['a point that may mark thousands', 'SPILLWAY_AMBIGUOUS_INPUT', 'csv', 'a;1.250\n', { types: { n: 'number' } }],
+  ]) {
+    it(`fail at the line of ${fault} after many good rows of ${format}`, async () => {
+      const error = await failureOf(afterGood(format, rest, options), reduce(agg.sum('n'), { by: 'k' }));
+      expect(error).to.include({ code, line: 30001 });
+    });
+  }
+
+  it('leave out blank CSV rows', async () => {
+    const counts = await run(afterGood('csv', ';\n ; \nb;1\n'), reduce(agg.count(), { by: 'k' }));
+    expect(Object.fromEntries(counts)).to.deep.equal({ a: 29999, b: 1 });
   });
 
   it('are written as JSON.stringify writes them, whatever their digits', async function () {
@@ -150,7 +152,8 @@ describe('totals', () => {
   });
 
   it('keep the first of equal keys, such as 1 and 1n, on either side of a change of path', async () => {
-    const pairs = [...range(3000, (n) => [n, 1]), ...range(6000, (n) => [BigInt(n), 1]), ...range(6000, (n) => [n, 1])];
+    const keys = [...range(3000), ...range(6000).flatMap((n) => [BigInt(n), n])];
+    const pairs = keys.map((key) => [key, 1]);
     const sums = await run(pairs, reduce(agg.sum(), { workers: 0 }));
     expect(sums).to.deep.equal(range(6000, (n) => (n < 3000 ? [n, 3] : [BigInt(n), 2])));
   });
