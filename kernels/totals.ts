@@ -33,8 +33,11 @@ function mix(hash: u64, word: u64): u64 {
 
 function hashOf(key: usize, length: usize): u32 {
   let hash: u64 = length;
-  for (; length >= 8; key += 8, length -= 8) hash = mix(hash, load<u64>(key));
-  return <u32>mix(mix(hash, load<u64>(key) & (((<u64>1) << (<u64>length * 8)) - 1)), 0);
+  for (; length > 16; key += 16, length -= 16) hash = mix(mix(hash, load<u64>(key)), load<u64>(key, 8));
+  // Most keys are short, and a branch on their length could not be predicted.
+  const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const last = v128.and(v128.load(key), i8x16.lt_s(places, i8x16.splat(<i8>length)));
+  return <u32>mix(mix(mix(hash, i64x2.extract_lane(last, 0)), i64x2.extract_lane(last, 1)), 0);
 }
 
 /**

@@ -1,13 +1,14 @@
 import { parseDecimal } from '../aggregators/decimal.js';
 import type { ScannedRow } from '../formats/scanned-row.js';
 import type { StagedRows } from '../formats/types.js';
-import { TEXT } from '../kernels/codes.js';
+import { MEAN, SUM, TEXT } from '../kernels/codes.js';
 import type { KeySpec } from '../plan/steps.js';
 import { Collector, type CollectorOptions } from './collector.js';
 import type { FoldSet } from './folding.js';
 import { asGroup, isPair, type Shape } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import { StateBuffer } from './state-buffer.js';
+import type { Wait } from './task.js';
 import { TotalsBuffer } from './totals-buffer.js';
 
 /** Every record has the same key: the empty list. */
@@ -19,6 +20,8 @@ export class FoldCollector extends Collector {
   private readonly keys: KeyReader;
   /** For each fold, its field in the projection, or -1. */
   private readonly rowFields: number[] = [];
+  /** Set if records may be pairs whose values are added up as they are. */
+  private readonly pairTotals: TotalsBuffer | undefined;
   private triedStoring = false;
 
   constructor(
@@ -33,6 +36,9 @@ export class FoldCollector extends Collector {
     const totals =
       folds.totals && !this.store.countsRecords ? new TotalsBuffer(this.store, folds, folds.totals) : undefined;
     this.combiner = this.buffer = totals ?? new StateBuffer(this.store, folds);
+    const [{ fold, select }] = folds.bound;
+    const addsValues = (fold.total === SUM || fold.total === MEAN) && select === undefined;
+    this.pairTotals = shape !== 'records' && addsValues ? totals : undefined;
     this.keys = new KeyReader(key, options.context, options.watch);
     if (!this.keys.fields || shape !== 'records' || folds.bound.some(({ reads }) => reads === 'record')) return;
 
@@ -49,6 +55,17 @@ export class FoldCollector extends Collector {
       takesStaged: () => options.watch.satisfied && totals.takesStaged(),
       staged: (rows) => this.takeStaged(rows, totals),
     };
+  }
+
+  override push(record: unknown): Wait {
+    const { pairTotals } = this;
+    if (pairTotals === undefined || !isPair(record)) return super.push(record);
+    const key = record[0];
+    const value = record[1];
+    const isPlain = typeof key === 'string' && typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+    if (!isPlain || !pairTotals.addPair(key, value)) return super.push(record);
+    this.tally.in++;
+    return pairTotals.grew && this.makeRoom() ? this.tally.work.port.ready() : undefined;
   }
 
   protected take(record: unknown): void {

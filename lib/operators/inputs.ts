@@ -75,8 +75,10 @@ class BatchSink implements ParseSink {
   constructor(protected readonly tally: Tally) {}
 
   record(value: unknown, line: number): void {
-    this.records.push(value);
-    this.lines.push(line);
+    const { records, lines } = this;
+    // With `push`, each new array's change from numbers to objects would undo V8's compiled code.
+    records[records.length] = value;
+    lines[lines.length] = line;
   }
 
   row(row: ScannedRow, line: number): void {

@@ -1,7 +1,7 @@
 import { clearImmediate, setImmediate } from 'node:timers';
 import { allocate, ByteWriter } from '../codec/bytes.js';
 import { writeValue } from '../codec/value.js';
-import { BATCH_BYTES, BATCH_RECORDS, Gauge } from '../memory/gauge.js';
+import { BATCH_BYTES, Gauge } from '../memory/gauge.js';
 import type { LaneEnds } from './lane.js';
 import { Halt, type Tally } from './tally.js';
 import type { Chunk, Consumer, SegmentSpec, Wait } from './task.js';
@@ -59,6 +59,8 @@ abstract class RecordTarget extends Target {
   }
 }
 
+const PASSES_BETWEEN_CHECKS = 128;
+
 /** For records that stay on the calling thread. */
 export class LiveTarget extends RecordTarget {
   private readonly gauge = new Gauge();
@@ -78,7 +80,7 @@ export class LiveTarget extends RecordTarget {
     const { pass } = this;
     if (pass === undefined || !pass(record)) return this.gather(record);
     // One record may give output for ever.
-    return ++this.passed % BATCH_RECORDS === 0 ? this.tally.work.port.ready() : undefined;
+    return ++this.passed % PASSES_BETWEEN_CHECKS === 0 ? this.tally.work.port.ready() : undefined;
   }
 
   private gather(record: unknown): Wait {

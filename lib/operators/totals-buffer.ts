@@ -1,4 +1,5 @@
 import { ByteReader, type ByteWriter } from '../codec/bytes.js';
+import { writeStringKey } from '../codec/text-key.js';
 import { readValue } from '../codec/value.js';
 import type { StagedRows } from '../formats/types.js';
 import { STAGED_HEADER } from '../kernels/codes.js';
@@ -72,6 +73,15 @@ export class TotalsBuffer extends StateBuffer {
     return super.intern(original, this.stagedBytes + this.rowHeader);
   }
 
+  /** For a single aggregator, the commonest case in one step. Returns false if the pair must go the general way. */
+  addPair(text: string, amount: number): boolean {
+    if (!this.staging) return false;
+    const key = this.beginKey();
+    writeStringKey(key, text);
+    key.view.setFloat64(this.stagedBytes + STAGED_HEADER, amount, true);
+    return this.endRow();
+  }
+
   takesStaged(): boolean {
     if (!this.retired) this.retired = (this.totals ??= TotalsTable.open(this.layout)) === undefined;
     return !this.retired;
@@ -97,16 +107,22 @@ export class TotalsBuffer extends StateBuffer {
     this.stagedBytes = this.stagedCount = 0;
   }
 
-  /** Returns false if the key is very long, or a fold has read something other than a number. */
+  /** Returns false if a fold has read something other than a number, or as `endRow` does. */
   private stage(): boolean {
     const { key, stagedBytes: row } = this;
     const { reads } = this.folds;
-    if (key.length > MOST_STAGED_BYTES) return false;
     for (let at = 0; at < reads.length; at++) {
       const amount = reads[at] ?? NaN;
       if (typeof amount !== 'number') return false;
       key.view.setFloat64(row + STAGED_HEADER + at * 8, amount, true);
     }
+    return this.endRow();
+  }
+
+  /** Returns false if the key is too long to stage. */
+  private endRow(): boolean {
+    const { key, stagedBytes: row } = this;
+    if (key.length > MOST_STAGED_BYTES) return false;
     key.view.setUint32(row, key.length - row - this.rowHeader, true);
     this.staged(1);
     return true;

@@ -5,7 +5,7 @@ import type { LiveRecords } from '../operators/task.js';
 import { Bell } from './bell.js';
 
 /** After a lane that carried many records, a batch is only there to measure what they cost. */
-const SAMPLE = { after: 1024, records: 128 };
+const SAMPLE = { after: 256, records: 128 };
 
 /** Gathers what arrives one at a time into batches. A batch that is not full goes out when the event loop next turns. */
 export class Feed {

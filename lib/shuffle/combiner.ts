@@ -16,7 +16,7 @@ export abstract class Combiner {
   protected readonly table = new KeyTable();
   protected readonly key = new ByteWriter();
   /** Set by whatever may raise `size`. Most records do not. */
-  protected grew = false;
+  grew = false;
   protected sequence = -1;
   /** The first of the tasks, one right after another, that brought what it holds. */
   protected spanStart = 0;

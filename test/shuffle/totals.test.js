@@ -158,6 +158,17 @@ describe('totals', () => {
     expect(sums).to.deep.equal(range(6000, (n) => (n < 3000 ? [n, 3] : [BigInt(n), 2])));
   });
 
+  it('of pairs equal those of the same records by field', async () => {
+    const random = new Random(1);
+    const odd = [null, '7', NaN, Infinity, -0, 2 ** 52, 2 ** 60, 3n];
+    const key = () => random.pick([...ODD_TEXTS, '\0', '\ud83d']) + random.below(300);
+    const pairs = range(20000, () => [key(), random.oneIn(20) ? random.pick(odd) : random.below(99)]);
+    for (const name of ['sum', 'mean']) {
+      const general = await run(pairs, aggregate({ result: agg[name](1), last: agg.last(1) }, { by: 0 }));
+      expect(await run(pairs, reduce(agg[name]()))).to.deep.equal(general.map((row) => [row[0], row.result]));
+    }
+  });
+
   it('of keys longer than a batch are right', async () => {
     const pairs = range(3000, (n) => [n % 500 === 499 ? 'k'.repeat(70000) : `k${n}`, 1]);
     const sums = new Map(await run(pairs, reduce(agg.sum(), { workers: 0 })));
