@@ -1,7 +1,9 @@
 import { clearImmediate, setImmediate } from 'node:timers';
-import { now, SLICE_MS } from './port.js';
+import { now } from './port.js';
 import type { Consumer, Wait } from './task.js';
 
+/** A lane holds up the event loop, but changing lanes takes most of a millisecond. */
+const LONGEST_MS = 25;
 /** The clock costs more than a cheap record does. */
 const RECORDS_BETWEEN_LOOKS = 128;
 
@@ -43,7 +45,7 @@ export class Lane {
     const turn = setImmediate(() => this.close());
     this.next = next;
     if (this.state === WAITING) this.state = OPEN;
-    this.deadline = now() + SLICE_MS;
+    this.deadline = now() + LONGEST_MS;
     this.ends.opened();
     if (this.state !== CLOSED) await new Promise<void>((resolve) => (this.wake = resolve));
     clearImmediate(turn);

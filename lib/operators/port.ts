@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers';
 import type { TaskEvent, Wait } from './task.js';
 
 /** Work gives way this often, so that timers, signals and an application's other requests get their turn. */
-export const SLICE_MS = 10;
+const SLICE_MS = 10;
 let sliceStart = 0;
 
 export function now(): number {
