@@ -93,6 +93,12 @@ export class TotalsBuffer extends StateBuffer {
     this.staged(rows.count);
   }
 
+  /** Staged rows are added here, where a failure ends the job. As one record's, it could be skipped, and lose them all. */
+  override makeRoom(): boolean {
+    if (this.stagedBytes >= BATCH_BYTES) this.addStagedRows();
+    return super.makeRoom();
+  }
+
   override drain(): void {
     this.addStagedRows();
     this.totals?.drainInto(this.store);
@@ -131,7 +137,7 @@ export class TotalsBuffer extends StateBuffer {
   private staged(count: number): void {
     this.stagedCount += count;
     this.stagedBytes = this.key.length;
-    if (this.stagedBytes >= BATCH_BYTES) this.addStagedRows();
+    if (this.stagedBytes >= BATCH_BYTES) this.grew = true;
   }
 
   private addStagedRows(): void {

@@ -1,5 +1,6 @@
 // Sums, counts and means go from text to text in kernels. An aggregator that they do not know sends the same job the
 // general way, and a PassThrough on each side keeps the reader and the writer out of it.
+import assert from 'node:assert';
 import fs from 'node:fs';
 import { expect } from 'chai';
 import { agg, aggregate, map, readCsv, readJsonl, reduce, toJsonl } from 'spillway';
@@ -167,6 +168,20 @@ describe('totals', () => {
       const general = await run(pairs, aggregate({ result: agg[name](1), last: agg.last(1) }, { by: 0 }));
       expect(await run(pairs, reduce(agg[name]()))).to.deep.equal(general.map((row) => [row[0], row.result]));
     }
+  });
+
+  it('end the job if their table cannot grow, even where bad records are skipped', async () => {
+    const { grow } = WebAssembly.Memory.prototype;
+    const refusal = new RangeError('No more memory');
+    function* records() {
+      for (let n = 0; n < 200_000; n++) {
+        if (n === 20_000) WebAssembly.Memory.prototype.grow = () => assert.fail(refusal);
+        yield { k: `${n}`.padStart(200) };
+      }
+    }
+    const stage = reduce(agg.count(), { by: 'k', onError: 'skip', workers: 0 });
+    const error = await failureOf(records(), stage).finally(() => (WebAssembly.Memory.prototype.grow = grow));
+    expect([error, stage.stats.skipped]).to.deep.equal([refusal, 0]);
   });
 
   it('of keys longer than a batch are right', async () => {
