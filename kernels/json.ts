@@ -5,15 +5,13 @@ import { NULL_VALUE } from '../lib/kernels/codes';
 import { sameBytes } from './bytes';
 import { EXACT_DIGITS, MINUS, parseDecimal, POINT, ZERO } from './decimal';
 import { setKind, setNumber, setText } from './fields';
+import { BACKSLASH, NULL_TEXT, QUOTE, specialBytes } from './json-text';
 import { isLineEnd, pastLineEnd } from './rows';
 import { stageRow } from './staging';
 
 const DECLINED: isize = -1;
 const STEP: usize = 16;
-const QUOTE: i8 = 0x22;
-const BACKSLASH: i8 = 0x5c;
 // The first four letters of each, as a little-endian number.
-const NULL_TEXT: u32 = 0x6c6c756e;
 const TRUE_TEXT: u32 = 0x65757274;
 const FALSE_TEXT: u32 = 0x736c6166;
 const LOWER_E: u32 = 0x65;
@@ -23,9 +21,7 @@ const NO_FIELD = -1;
 /** The first quote, backslash or control character. */
 function stringStop(at: usize): usize {
   while (true) {
-    const bytes = v128.load(at);
-    const special = v128.or(i8x16.eq(bytes, i8x16.splat(QUOTE)), i8x16.eq(bytes, i8x16.splat(BACKSLASH)));
-    const stops = i8x16.bitmask(v128.or(special, i8x16.lt_u(bytes, i8x16.splat(0x20))));
+    const stops = specialBytes(at);
     if (stops != 0) return at + ctz(stops);
     at += 16;
   }

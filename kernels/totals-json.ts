@@ -1,14 +1,13 @@
 // Folds merged entries of totals, and writes each key's result as a line of JSON, as FoldHandler
-// (lib/operators/group-mergers.ts) would. It takes keys made of plain text, whole numbers and nulls.
+// (lib/operators/fold-handler.ts) would. It takes keys made of plain text, whole numbers and nulls.
 import * as Key from '../lib/codec/key-tags';
 import * as Value from '../lib/codec/value-tags';
 import { copyBytes } from './bytes';
 import { writeDecimal } from './decimal';
 import { endOf, hasKey, HEADER, keyEndOf } from './entry';
+import { NULL_TEXT, QUOTE, specialBytes } from './json-text';
 
 const DECLINED: usize = 0;
-const QUOTE: i8 = 0x22;
-const NULL_TEXT: u32 = 0x6c6c756e;
 /** Starts, among others, the lone surrogates, which JSON escapes. */
 const SURROGATE_LEAD = <i8>0xed;
 
@@ -67,9 +66,8 @@ function writeText(out: usize, text: usize): usize {
   while (true) {
     const bytes = v128.load(text);
     v128.store(out, bytes);
-    const escaped = v128.or(i8x16.eq(bytes, i8x16.splat(QUOTE)), i8x16.eq(bytes, i8x16.splat(0x5c)));
-    const odd = v128.or(i8x16.lt_u(bytes, i8x16.splat(0x20)), i8x16.eq(bytes, i8x16.splat(SURROGATE_LEAD)));
-    const length = <usize>ctz(i8x16.bitmask(v128.or(escaped, odd)) | 0x10000);
+    const stops = specialBytes(text) | i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(SURROGATE_LEAD)));
+    const length = <usize>ctz(stops | 0x10000);
     text += length;
     out += length;
     if (length < 16) break;

@@ -40,13 +40,7 @@ export function wholeNumber(least: number): Rule {
 }
 
 export function oneOf(...choices: readonly unknown[]): Rule {
-  return {
-    // Rules are made as the package loads, and a first preview takes a millisecond.
-    get expected() {
-      return `one of ${choices.map(preview).join(', ')}`;
-    },
-    accepts: (value) => choices.includes(value),
-  };
+  return rule(`one of ${choices.map(preview).join(', ')}`, (value) => choices.includes(value));
 }
 
 export function badOption(call: string, problem: string): SpillwayError {

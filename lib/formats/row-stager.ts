@@ -1,5 +1,5 @@
 // The quickest path from text to totals: a kernel scans many rows, and leaves of each only its key and the amounts to add.
-import { type ByteSource, viewOf } from '../codec/bytes.js';
+import { viewOf } from '../codec/bytes.js';
 import type { Kernels } from '../kernels/kernels.js';
 import { kernelsFor, STAGE_BYTES } from './piece-text.js';
 import type { ParseSink, Projection, StagedRows, TotalsPlan } from './types.js';
@@ -17,7 +17,7 @@ export const MOST_STAGED_COLUMNS = (ROWS - COLUMNS) / 2;
 /** Stages the rows from `start` on, and returns where it stopped. */
 type Scan = (start: number, stager: RowStager) => number;
 
-export class RowStager implements StagedRows, ByteSource {
+export class RowStager implements StagedRows {
   readonly view: DataView;
   readonly start: number;
   end = 0;
@@ -49,10 +49,9 @@ export class RowStager implements StagedRows, ByteSource {
     return arena && new RowStager(bytes, arena.kernels, arena.stage, totals!, scan);
   }
 
-  /** Gives the sink `count` rows, perhaps none, each of one line. Returns where the next row starts. */
+  /** Returns where the next row starts. If that is past `position`, the sink has had `count` rows, each of one line. */
   give(position: number, { totals: sink }: ParseSink): number {
     const { kernels, stage, plan } = this;
-    this.count = 0;
     if (!sink?.takesStaged()) return position;
     const { keyParts, keyIsList, reads } = plan;
     kernels.startStaging(keyParts, Number(keyIsList), stage + READS, reads.length, this.start, stage + FULL);

@@ -23,6 +23,15 @@ export interface EntryCursor {
   next(): Entry | undefined;
 }
 
+/** Moves a cursor that is its own current entry to the one that follows it in the same bytes. */
+export function stepToNext(cursor: { -readonly [Field in keyof Entry]: Entry[Field] }): void {
+  const { view, valueEnd: start } = cursor;
+  cursor.keyStart = start + HEADER;
+  cursor.keyEnd = cursor.keyStart + view.getInt32(start + KEY_LENGTH, true);
+  cursor.valueEnd = cursor.keyEnd + view.getInt32(start + VALUE_LENGTH, true);
+  cursor.sequence = view.getUint32(start + SEQUENCE, true);
+}
+
 /** Leaves room for a header, and returns where the entry starts. */
 export function openEntry(out: ByteWriter): number {
   const start = out.length;

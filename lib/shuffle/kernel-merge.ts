@@ -1,7 +1,7 @@
 import { viewOf } from '../codec/bytes.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
 import type { Kernels } from '../kernels/kernels.js';
-import { type Entry, type EntryCursor, HEADER, KEY_LENGTH, SEQUENCE, VALUE_LENGTH } from './entry.js';
+import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { type Extent, sizeOf } from './run.js';
 import type { RunCursor } from './run-cursor.js';
 
@@ -64,11 +64,7 @@ export class KernelMerge implements EntryCursor, Entry {
 
   next(): this | undefined {
     if (this.valueEnd >= this.mergedEnd && !this.mergeMore()) return undefined;
-    const { view, valueEnd: start } = this;
-    this.keyStart = start + HEADER;
-    this.keyEnd = this.keyStart + view.getInt32(start + KEY_LENGTH, true);
-    this.valueEnd = this.keyEnd + view.getInt32(start + VALUE_LENGTH, true);
-    this.sequence = view.getUint32(start + SEQUENCE, true);
+    stepToNext(this);
     return this;
   }
 

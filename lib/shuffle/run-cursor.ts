@@ -1,6 +1,6 @@
 import { allocate, asBuffer, free, viewOf } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
-import { type Entry, type EntryCursor, HEADER, KEY_LENGTH, SEQUENCE, VALUE_LENGTH } from './entry.js';
+import { type Entry, type EntryCursor, HEADER, stepToNext } from './entry.js';
 import { BLOCK_HEADER, type Bound, checksum, type Extent } from './run.js';
 import { damaged, readSpill, type SpillHandle } from './spill-file.js';
 
@@ -44,11 +44,7 @@ export class RunCursor implements EntryCursor, Entry {
   next(): this | undefined {
     for (;;) {
       if (this.valueEnd >= this.blockEnd && !this.loadBlock()) return undefined;
-      const { view, valueEnd: start } = this;
-      this.keyStart = start + HEADER;
-      this.keyEnd = this.keyStart + view.getInt32(start + KEY_LENGTH, true);
-      this.valueEnd = this.keyEnd + view.getInt32(start + VALUE_LENGTH, true);
-      this.sequence = view.getUint32(start + SEQUENCE, true);
+      stepToNext(this);
       if (this.lowerKey !== undefined) {
         if (this.isBelow(this.lowerKey, this.lower!.sequence)) continue;
         this.lowerKey = undefined;
