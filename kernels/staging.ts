@@ -4,6 +4,7 @@ import * as Key from '../lib/codec/key-tags';
 import { COUNT_ALL, COUNT_PRESENT, MEAN, NUMBER, STAGED_HEADER, TEXT, VALUE } from '../lib/kernels/codes';
 import { parseDecimal, POINT } from './decimal';
 import { endOf, kindOf, numberOf, startOf } from './fields';
+import { isAmount } from './millionths';
 
 const DECLINED: usize = 0;
 
@@ -102,7 +103,7 @@ export function stageRow(row: usize, width: usize): bool {
   let key = out + STAGED_HEADER;
   for (let read = reads; read < readsEnd; read += 2, key += 8) {
     const amount = amountOf(load<u8>(read), row, width, load<u8>(read, 1));
-    if (abs(amount) > f64.MAX_SAFE_INTEGER) return false;
+    if (!isAmount(amount) && !isNaN(amount)) return false;
     store<f64>(key, amount);
   }
   const end = writeKey(key, row, width);

@@ -6,56 +6,95 @@ import { copyBytes } from './bytes';
 import { writeDecimal } from './decimal';
 import { endOf, hasKey, HEADER, keyEndOf } from './entry';
 import { NULL_TEXT, QUOTE, specialBytes } from './json-text';
+import { addAmount, addMillionths, LOW, quotientOf } from './millionths';
 
 const DECLINED: usize = 0;
 /** Starts, among others, the lone surrogates, which JSON escapes. */
 const SURROGATE_LEAD = <i8>0xed;
+const STATE: u32 = 32;
+const COUNT = 24;
 
 let keyParts: u32 = 0;
 let keyIsList: bool = false;
 let totals: u32 = 0;
+let sums: u32 = 0;
 let means: u32 = 0;
 /** The text before each value and after the last: each a length of four bytes, then the text. */
 let labels: usize = 0;
-/** Room for two doubles for each aggregator. */
-let sums: usize = 0;
+/** Room for each aggregator's sum and count. */
+let states: usize = 0;
 let lineCount: u32 = 0;
 let linesEnd: usize = 0;
 
-export function describeLines(parts: u32, list: bool, count: u32, meanBits: u32, texts: usize, scratch: usize): void {
+export function describeLines(
+  parts: u32,
+  list: bool,
+  count: u32,
+  sumBits: u32,
+  meanBits: u32,
+  texts: usize,
+  scratch: usize,
+): void {
   keyParts = parts;
   keyIsList = list;
   totals = count;
+  sums = sumBits;
   means = meanBits;
   labels = texts;
-  sums = scratch;
+  states = scratch;
 }
 
-/** Adds the value at `at` to the double at `sum`, and returns the value's end. */
-function addNumber(sum: usize, at: usize): usize {
+/** What `readNumber` read. */
+let number: f64 = 0;
+
+/** Returns the end of the value at `at`. */
+function readNumber(at: usize): usize {
   const tag = <i32>load<u8>(at);
-  let number = <f64>(tag - Value.SMALL_INTEGER);
   if (tag == Value.DOUBLE) number = load<f64>(at, 1);
   else if (tag == Value.INT32) number = load<i32>(at, 1);
-  else if (<u32>(tag - Value.SMALL_INTEGER) >= <u32>Value.INLINE_LIMIT) return DECLINED;
-  number += load<f64>(sum);
-  store<f64>(sum, number);
-  if (!(abs(number) <= f64.MAX_SAFE_INTEGER)) return DECLINED;
+  else if (<u32>(tag - Value.SMALL_INTEGER) < <u32>Value.INLINE_LIMIT) number = tag - Value.SMALL_INTEGER;
+  else return DECLINED;
   return at + (tag == Value.DOUBLE ? 9 : tag == Value.INT32 ? 5 : 1);
+}
+
+/** Takes a Total (lib/aggregators/total.ts) that is a number or two. */
+function addSum(state: usize, at: usize): usize {
+  if (load<u8>(at) != Value.ARRAY) {
+    at = readNumber(at);
+    return at != DECLINED && addAmount(state, number) ? at : DECLINED;
+  }
+  at = readNumber(at + 2);
+  if (at == DECLINED || addMillionths(state, number) != 0) return DECLINED;
+  at = readNumber(at);
+  return at != DECLINED && (number == 0 || addMillionths(state, number) == 0) ? at : DECLINED;
+}
+
+function addCount(state: usize, at: usize): usize {
+  at = readNumber(at);
+  store<f64>(state, load<f64>(state, COUNT) + number, COUNT);
+  return at;
 }
 
 function addStates(entry: usize): bool {
   let at = keyEndOf(entry);
   for (let total: u32 = 0; total < totals && at != DECLINED; total++) {
-    const sum = sums + total * 16;
+    const state = states + total * STATE;
     if ((means >> total) & 1) {
-      at = load<u8>(at) == Value.ARRAY ? addNumber(sum, at + 2) : DECLINED;
-      if (at != DECLINED) at = addNumber(sum + 8, at);
+      at = load<u8>(at) == Value.ARRAY ? addSum(state, at + 2) : DECLINED;
+      if (at != DECLINED) at = addCount(state, at);
     } else {
-      at = addNumber(sum, at);
+      at = (sums >> total) & 1 ? addSum(state, at) : addCount(state, at);
     }
   }
   return at == endOf(entry);
+}
+
+function clearStates(): void {
+  for (let state = states; state < states + totals * STATE; state += STATE) {
+    store<f64>(state, 0);
+    store<f64>(state, 0, LOW);
+    store<f64>(state, 0, COUNT);
+  }
 }
 
 /** Where the part of a key that `writeKeyPart` wrote ends. */
@@ -97,10 +136,11 @@ function writeKeyPart(out: usize, part: usize): usize {
 }
 
 function writeResult(out: usize, total: u32): usize {
-  const sum = load<f64>(sums + total * 16);
-  if (((means >> total) & 1) == 0) return writeDecimal(out, sum);
-  const count = load<f64>(sums + total * 16, 8);
-  return count == 0 ? writeNull(out) : writeDecimal(out, sum / count);
+  const state = states + total * STATE;
+  const count = load<f64>(state, COUNT);
+  if (((sums >> total) & 1) == 0) return writeDecimal(out, count);
+  if (((means >> total) & 1) == 0) return writeDecimal(out, quotientOf(state, 1));
+  return count == 0 ? writeNull(out) : writeDecimal(out, quotientOf(state, count));
 }
 
 function writeLine(out: usize, entry: usize): usize {
@@ -124,7 +164,7 @@ function writeLine(out: usize, entry: usize): usize {
 export function writeTotalsJson(entry: usize, end: usize, out: usize, full: usize): usize {
   lineCount = 0;
   while (out < full) {
-    for (let total: u32 = 0; total < totals; total++) v128.store(sums + total * 16, i64x2.splat(0));
+    clearStates();
     let next = entry;
     let plain: bool;
     do {

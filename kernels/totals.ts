@@ -1,28 +1,40 @@
 // The hash table of TotalsTable (lib/shuffle/totals-table.ts). A bucket is a key's hash, then one more than where its
 // entry is, counted from `entries`. The buckets end where the entries start. Each entry is ready for the shuffle: its
-// value has a double for a sum or a count, and an array of two for a mean. `means` has a bit for each aggregator.
+// value has a double for a count, an array of two for a sum, and for a mean an array of a sum and a count.
 import * as Value from '../lib/codec/value-tags';
 import { STAGED_HEADER } from '../lib/kernels/codes';
 import { copyBytes } from './bytes';
-import { endOf, hasKey, HEADER, keyEndOf, SEQUENCE, VALUE_LENGTH } from './entry';
+import { hasKey, HEADER, keyEndOf, SEQUENCE, VALUE_LENGTH } from './entry';
+import { addAmount, storeRest } from './millionths';
 
 const HASH = 4;
 const PLACE = 4;
 const MIXER: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
 /** A tag and a double. */
-const TOTAL: usize = 9;
+const NUMBER: usize = 9;
+/** A tag and a length of two. */
+const PAIR: usize = 2;
 
 let buckets: usize = 0;
 let entries: usize = 0;
 let totals: u32 = 0;
+/** A bit for each aggregator that has a sum, and for each that has a count too. */
+let sums: u32 = 0;
 let means: u32 = 0;
 let added: u32 = 0;
 let overflowEnd: usize = 0;
 
-export function placeTable(bucketsStart: usize, entriesStart: usize, totalCount: u32, meanBits: u32): void {
+export function placeTable(
+  bucketsStart: usize,
+  entriesStart: usize,
+  totalCount: u32,
+  sumBits: u32,
+  meanBits: u32,
+): void {
   buckets = bucketsStart;
   entries = entriesStart;
   totals = totalCount;
+  sums = sumBits;
   means = meanBits;
 }
 
@@ -62,46 +74,55 @@ export function prefetchTotals(start: usize, end: usize): u32 {
   return noise;
 }
 
+function writePair(at: usize): usize {
+  store<u16>(at, Value.ARRAY | (2 << 8));
+  return at + PAIR;
+}
+
+function writeZero(at: usize): usize {
+  store<u8>(at, Value.DOUBLE);
+  store<f64>(at, 0, 1);
+  return at + NUMBER;
+}
+
 /** Returns where the value ends. */
 function writeZeros(value: usize): usize {
   for (let total: u32 = 0; total < totals; total++) {
-    const isMean = (<usize>(means >> total)) & 1;
-    if (isMean) store<u16>(value, Value.ARRAY | (2 << 8));
-    value += isMean * 2;
-    for (const end = value + TOTAL * (isMean + 1); value < end; value += TOTAL) {
-      store<u8>(value, Value.DOUBLE);
-      store<f64>(value, 0, 1);
-    }
+    if ((means >> total) & 1) value = writeZero(writePair(writePair(value)));
+    else if ((sums >> total) & 1) value = writePair(value);
+    value = writeZero(value);
+    if ((sums >> total) & 1) value = writeZero(value);
   }
   return value;
 }
 
-function wouldOverflow(value: usize, amounts: usize): bool {
+/** What a sum cannot hold goes into an entry of its own, at `overflow`. Returns where the next such entry would go. */
+function addAmounts(entry: usize, amounts: usize, overflow: usize): usize {
+  let next = overflow;
+  let value = keyEndOf(entry);
   for (let total: u32 = 0; total < totals; total++) {
-    const isMean = (<usize>(means >> total)) & 1;
-    if (abs(load<f64>(value + isMean * 2, 1) + load<f64>(amounts + total * 8)) > f64.MAX_SAFE_INTEGER) return true;
-    value += TOTAL + isMean * (TOTAL + 2);
-  }
-  return false;
-}
-
-function addAmounts(value: usize, amounts: usize): void {
-  for (let total: u32 = 0; total < totals; total++) {
-    const isMean = (<usize>(means >> total)) & 1;
     const amount = load<f64>(amounts + total * 8);
-    const sum = value + isMean * 2 + 1;
-    if (!isNaN(amount)) {
-      store<f64>(sum, load<f64>(sum) + amount);
-      if (isMean) store<f64>(sum + TOTAL, load<f64>(sum + TOTAL) + 1);
+    if (((sums >> total) & 1) == 0) {
+      store<f64>(value, load<f64>(value, 1) + amount, 1);
+      value += NUMBER;
+      continue;
     }
-    value += TOTAL + isMean * (TOTAL + 2);
+    const isMean = (<usize>(means >> total)) & 1;
+    const sum = value + (isMean + 1) * PAIR + 1;
+    value = sum - 1 + (isMean + 2) * NUMBER;
+    if (isNaN(amount)) continue;
+    if (isMean) store<f64>(value - 8, load<f64>(value - 8) + 1);
+    if (addAmount(sum, amount)) continue;
+    if (next == overflow) {
+      copyBytes(overflow, entry, keyEndOf(entry) - entry);
+      next = writeZeros(keyEndOf(overflow));
+    }
+    storeRest(overflow + (sum - entry));
   }
+  return next;
 }
 
-/**
- * Adds staged rows, after `prefetchTotals`, and returns where the entries now end. There must be room for all to be new.
- * An entry whose total would no longer be exact is copied to `overflow`, and starts again from zero.
- */
+/** Adds staged rows, after `prefetchTotals`, and returns where the entries now end. There must be room for all to be new. */
 export function addTotals(row: usize, end: usize, entriesEnd: usize, sequence: u32, overflow: usize): usize {
   const mask = <u32>(entries - buckets - 8);
   added = 0;
@@ -126,12 +147,8 @@ export function addTotals(row: usize, end: usize, entriesEnd: usize, sequence: u
       store<u32>(entry, <u32>(entriesEnd - value), VALUE_LENGTH);
       store<u32>(entry, sequence, SEQUENCE);
       added++;
-    } else if (wouldOverflow(value, row + STAGED_HEADER)) {
-      copyBytes(overflow, entry, endOf(entry) - entry);
-      overflow = endOf(overflow);
-      writeZeros(keyEndOf(entry));
     }
-    addAmounts(value, row + STAGED_HEADER);
+    overflow = addAmounts(entry, row + STAGED_HEADER, overflow);
     row = key + length;
   }
   overflowEnd = overflow;

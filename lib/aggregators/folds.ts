@@ -3,7 +3,7 @@ import { copyValue } from '../codec/value.js';
 import { COUNT_ALL, COUNT_PRESENT, MEAN, SUM } from '../kernels/codes.js';
 import { countDistinctFold } from './count-distinct.js';
 import { extremeFold } from './extreme.js';
-import { addTotals, finishTotal, readTotal, type Total } from './total.js';
+import { addTotals, finishMean, finishSum, readTotal, type Total } from './total.js';
 import type { Fold } from './types.js';
 
 export type FoldName = 'count' | 'sum' | 'mean' | 'min' | 'max' | 'first' | 'last' | 'collect' | 'countDistinct';
@@ -62,7 +62,7 @@ function sumFold(field: string | undefined): Fold {
     read: (value) => readTotal(value, 'sum', field) ?? 0,
     add: addTotals,
     merge: addTotals,
-    finish: finishTotal,
+    finish: finishSum,
     ordered: false,
     fixedSize: true,
     total: SUM,
@@ -82,7 +82,7 @@ function meanFold(field: string | undefined): Fold {
     read: (value) => readTotal(value, 'mean', field),
     add: (mean: Mean, total: Total | undefined) => (total === undefined ? mean : include(mean, total, 1)),
     merge: (a: Mean, b: Mean) => include(a, b[0], b[1]),
-    finish: ([total, count]: Mean) => (count === 0 ? null : Number(finishTotal(total)) / count),
+    finish: ([total, count]: Mean) => (count === 0 ? null : finishMean(total, count)),
     ordered: false,
     fixedSize: true,
     total: MEAN,

@@ -4,6 +4,7 @@ import { allocate, free } from '../codec/bytes.js';
 import { readFailed } from '../input/errors.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
 import type { Kernels } from '../kernels/kernels.js';
+import { LEAST_KERNEL_PIECE } from '../thresholds.js';
 import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './lines/line-ends.js';
 import type { FileRange, TextBlock } from './types.js';
 
@@ -25,8 +26,8 @@ const PADDING = 16;
 /** Read with a range, so that its last line seldom needs a second read. */
 const READ_AHEAD = 4096;
 const SEARCH_BYTES = 64 * 1024;
-/** A shorter piece is scanned before an arena could be set up; a longer one would stretch the arena for good. */
-const ARENA_PIECES = { least: 16 * 1024, most: 2 * 1024 ** 2 };
+/** A longer piece would stretch an arena for good. */
+const MOST_KERNEL_PIECE = 2 * 1024 ** 2;
 /** Past the text in an arena, for what a scanner shares with its kernel. */
 export const WORKSPACE_BYTES = 16 * 1024;
 /** Past that, for a RowStager. */
@@ -36,7 +37,7 @@ const arenas = new ArenaPool();
 const lent = new WeakMap<Buffer, Arena>();
 
 function borrow(length: number): Buffer {
-  const arena = length >= ARENA_PIECES.least && length <= ARENA_PIECES.most ? arenas.take() : undefined;
+  const arena = length >= LEAST_KERNEL_PIECE && length <= MOST_KERNEL_PIECE ? arenas.take() : undefined;
   if (!arena) return allocate(length + PADDING);
   arena.growTo(length + PADDING + WORKSPACE_BYTES + STAGE_BYTES);
   lent.set(arena.bytes, arena);

@@ -16,6 +16,15 @@ export const COUNT_PRESENT = 1;
 export const SUM = 2;
 export const MEAN = 3;
 
+// Sums count millionths (see lib/aggregators/millionths.ts).
+export const MILLION = 1e6;
+/** 2^33. Below it doubles are less than a millionth apart, so one stands for at most one value of six decimals. */
+export const DECIMAL_LIMIT = 8589934592.0;
+/** With nothing smaller, no step of adding or dividing underflows. */
+export const LEAST_AMOUNT = 1e-150;
+/** A little under 2^53 ones, where a whole sum becomes a bigint. */
+export const LARGEST_MILLIONTHS = 9e21;
+
 // How a CSV column is read: as text, or as a number whose decimal mark is a point, a comma or not known.
 export const TEXT_COLUMN = 0;
 export const POINT_COLUMN = 1;

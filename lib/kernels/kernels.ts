@@ -19,14 +19,14 @@ export interface Kernels {
   stagedCount(): number;
   stagedEnd(): number;
 
-  placeTable(buckets: number, entries: number, totals: number, means: number): void;
+  placeTable(buckets: number, entries: number, ...totals: Totals): void;
   prefetchTotals(rows: number, end: number): number;
   addTotals(rows: number, end: number, entriesEnd: number, sequence: number, overflow: number): number;
   keysAdded(): number;
   overflowedEnd(): number;
   rehashTotals(old: number, end: number): void;
 
-  describeLines(parts: number, list: number, totals: number, means: number, labels: number, scratch: number): void;
+  describeLines(parts: number, list: number, ...rest: [...Totals, labels: number, scratch: number]): void;
   writeTotalsJson(entries: number, end: number, out: number, full: number): number;
   writtenLines(): number;
   writtenEnd(): number;
@@ -34,4 +34,5 @@ export interface Kernels {
 
 type Text = [at: number, end: number, longestRecord: number];
 type Template = [steps: number, stepsEnd: number, tail: number, tailLength: number];
+type Totals = [count: number, sums: number, means: number];
 type Fields = [row: number, width: number];

@@ -1,7 +1,5 @@
+import { SMALLEST_GRANT } from '../thresholds.js';
 import type { Account } from './ledger.js';
-
-/** Given whatever other jobs hold, so that every job makes progress. */
-const SMALLEST = 64 * 1024;
 
 /** A buffer's reservation. It grows with the buffer, up to a limit that may change as other jobs come and go. */
 export class Grant {
@@ -13,7 +11,7 @@ export class Grant {
   ) {}
 
   get limit(): number {
-    return Math.floor(Math.max(SMALLEST, this.allowed()));
+    return Math.floor(Math.max(SMALLEST_GRANT, this.allowed()));
   }
 
   /** Returns false if the buffer must be emptied. */
@@ -32,9 +30,9 @@ export class Grant {
   }
 
   private grow(size: number): boolean {
-    const wanted = Math.min(this.limit, Math.max(SMALLEST, Math.ceil(size * 1.25)));
+    const wanted = Math.min(this.limit, Math.max(SMALLEST_GRANT, Math.ceil(size * 1.25)));
     if (wanted < size) return false;
-    if (wanted === SMALLEST) this.account.reserve(wanted - this.bytes);
+    if (wanted === SMALLEST_GRANT) this.account.reserve(wanted - this.bytes);
     else if (!this.account.tryReserve(wanted - this.bytes)) return false;
     this.bytes = wanted;
     return true;

@@ -1,4 +1,5 @@
 import { parseDecimal } from '../aggregators/decimal.js';
+import { isAmount } from '../aggregators/millionths.js';
 import type { ScannedRow } from '../formats/scanned-row.js';
 import type { StagedRows } from '../formats/types.js';
 import { MEAN, SUM, TEXT } from '../kernels/codes.js';
@@ -62,7 +63,7 @@ export class FoldCollector extends Collector {
     if (pairTotals === undefined || !isPair(record)) return super.push(record);
     const key = record[0];
     const value = record[1];
-    const isPlain = typeof key === 'string' && typeof value === 'number' && Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+    const isPlain = typeof key === 'string' && typeof value === 'number' && isAmount(value);
     if (!isPlain || !pairTotals.addPair(key, value)) return super.push(record);
     this.tally.in++;
     return pairTotals.grew && this.makeRoom() ? this.tally.work.port.ready() : undefined;

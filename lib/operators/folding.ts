@@ -2,7 +2,7 @@
 import { createFold } from '../aggregators/folds.js';
 import type { Aggregator, Fold } from '../aggregators/types.js';
 import { SpillwayError } from '../errors.js';
-import { MEAN } from '../kernels/codes.js';
+import { MEAN, SUM } from '../kernels/codes.js';
 import type { Folding, ShuffleOperation } from '../plan/steps.js';
 import { preview } from '../preview.js';
 import type { TotalsLayout } from '../shuffle/totals-table.js';
@@ -118,8 +118,9 @@ export class FoldSet {
     this.anyCustom = bound.some(({ custom }) => custom);
     const kinds = this.folds.map(({ total }) => total);
     if (kinds.length === 0 || kinds.length > MOST_TOTALS || kinds.includes(undefined)) return;
-    const means = kinds.reduce((bits: number, kind, at) => bits | (Number(kind === MEAN) << at), 0);
-    this.totals = { count: kinds.length, means };
+    const bitsOf = (wanted: number) =>
+      kinds.reduce((bits: number, kind, at) => bits | (Number(kind === wanted) << at), 0);
+    this.totals = { count: kinds.length, sums: bitsOf(SUM) | bitsOf(MEAN), means: bitsOf(MEAN) };
   }
 
   read(value: unknown): void {

@@ -1,5 +1,6 @@
 import { estimateSize } from '../codec/size.js';
 import { copyValue, writeValue } from '../codec/value.js';
+import { MEAN, SUM } from '../kernels/codes.js';
 import { Combiner } from '../shuffle/combiner.js';
 import type { RunStore } from '../shuffle/run-store.js';
 import type { FoldSet } from './folding.js';
@@ -39,8 +40,8 @@ export class StateBuffer extends Combiner {
     );
     this.width = folds.folds.length;
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
-    // A state of fixed size is a number in its slot, or a small object such as a mean's.
-    const objects = folds.folds.filter((fold) => fold.fixedSize && typeof fold.init() === 'object').length;
+    // A sum of fractions is a small array, and a mean is one more.
+    const objects = folds.folds.reduce((count, { total }) => count + (total === MEAN ? 2 : Number(total === SUM)), 0);
     this.keyWeight = this.width * BYTES_PER_STATE + objects * BYTES_PER_OBJECT;
   }
 

@@ -3,10 +3,10 @@ import { writeStringKey } from '../codec/text-key.js';
 import { readValue } from '../codec/value.js';
 import type { StagedRows } from '../formats/types.js';
 import { STAGED_HEADER } from '../kernels/codes.js';
-import { MOST_KNOWN_TEXTS } from '../shuffle/combiner.js';
 import type { Entry } from '../shuffle/entry.js';
 import type { RunStore } from '../shuffle/run-store.js';
 import { MOST_STAGED_BYTES, type TotalsLayout, TotalsTable } from '../shuffle/totals-table.js';
+import { MOST_KNOWN_TEXTS } from '../thresholds.js';
 import type { FoldSet } from './folding.js';
 import { StateBuffer } from './state-buffer.js';
 

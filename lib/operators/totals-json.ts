@@ -6,7 +6,7 @@ import type { Wait } from './task.js';
 import type { TextTarget } from './text-target.js';
 
 const LINES_BYTES = 64 * 1024;
-/** Room for one number as text, and for its aggregator's two doubles. */
+/** Room for one number as text, and for its aggregator's state. */
 const NUMBER_BYTES = 32;
 
 /** Has a kernel fold merged totals and write their lines of JSON, many keys at a time (see kernels/totals-json.ts). */
@@ -18,7 +18,7 @@ export class TotalsJson {
   constructor(
     private readonly merge: KernelMerge,
     { labels, keyParts, keyIsList }: JsonRowShape,
-    totals: TotalsLayout,
+    { count, sums, means }: TotalsLayout,
   ) {
     const texts = [...labels.slice(0, -1), `${labels.at(-1)}\n`].map((label) => Buffer.from(label));
     const fixedBytes = texts.reduce((sum, text) => sum + 4 + text.length + NUMBER_BYTES, 0);
@@ -26,7 +26,7 @@ export class TotalsJson {
     const start = merge.workspace(fixedBytes + LINES_BYTES + longestLine);
     let end = start;
     for (const text of texts) end = merge.bytes.writeUInt32LE(text.length, end) + text.copy(merge.bytes, end + 4);
-    merge.kernels.describeLines(keyParts, Number(keyIsList), totals.count, totals.means, start, end);
+    merge.kernels.describeLines(keyParts, Number(keyIsList), count, sums, means, start, end);
     this.lines = start + fixedBytes;
   }
 

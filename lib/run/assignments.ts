@@ -9,6 +9,7 @@ import type { Chunk, LiveRecords, PackedRecords, TaskInput } from '../operators/
 import type { ShuffleOperation } from '../plan/steps.js';
 import { type CutRule, RangeSplitter } from '../shuffle/range-splitter.js';
 import type { Run } from '../shuffle/run.js';
+import { LARGEST_PIECE } from '../thresholds.js';
 import type { Feed } from './feed.js';
 import { Pace } from './pace.js';
 
@@ -45,7 +46,6 @@ export type PlacedChunk = Chunk & { file?: string };
 type Chunks = AsyncIterable<PlacedChunk> | Iterable<PlacedChunk>;
 
 const FIRST_PIECE_BYTES = 256;
-const LARGEST_PIECE = 1024 * 1024;
 const LARGEST_RANGE = 16 * 1024 * 1024;
 /** Estimates of output are rough, so a task aims below its credit. */
 const CREDIT_USED = 0.75;

@@ -1,6 +1,4 @@
-/** Starting workers takes about as long as this much work, or as reading this much input. */
-const WORTHWHILE_MS = 50;
-export const WORTHWHILE_BYTES = 2 * 1024 * 1024;
+import { WORTHWHILE_MS } from '../thresholds.js';
 
 // What it costs, with a margin, to send a live record to a worker or take one back.
 const MS_PER_RECORD = 0.002;

@@ -1,11 +1,10 @@
 import { ByteWriter } from '../codec/bytes.js';
 import { detachText } from '../codec/text.js';
 import type { Grant } from '../memory/grant.js';
+import { MOST_KNOWN_TEXTS } from '../thresholds.js';
 import { KeyTable, type StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
 
-/** While a table has this few keys, finding a string in a Map beats encoding it. */
-export const MOST_KNOWN_TEXTS = 1024;
 const LONGEST_KNOWN_TEXT = 128;
 
 /**

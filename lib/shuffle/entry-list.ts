@@ -1,12 +1,10 @@
 import { allocate, ByteWriter, reallocate } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
+import { LEAST_KERNEL_SORT } from '../thresholds.js';
 import { endOf, HEADER, keyEndOf } from './entry.js';
 import type { RunWriter } from './run-writer.js';
 import { ITEM, SORT_BYTES, SORT_BYTES_PER_ENTRY, sortItems, writeItems } from './sorted-items.js';
-
-/** A shorter list is sorted before an arena could be set up. */
-const LEAST_ARENA_BYTES = 32 * 1024;
 
 const arenas = new ArenaPool();
 
@@ -52,12 +50,12 @@ export class EntryList {
   /** A writer only grows, until it is released. */
   private resize(old: Buffer, kept: number, capacity: number): Buffer {
     const { arena } = this;
-    if (arena && capacity < LEAST_ARENA_BYTES) {
+    if (arena && capacity < LEAST_KERNEL_SORT) {
       arenas.giveBack(arena);
       this.arena = undefined;
       return allocate(capacity);
     }
-    if (capacity >= LEAST_ARENA_BYTES) this.arena ??= arenas.take();
+    if (capacity >= LEAST_KERNEL_SORT) this.arena ??= arenas.take();
     if (!this.arena) return reallocate(old, kept, capacity);
     this.arena.growTo(capacity);
     if (!arena) old.copy(this.arena.bytes, 0, 0, kept);

@@ -1,6 +1,7 @@
 import { viewOf } from '../codec/bytes.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
 import type { Kernels } from '../kernels/kernels.js';
+import { LEAST_KERNEL_MERGE } from '../thresholds.js';
 import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { type Extent, sizeOf } from './run.js';
 import type { RunCursor } from './run-cursor.js';
@@ -11,8 +12,6 @@ const BLOCK_END = 4;
 const BYTES_PER_RUN = HEAD + 4;
 /** Entries are merged this far ahead of the reader. */
 const AHEAD_BYTES = 128 * 1024;
-/** Less is merged before an arena could be set up. */
-const LEAST_BYTES = 32 * 1024;
 /** The arena holds a copy of each run's block, outside the memory that the job counts. */
 const MOST_BLOCK_BYTES = 4 * 1024 * 1024;
 
@@ -56,7 +55,7 @@ export class KernelMerge implements EntryCursor, Entry {
     const sizes = extents.map(sizeOf);
     const blockBytes = sizes.map(({ largestBlock }) => largestBlock);
     const suits =
-      sizes.reduce((sum, { bytes }) => sum + bytes, 0) >= LEAST_BYTES &&
+      sizes.reduce((sum, { bytes }) => sum + bytes, 0) >= LEAST_KERNEL_MERGE &&
       blockBytes.reduce((sum, bytes) => sum + bytes, 0) <= MOST_BLOCK_BYTES;
     const arena = suits ? arenas.take() : undefined;
     return arena && new KernelMerge(arena, cursors, blockBytes, sharedPrefix);

@@ -8,7 +8,7 @@ import { SORT_BYTES, SORT_BYTES_PER_ENTRY, sortItems, writeItems } from './sorte
 /** The most staged rows that `add` takes, in bytes. */
 export const MOST_STAGED_BYTES = 64 * 1024;
 /** An entry is less than this many times as long as its staged row. */
-const GROWTH = 3;
+const GROWTH = 4;
 // The arena holds staged rows, entries that overflowed, the buckets, and the entries.
 const OVERFLOW = MOST_STAGED_BYTES + 16;
 const BUCKETS = OVERFLOW + MOST_STAGED_BYTES * GROWTH;
@@ -17,9 +17,10 @@ const FIRST_BUCKET_BYTES = 1024 * BUCKET;
 /** Past about five eighths full, probing slows sharply. */
 const BUCKET_BYTES_PER_KEY = 13;
 
-/** How many aggregators a value has, and a bit for each that is a mean. */
+/** How many aggregators a value has, a bit for each that is a sum or a mean, and one for each mean. */
 export interface TotalsLayout {
   count: number;
+  sums: number;
   means: number;
 }
 
@@ -49,7 +50,7 @@ export class TotalsTable {
     return this.entryBytes + Math.max(this.bucketBytes, this.count * BUCKET_BYTES_PER_KEY * 2);
   }
 
-  /** `overflowed` is given the totals that had to leave the table, because doubles could not add to them exactly. */
+  /** `overflowed` is given entries with what the table's sums could not hold exactly. */
   add(rows: Buffer, length: number, count: number, sequence: number, overflowed: (entry: Entry) => void): void {
     const { arena } = this;
     const { kernels } = arena;
@@ -96,7 +97,7 @@ export class TotalsTable {
     const { arena, entries, layout } = this;
     arena.growTo(entries);
     arena.bytes.fill(0, BUCKETS, entries);
-    arena.kernels.placeTable(BUCKETS, entries, layout.count, layout.means);
+    arena.kernels.placeTable(BUCKETS, entries, layout.count, layout.sums, layout.means);
   }
 
   /** The old buckets wait past the entries, in memory that those are about to grow into. */

@@ -1,0 +1,25 @@
+// The sizes at which a job changes its way of working. They bear on speed alone, never on the answer. The differential
+// test lowers them through the environment, which workers share, so that a few kilobytes take every path.
+
+const lowered = process.env.SPILLWAY_TEST_THRESHOLDS === 'low';
+
+/** Starting workers takes about as long as this much work, or as reading this much input. */
+export const WORTHWHILE_MS = lowered ? 0 : 50;
+export const WORTHWHILE_BYTES = lowered ? 8 * 1024 : 2 * 1024 * 1024;
+
+/** The most text that one task parses, unless a single record is longer. */
+export const LARGEST_PIECE = lowered ? 2 * 1024 : 1024 * 1024;
+
+// Less than these is scanned, sorted or merged before a kernel's arena could be set up.
+export const LEAST_KERNEL_PIECE = lowered ? 512 : 16 * 1024;
+export const LEAST_KERNEL_SORT = lowered ? 1024 : 32 * 1024;
+export const LEAST_KERNEL_MERGE = lowered ? 512 : 32 * 1024;
+
+/** While a table has this few keys, finding a string in a Map beats encoding it. */
+export const MOST_KNOWN_TEXTS = lowered ? 8 : 1024;
+
+/** A buffer gets this much whatever other jobs hold, so that every job makes progress. */
+export const SMALLEST_GRANT = lowered ? 2 * 1024 : 64 * 1024;
+
+/** About how much of a key's distinct values one entry of the shuffle carries. */
+export const DISTINCT_PIECE_BYTES = lowered ? 256 : 8 * 1024;
