@@ -39,7 +39,8 @@ export function openCsvStager(
     ),
   );
   stager?.bytes.set(
-    columns.flatMap((column) => [codeOf(column), projected.indexOf(column)]),
+    // The kernel walks the cells, and a later file's may be in another order than the record's fields.
+    columns.toSorted((a, b) => a.cell - b.cell).flatMap((column) => [codeOf(column), projected.indexOf(column)]),
     stager.columns,
   );
   return stager;
