@@ -2,10 +2,9 @@ import { jsonReading, type ReadJsonOptions } from '../lib/formats/read-options.j
 import { jsonWriting } from '../lib/formats/write-options.js';
 import type { Paths } from '../lib/input/read-paths.js';
 import { formatter, parser, reader, writer } from '../lib/stages/create.js';
-import type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/stages/types.js';
 
 type ReadOptions = ReadJsonOptions & StageOptions<string>;
-type WriteOptions<In> = StageOptions<In>;
 
 /** Reads a path, folder, glob or list of them, and emits the items of a JSON document's array, or else its one value. */
 export function readJson<Out = unknown>(paths: Paths, options: ReadOptions = {}): Source<Out> {
@@ -18,11 +17,11 @@ export function parseJson<Out = unknown>(options: ReadOptions = {}): Stage<Uint8
 }
 
 /** Takes records, and emits the bytes of one JSON array. */
-export function toJson<In>(options: WriteOptions<In> = {}): Stage<In, Buffer> {
+export function toJson<In>(options: StageOptions<In> = {}): Stage<In, Buffer> {
   return formatter('toJson', jsonWriting, options);
 }
 
 /** Writes one JSON array. The file is replaced only on success; a `.gz` path is compressed. */
-export function writeJson<In>(path: string | URL, options: WriteOptions<In> = {}): Sink<In> {
+export function writeJson<In>(path: string | URL, options: WriterOptions<In> = {}): Sink<In> {
   return writer('writeJson', jsonWriting, path, options);
 }

@@ -2,10 +2,9 @@ import { jsonlReading, type ReadJsonlOptions } from '../lib/formats/read-options
 import { jsonlWriting } from '../lib/formats/write-options.js';
 import type { Paths } from '../lib/input/read-paths.js';
 import { formatter, parser, reader, writer } from '../lib/stages/create.js';
-import type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/stages/types.js';
 
 type ReadOptions = ReadJsonlOptions & StageOptions<string>;
-type WriteOptions<In> = StageOptions<In>;
 
 /** Reads a path, folder, glob or list of them, and emits the JSON value on each line. */
 export function readJsonl<Out = unknown>(paths: Paths, options: ReadOptions = {}): Source<Out> {
@@ -18,11 +17,11 @@ export function parseJsonl<Out = unknown>(options: ReadOptions = {}): Stage<Uint
 }
 
 /** Takes records, and emits the bytes of a line of JSON for each record. */
-export function toJsonl<In>(options: WriteOptions<In> = {}): Stage<In, Buffer> {
+export function toJsonl<In>(options: StageOptions<In> = {}): Stage<In, Buffer> {
   return formatter('toJsonl', jsonlWriting, options);
 }
 
 /** Writes a line of JSON for each record. The file is replaced only on success; a `.gz` path is compressed. */
-export function writeJsonl<In>(path: string | URL, options: WriteOptions<In> = {}): Sink<In> {
+export function writeJsonl<In>(path: string | URL, options: WriterOptions<In> = {}): Sink<In> {
   return writer('writeJsonl', jsonlWriting, path, options);
 }

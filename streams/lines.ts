@@ -2,10 +2,9 @@ import { linesReading, type ReadLinesOptions } from '../lib/formats/read-options
 import { linesWriting } from '../lib/formats/write-options.js';
 import type { Paths } from '../lib/input/read-paths.js';
 import { formatter, parser, reader, writer } from '../lib/stages/create.js';
-import type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/stages/types.js';
 
 type ReadOptions = ReadLinesOptions & StageOptions<string>;
-type WriteOptions<In> = StageOptions<In>;
 
 /** Reads a path, folder, glob or list of them, and emits each line, without its end. */
 export function readLines(paths: Paths, options: ReadOptions = {}): Source<string> {
@@ -19,7 +18,7 @@ export function parseLines(options: ReadOptions = {}): Stage<Uint8Array | string
 
 /** Takes records, and emits the bytes of a line for each record. */
 export function toLines<In extends string | number | bigint | boolean>(
-  options: WriteOptions<In> = {},
+  options: StageOptions<In> = {},
 ): Stage<In, Buffer> {
   return formatter('toLines', linesWriting, options);
 }
@@ -27,7 +26,7 @@ export function toLines<In extends string | number | bigint | boolean>(
 /** Writes a line for each record. The file is replaced only on success; a `.gz` path is compressed. */
 export function writeLines<In extends string | number | bigint | boolean>(
   path: string | URL,
-  options: WriteOptions<In> = {},
+  options: WriterOptions<In> = {},
 ): Sink<In> {
   return writer('writeLines', linesWriting, path, options);
 }

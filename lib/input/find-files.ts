@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join, normalize, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SpillwayError } from '../errors.js';
+import type { Warning } from '../formats/types.js';
 import { rule } from '../options.js';
 import { readFailed } from './errors.js';
 import { isStandardInput, sizeOfStandardInput } from './standard-input.js';
@@ -30,7 +31,7 @@ function isPath(value: unknown): boolean {
 }
 
 /** The files in path order, each once. Every path that was named must give at least one. */
-export async function findFiles(paths: Paths): Promise<InputFile[]> {
+export async function findFiles(paths: Paths, _warn?: (warning: Warning) => void): Promise<InputFile[]> {
   const named = [paths].flat();
   if (named.length === 0) throw new SpillwayError('SPILLWAY_NO_INPUT', 'The list of paths to read is empty');
   const files = new Map<string, InputFile>();

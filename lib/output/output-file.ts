@@ -25,7 +25,10 @@ export class OutputFile {
   /** Settles when the latest call has stopped using the descriptor. */
   private idle: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly path: string) {
+  constructor(
+    private readonly path: string,
+    readonly sync?: boolean,
+  ) {
     this.absolutePath = descriptorNamed(path) === undefined ? resolve(path) : path;
   }
 

@@ -98,7 +98,7 @@ export function recordsOf(chunk: LiveRecords | PackedRecords): unknown[] {
 type Cutting = Omit<CutContext, 'pieceBytes'>;
 
 export async function fromFiles(paths: Paths, format: ReadFormat, cutting: Cutting, limits: Limits): Promise<Input> {
-  const files = await findFiles(paths);
+  const files = await findFiles(paths, cutting.warn);
   const known = files.every(({ size }) => size !== undefined);
   const totalBytes = known ? files.reduce((sum, { size }) => sum + size!, 0) : undefined;
   const cut = (context: CutContext) => cutFiles(files, format, context);

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import { tmpdir } from 'node:os';
-import { resolve } from 'node:path';
 import { SpillwayError } from '../errors.js';
 import { Account } from '../memory/ledger.js';
 import type { ShuffleSpec } from '../operators/task.js';
 import { reclaimLeftovers, temporaryName } from '../output/leftovers.js';
+import { absolutePath } from '../paths.js';
 import type { Shuffle } from '../plan/units.js';
 import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import { Crew } from '../workers/crew.js';
@@ -72,7 +72,7 @@ export class Scope {
     if (!resources) {
       const { memory, tmpDir = tmpdir(), maxDisk = Infinity } = shuffle.settings;
       // The system adds a random ending of its own to each folder's name, and makes sure that the folder is new.
-      const place = { tmpDir: resolve(tmpDir), prefix: `${temporaryName()}-`, maxDisk };
+      const place = { tmpDir: absolutePath(tmpDir), prefix: `${temporaryName()}-`, maxDisk };
       resources = { account: this.openAccount(memory).claimShare(), place };
       this.shuffles.set(shuffle, resources);
     }

@@ -6,11 +6,11 @@ import type { Writing } from '../formats/write-options.js';
 import type { Callable } from '../functions/types.js';
 import { SinkStream, SourceStream, StageStream } from '../fusion/stage-streams.js';
 import { type Paths, pathsRule } from '../input/read-paths.js';
-import { checkArgument, checkOptions } from '../options.js';
+import { boolean, checkArgument, checkOptions } from '../options.js';
 import type { Operation, ShuffleOperation, Step } from '../plan/steps.js';
 import { callOf, type CheckedOptions, codecOf, settingsOf, stepOf } from './describe.js';
 import { callable, callRules, location, stageRules } from './rules.js';
-import type { CallOptions, Sink, Source, Stage } from './types.js';
+import type { CallOptions, Sink, Source, Stage, WriterOptions } from './types.js';
 
 // The streams carry any record. These three functions are where they take on the types that a stage's signature promises.
 export function sourceOf<Out>(steps: Step[], options: CheckedOptions): Source<Out> {
@@ -77,7 +77,7 @@ function formattingStep<Options>(
   options: Options & CheckedOptions,
   path?: string,
 ): Step {
-  checkOptions(name, options, { ...writing.rules, ...stageRules });
+  checkOptions(name, options, { ...writing.rules, ...(path === undefined ? {} : { sync: boolean }), ...stageRules });
   return step(name, { kind: 'format', format: writing.format(name, options, path) }, options);
 }
 
@@ -93,9 +93,9 @@ export function writer<In, Options>(
   name: string,
   writing: Writing<Options>,
   target: string | URL,
-  options: Options & CheckedOptions,
+  options: Options & CheckedOptions & Pick<WriterOptions, 'sync'>,
 ): Sink<In> {
   checkArgument(name, 'the path', target, location);
-  const path = target instanceof URL ? fileURLToPath(target) : target;
-  return sinkOf([{ ...formattingStep(name, writing, options, path), to: { path } }], options);
+  const path = target instanceof URL || target.startsWith('file://') ? fileURLToPath(target) : target;
+  return sinkOf([{ ...formattingStep(name, writing, options, path), to: { path, sync: options.sync } }], options);
 }

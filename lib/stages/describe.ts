@@ -1,11 +1,11 @@
 // Turns checked arguments into the parts of a step.
-import { resolve } from 'node:path';
 import { builtInOf, refuseUncalled } from '../aggregators/built-in.js';
 import { loadLocal } from '../functions/local.js';
 import { isModuleRef, resolveModuleUrl } from '../functions/module-ref.js';
 import { requirePortable } from '../functions/portability.js';
 import type { Callable } from '../functions/types.js';
 import { parseSize, rule } from '../options.js';
+import { absolutePath } from '../paths.js';
 import { callsOf } from '../plan/calls.js';
 import {
   type Call,
@@ -37,7 +37,7 @@ export function settingsOf(name: string, options: CheckedOptions): Settings {
     batchSize,
     memory: memory === undefined ? undefined : parseSize(memory),
     maxDisk: maxDisk === undefined ? undefined : parseSize(maxDisk),
-    tmpDir: tmpDir === undefined ? undefined : resolve(tmpDir),
+    tmpDir: tmpDir === undefined ? undefined : absolutePath(tmpDir),
     preload: preload === undefined ? undefined : resolveModuleUrl(name, preload),
     onError: isModuleRef(onError)
       ? async (failure) => ((await loadLocal(onError, undefined)) as (failure: Failure) => unknown)(failure)

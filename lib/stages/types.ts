@@ -40,6 +40,11 @@ export interface CallOptions<In = unknown, Context = unknown> extends StageOptio
   ordered?: boolean;
 }
 
+export interface WriterOptions<In = unknown> extends StageOptions<In> {
+  /** Whether the file is flushed to the disk before the job ends. By default it is if it replaces another. */
+  sync?: boolean;
+}
+
 // Methods, so that their parameters may be annotated where only `unknown` is known.
 interface Codec<In, Context, Stored> {
   encode(record: In, context: Context): Stored;
