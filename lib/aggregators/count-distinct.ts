@@ -4,7 +4,7 @@ import { detachText } from '../codec/text.js';
 import type { Fold } from './types.js';
 
 /** A primitive that a Set finds equal to another exactly when their keys are equal. */
-type Identity = string | number | boolean | null;
+export type Identity = string | number | boolean | null;
 /** Several sets without overlap, because one cannot hold more than 2^24 items. */
 type Seen = Set<Identity>[];
 
@@ -22,9 +22,15 @@ export function countDistinctFold(skipsNull: boolean): Fold {
       return a;
     },
     finish: (seen: Seen) => seen.reduce((count, set) => count + set.size, 0),
+    members: (seen: Seen) => seen,
     ordered: false,
     fixedSize: false,
   };
+}
+
+/** About what a Set takes to hold it. */
+export function bytesOfIdentity(identity: Identity): number {
+  return 48 + (typeof identity === 'string' ? identity.length * 2 : 0);
 }
 
 function add(seen: Seen, identity: Identity): Seen {

@@ -3,12 +3,17 @@ import { compareBytes, compareKeys } from '../codec/key.js';
 import { detachText } from '../codec/text.js';
 import { copyValue, writeValue } from '../codec/value.js';
 import { isBlank, parseNumeric } from './decimal.js';
-import type { Fold } from './types.js';
+import { TextOrderWatch } from './text-order.js';
+import type { Fold, Warn } from './types.js';
 
-/** The least value in key order if `direction` is -1, the greatest if it is 1. The state is that value, or null. */
-export function extremeFold(direction: -1 | 1): Fold {
+/** The least or greatest value in key order. The state is that value, or null. */
+export function extremeFold(name: 'min' | 'max', field: string | undefined, warn: Warn | undefined): Fold {
+  const direction = name === 'min' ? -1 : 1;
+  const watch = warn && new TextOrderWatch(name, field, warn);
+
   function choose(best: unknown, value: unknown): unknown {
     if (value === null) return best;
+    if (typeof value === 'string' || typeof best === 'string') watch?.compares(best, value);
     if (best !== null && (compareKeys(value, best) || breakTie(value, best)) * direction <= 0) return best;
     return typeof value === 'string' ? detachText(value) : value;
   }

@@ -4,7 +4,7 @@ import { COUNT_ALL, COUNT_PRESENT, MEAN, SUM } from '../kernels/codes.js';
 import { countDistinctFold } from './count-distinct.js';
 import { extremeFold } from './extreme.js';
 import { addTotals, finishMean, finishSum, readTotal, type Total } from './total.js';
-import type { Fold } from './types.js';
+import type { Fold, Warn } from './types.js';
 
 export type FoldName = 'count' | 'sum' | 'mean' | 'min' | 'max' | 'first' | 'last' | 'collect' | 'countDistinct';
 
@@ -15,7 +15,13 @@ type Read = Fold['read'];
  * `keep` gives what `first`, `last` and `collect` hold for a value other than a number or string. By default that is a
  * copy, which refuses at once what could not be spilled and is safe from a source that reuses its objects.
  */
-export function createFold(name: FoldName, field: string | undefined, selected: boolean, keep: Read = copyValue): Fold {
+export function createFold(
+  name: FoldName,
+  field: string | undefined,
+  selected: boolean,
+  keep: Read = copyValue,
+  warn?: Warn,
+): Fold {
   const read: Read = (value) => {
     if (value === undefined && selected) return null;
     return typeof value === 'number' || typeof value === 'string' ? value : keep(value);
@@ -28,9 +34,8 @@ export function createFold(name: FoldName, field: string | undefined, selected: 
     case 'mean':
       return meanFold(field);
     case 'min':
-      return extremeFold(-1);
     case 'max':
-      return extremeFold(1);
+      return extremeFold(name, field, warn);
     case 'first':
       return firstFold(read);
     case 'last':

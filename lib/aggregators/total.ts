@@ -2,6 +2,7 @@
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
 import { isBlank, LEAST_MEASUREMENT, parseNumeric } from './decimal.js';
+import { optionName } from './option-name.js';
 import { addFractions, type Fraction, fromMillionths, fromNumber, fromWhole, toNumber, toWhole } from './fraction.js';
 import { addAmount, addMillionths, isAmount, type Millionths, quotientOf } from './millionths.js';
 
@@ -52,10 +53,6 @@ function notANumber(value: unknown, call: string, field: string | undefined): Sp
   }
   const problem = field === undefined ? `got ${preview(value)}` : `field '${field}' holds ${preview(value)}`;
   return new SpillwayError('SPILLWAY_NOT_A_NUMBER', `agg.${call} needs numbers, but ${problem}. ${remedy}`);
-}
-
-function optionName(field = 'field'): string {
-  return /^[a-z_$][\w$]*$/i.test(field) ? field : preview(field);
 }
 
 /** `sum` may be changed. */

@@ -10,16 +10,23 @@ export interface Aggregator<Value, State, Result = State, Context = unknown, Key
   finish?(state: State, key: Key, context: Context): Result;
 }
 
-/** A built-in aggregator as the engine runs it. States survive `writeValue` and `readValue`. */
+/** Says something once for a stage. */
+export type Warn = (code: string, message: string) => void;
+
+/** An aggregator as the engine runs it. */
 export interface Fold {
   init(): unknown;
   /** Takes the selected value and does all that can throw, so that a skipped record touches no state. */
   read(value: unknown): unknown;
-  /** Takes what `read` gave, and never throws. It may change `state`. */
+  /** Takes what `read` gave, and may change `state`. If it throws, the job ends. */
   add(state: unknown, read: unknown): unknown;
   /** `a` holds the earlier input, and may be changed. */
   merge(a: unknown, b: unknown): unknown;
-  finish(state: unknown): unknown;
+  finish(state: unknown, key?: unknown): unknown;
+  /** What the shuffle carries for a state, and gives to `merge`. Without this, the state itself. */
+  stored?(state: unknown): unknown;
+  /** Set if the state is a set. The shuffle then carries its members, and no thread need hold them all. */
+  members?(state: unknown): Iterable<Iterable<unknown>>;
   /** The result depends on input order. */
   readonly ordered: boolean;
   /** The state is a number or similarly small, whatever is added. */

@@ -7,7 +7,7 @@ import type { Run } from '../shuffle/run.js';
 import { RunStore, type StoreOptions } from '../shuffle/run-store.js';
 import type { FieldWatch } from './field-watch.js';
 import type { Codec } from './functions.js';
-import { Halt, type Tally } from './tally.js';
+import type { Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';
 
 export interface CollectorOptions {
@@ -15,6 +15,8 @@ export interface CollectorOptions {
   context: unknown;
   watch: FieldWatch;
   codec: Codec | undefined;
+  /** Bad records are passed over. */
+  skips: boolean;
   /** How the reader parses JSON, for records that are kept as their text. */
   bigInts: boolean;
 }
@@ -48,7 +50,6 @@ export abstract class Collector implements Consumer {
     try {
       this.take(record);
     } catch (error) {
-      if (error instanceof Halt) throw error;
       return this.tally.reject(error, record);
     }
     return this.makeRoom() ? this.tally.work.port.ready() : undefined;
@@ -60,7 +61,6 @@ export abstract class Collector implements Consumer {
     try {
       this.take(record);
     } catch (error) {
-      if (error instanceof Halt) throw error;
       this.tally.skip(error, record);
     }
     this.makeRoom();

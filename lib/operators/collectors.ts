@@ -30,7 +30,7 @@ export function createCollector(
       const key = operation.key ?? ONE_GROUP;
       if (!foldsEarly(operation)) return new GroupCollector(key, shapeOf(operation), options);
       const grouped = operation.kind === 'reduce' && operation.grouped === true;
-      return new FoldCollector(key, shapeOf(operation), bindFolds(operation, context, watch), options, grouped);
+      return new FoldCollector(key, shapeOf(operation), bindFolds(operation, options), options, grouped);
     }
   }
 }

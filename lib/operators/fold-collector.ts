@@ -5,10 +5,11 @@ import type { StagedRows } from '../formats/types.js';
 import { MEAN, SUM, TEXT } from '../kernels/codes.js';
 import type { KeySpec } from '../plan/steps.js';
 import { Collector, type CollectorOptions } from './collector.js';
-import type { FoldSet } from './folding.js';
+import type { FoldSet } from './fold-set.js';
 import { asGroup, isPair, type Shape } from './grouping.js';
 import { KeyReader } from './key-reader.js';
 import { StateBuffer } from './state-buffer.js';
+import type { Tally } from './tally.js';
 import type { Wait } from './task.js';
 import { TotalsBuffer } from './totals-buffer.js';
 
@@ -56,6 +57,11 @@ export class FoldCollector extends Collector {
       takesStaged: () => options.watch.satisfied && totals.takesStaged(),
       staged: (rows) => this.takeStaged(rows, totals),
     };
+  }
+
+  override begin(tally: Tally): void {
+    this.folds.tally = tally;
+    super.begin(tally);
   }
 
   override push(record: unknown): Wait {
@@ -125,7 +131,6 @@ export class FoldCollector extends Collector {
   /** A bad value costs only itself, as it does when `group` is fused with `reduce`. */
   private foldGroup({ key, values }: { key: unknown; values: unknown[] }): void {
     const number = this.buffer.find(this.writeKey(key));
-    this.buffer.keep(number);
     for (const value of values) {
       try {
         this.folds.read(value);

@@ -1,7 +1,10 @@
 // Gives each key's result of aggregators.
+import { estimateSize } from '../codec/size.js';
 import { readValue } from '../codec/value.js';
+import { formatSize } from '../options.js';
 import { KernelMerge } from '../shuffle/kernel-merge.js';
-import type { FoldSet } from './folding.js';
+import type { DistinctCounter } from './distinct-counter.js';
+import type { FoldSet } from './fold-set.js';
 import { GroupHandler, type HandlerArguments } from './group-mergers.js';
 import type { JsonRowWriter } from './json-row-writer.js';
 import { textTargetFor } from './record-mergers.js';
@@ -11,6 +14,10 @@ import { TotalsJson } from './totals-json.js';
 
 export interface FoldOutput {
   folds: FoldSet;
+  /** Those of the folds. They may hold spill files. */
+  counters: DistinctCounter[];
+  /** The shuffle's budget. */
+  memory: number;
   /** The shuffle carried states; otherwise values. */
   early: boolean;
   /** `results` is reused. */
@@ -21,16 +28,23 @@ export interface FoldOutput {
   always: boolean;
 }
 
+/** A state takes up to about this many times its stored bytes on the heap. */
+const HEAP_GROWTH = 32;
+
 export class FoldHandler extends GroupHandler {
   private readonly states: unknown[];
   private readonly jsonl: TextTarget | undefined;
   private readonly totalsJson: TotalsJson | undefined;
+  /** The stored bytes that have gone into the key's states since they were last weighed. */
+  private unweighed = 0;
+  private warned = false;
 
   constructor(
     private readonly plan: FoldOutput,
     ...base: HandlerArguments
   ) {
     super(...base);
+    plan.folds.tally = this.tally;
     this.states = plan.folds.folds.map(() => undefined);
     this.jsonl = plan.json && textTargetFor(this.next, 'jsonl');
     const { cursor } = this.source.groups;
@@ -41,11 +55,15 @@ export class FoldHandler extends GroupHandler {
   }
 
   override async handleAll(): Promise<void> {
-    await super.handleAll();
-    if (!this.plan.always || this.tally.in > 0) return;
-    this.key = null;
-    this.plan.folds.init(this.states, 0);
-    await this.finish();
+    try {
+      await super.handleAll();
+      if (!this.plan.always || this.tally.in > 0) return;
+      this.key = null;
+      this.plan.folds.init(this.states, 0);
+      await this.finish();
+    } finally {
+      for (const counter of this.plan.counters) counter.clear();
+    }
   }
 
   protected override takeShortcut(): Wait {
@@ -60,36 +78,69 @@ export class FoldHandler extends GroupHandler {
   }
 
   protected handle(): Wait {
-    if (!this.plan.early) return this.foldValues();
+    this.unweighed = 0;
+    return this.plan.early ? this.mergeStates() : this.foldValues();
+  }
+
+  private mergeStates(): Wait {
     const { groups } = this.source;
-    const { folds } = this.plan.folds;
+    const { values } = groups;
+    const { folds, anySets } = this.plan.folds;
     const { states } = this;
-    for (let first = true; groups.hasValue(); first = false) {
+    for (let first = true; groups.hasValue();) {
+      const part = anySets ? (readValue(values) as number) : 0;
+      if (part > 0) {
+        folds[part - 1].add(undefined, readValue(values));
+        continue;
+      }
+      const start = values.position;
       for (let at = 0; at < folds.length; at++) {
-        const state = readValue(groups.values);
+        if (anySets && folds[at].members) {
+          if (first) states[at] = folds[at].init();
+          continue;
+        }
+        const state = readValue(values);
         try {
           states[at] = first ? state : folds[at].merge(states[at], state);
         } catch (error) {
           return this.failed(error);
         }
       }
+      first = false;
+      this.grewBy(values.position - start);
     }
     return this.finish();
   }
 
   private async foldValues(): Promise<void> {
     const { source, states } = this;
+    const { values } = source.groups;
     const { folds } = this.plan;
     folds.init(states, 0);
-    while (source.advance()) {
+    for (let start = values.position; source.advance(); start = values.position) {
       try {
         folds.read(source.value);
         folds.add(states, 0);
       } catch (error) {
         await this.tally.reject(error, source.value, [this.key]);
       }
+      // A value at the start of a block is not counted, which only puts the weighing off a little.
+      this.grewBy(Math.max(1, values.position - start));
     }
     await this.finish();
+  }
+
+  /** Nothing can bound a state such as `collect`'s, so the user is told before the process runs out of memory. */
+  private grewBy(bytes: number): void {
+    const { memory } = this.plan;
+    if ((this.unweighed += bytes) * HEAP_GROWTH < memory || this.warned) return;
+    this.unweighed = 0;
+    this.warned = estimateSize(this.states) > memory;
+    if (!this.warned) return;
+    const message =
+      `The aggregators hold more than memory (${formatSize(memory)}) for one key, and that cannot spill. ` +
+      'Use reduce with a function, which reads the values from disk as they are needed, or raise memory';
+    this.plan.folds.warn('SPILLWAY_STATE_TOO_BIG', message);
   }
 
   private finish(): Wait {

@@ -12,6 +12,8 @@ export interface MergerOptions {
   context: unknown;
   watch: FieldWatch;
   codec: Codec | undefined;
+  /** Bad records are passed over. */
+  skips: boolean;
 }
 
 /** Turns merged entries into a shuffle's output. */

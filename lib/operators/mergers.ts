@@ -1,9 +1,11 @@
 import { setField } from '../codec/field.js';
 import { limitFor } from '../memory/ledger.js';
 import type { Call, ShuffleOperation } from '../plan/steps.js';
+import type { StoreOptions } from '../shuffle/run-store.js';
+import { DistinctCounter } from './distinct-counter.js';
 import { BucketHandler } from './emitter-style.js';
 import { FoldHandler, type FoldOutput } from './fold-handler.js';
-import { bindFolds, foldsEarly, reducerFunctionOf } from './folding.js';
+import { bindFolds, foldingsOf, foldsEarly, reducerFunctionOf, type Reducing } from './folding.js';
 import { functionOf, refusePromise } from './functions.js';
 import { ArrayHandler, FunctionHandler, groupMerger } from './group-mergers.js';
 import { shapeOf } from './grouping.js';
@@ -41,9 +43,14 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
     case 'aggregate': {
       const reducer = reducerFunctionOf(operation);
       if (reducer) return groupMerger(shape, options, (...base) => new FunctionHandler(reducer, context, ...base));
+      const early = foldsEarly(operation);
+      const counters: DistinctCounter[] = [];
+      const createCounter = () => counters[counters.push(new DistinctCounter(counterOptions(operation, options))) - 1];
       const output: FoldOutput = {
-        folds: bindFolds(operation, context, watch),
-        early: foldsEarly(operation),
+        folds: bindFolds(operation, { context, watch, skips: options.skips && !early, createCounter }),
+        counters,
+        memory: account.limit,
+        early,
         toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
         json: jsonRowWriter(operation),
         always: operation.kind === 'aggregate' && !operation.key,
@@ -53,12 +60,18 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
   }
 }
 
+/** The counters of a thread divide half its share. The rest is for the merge that feeds them. */
+function counterOptions(operation: Reducing, { account, shuffle }: MergerOptions): StoreOptions {
+  const counters = foldingsOf(operation).filter((each) => each.kind === 'builtIn' && each.name === 'countDistinct');
+  return { account, place: shuffle.place, sharers: shuffle.sharers * counters.length * 2 };
+}
+
 export function converting(half: Call<unknown> | undefined, context: unknown): (value: unknown) => unknown {
   const convert = half && functionOf(half);
   return convert ? (value) => refusePromise(convert(value, context), 'A codec') : (value) => value;
 }
 
-function jsonRowWriter(operation: ShuffleOperation<unknown> & { kind: 'reduce' | 'aggregate' }) {
+function jsonRowWriter(operation: Reducing) {
   const names = operation.kind === 'aggregate' ? [...operation.keyNames, ...operation.names] : undefined;
   // An object moves a field whose name is a number to its front.
   if (!operation.key || names?.some((name) => /^\d+$/.test(name))) return undefined;

@@ -76,20 +76,20 @@ export class SegmentRunner {
 
   private prepare(at: number): void {
     const { units, mergesFrom, collectsInto } = this.spec;
-    const { role, operation, context } = units[at];
+    const { role, operation, context, onError } = units[at];
     const watch = this.watches[at];
     if (role === 'transform') this.links[at] = linkFor(operation as TransformOperation<unknown>, context, watch);
     if (!isShuffle(operation)) return;
 
-    const codec = bindCodec(operation, context);
+    const options = { context, watch, codec: bindCodec(operation, context), skips: onError !== 'throw' };
     if (role === 'merge') {
       const shuffle = mergesFrom!;
-      this.merger = createMerger(operation, { shuffle, account: new Account(shuffle.account), context, watch, codec });
+      this.merger = createMerger(operation, { ...options, shuffle, account: new Account(shuffle.account) });
     } else if (operation.kind !== 'buckets') {
       const source = units[0].operation;
       const bigInts = source.kind === 'parse' && (source.format.settings as { bigInts?: boolean }).bigInts === true;
       const store = { ...collectsInto!, account: new Account(collectsInto!.account) };
-      this.collector = createCollector(operation, { store, context, watch, codec, bigInts });
+      this.collector = createCollector(operation, { ...options, store, bigInts });
     }
   }
 

@@ -1,9 +1,12 @@
+import type { ByteWriter } from '../codec/bytes.js';
 import { estimateSize } from '../codec/size.js';
 import { copyValue, writeValue } from '../codec/value.js';
 import { MEAN, SUM } from '../kernels/codes.js';
 import { Combiner } from '../shuffle/combiner.js';
+import type { StoredKey } from '../shuffle/key-table.js';
 import type { RunStore } from '../shuffle/run-store.js';
-import type { FoldSet } from './folding.js';
+import { DISTINCT_PIECE_BYTES } from '../thresholds.js';
+import type { FoldSet } from './fold-set.js';
 
 /** Offsets in the table are 31 bits, and an array of states has a limit of its own. */
 const LARGEST = 512 * 1024 * 1024;
@@ -14,8 +17,6 @@ const BYTES_PER_OBJECT = 64;
 const LONGEST_UNWEIGHED = 256;
 /** States may hold slices of the text that they came from, and a slice keeps all of that text alive. */
 const MOST_PINNED_BYTES = 16 * 1024 * 1024;
-/** In place of a key's first state, if the user's aggregator refused the only value that it was given. */
-const NO_STATE = Symbol('no state');
 
 /** Aggregators' states, by key. */
 export class StateBuffer extends Combiner {
@@ -69,39 +70,56 @@ export class StateBuffer extends Combiner {
 
   addTo(key: number): void {
     const start = key * this.width;
-    if (!this.growing) return this.folds.add(this.states, start);
+    this.folds.add(this.states, start);
+    if (!this.growing) return;
     const adds = this.growth[key * 2];
-    try {
-      this.folds.add(this.states, start);
-    } catch (error) {
-      if (adds === 0) this.states[start] = NO_STATE;
-      throw error;
-    }
     this.growth[key * 2] = adds < 2 ** 30 ? adds + 1 : LONGEST_UNWEIGHED;
     const interval = Math.min(LONGEST_UNWEIGHED, 1 << Math.max(0, 29 - Math.clz32(adds)));
     if ((adds & (interval - 1)) === 0) this.weigh(key);
   }
 
-  /** The key has a result even if no value is added to it. */
-  keep(key: number): void {
-    if (this.growing) this.growth[key * 2] ||= 1;
-  }
-
   checkStorable(): void {
-    for (const state of this.states.slice(0, this.width)) if (state !== NO_STATE) copyValue(state);
+    if (this.keyCount > 0) this.folds.folds.forEach((_, at) => copyValue(this.storedState(0, at)));
   }
 
   drain(): void {
-    const { states, width, store } = this;
+    const { width, store } = this;
+    const { folds, anySets } = this.folds;
     this.drainTable((key) => {
-      const start = key.number * width;
-      if (states[start] === NO_STATE) return;
       const out = key.beginEntry(store.buffer);
-      for (let slot = start; slot < start + width; slot++) writeValue(out, states[slot]);
-      store.buffer.add(key.keyEnd, this.ordered ? this.spanStart : key.sequence);
-      store.makeRoom();
+      if (anySets) writeValue(out, 0);
+      for (let at = 0; at < width; at++) if (!folds[at].members) writeValue(out, this.storedState(key.number, at));
+      if (anySets) this.writeMembers(key, out);
+      this.endEntry(key);
     });
     this.forget();
+  }
+
+  private storedState(key: number, at: number): unknown {
+    const fold = this.folds.folds[at];
+    const state = this.states[key * this.width + at];
+    return fold.stored ? fold.stored(state) : state;
+  }
+
+  /** A large set takes many entries, because a merge holds an entry of each run. */
+  private writeMembers(key: StoredKey, out: ByteWriter): void {
+    this.folds.folds.forEach((fold, at) => {
+      for (const members of fold.members?.(this.states[key.number * this.width + at]) ?? []) {
+        for (const member of members) {
+          if (out.length - key.keyEnd > DISTINCT_PIECE_BYTES) {
+            this.endEntry(key);
+            key.beginEntry(this.store.buffer);
+          }
+          writeValue(out, at + 1);
+          writeValue(out, member);
+        }
+      }
+    });
+  }
+
+  private endEntry(key: StoredKey): void {
+    this.store.buffer.add(key.keyEnd, this.ordered ? this.spanStart : key.sequence);
+    this.store.makeRoom();
   }
 
   override release(): void {
@@ -118,21 +136,11 @@ export class StateBuffer extends Combiner {
   }
 
   protected withStates(key: number): number {
-    const { states, width } = this;
-    if (key === this.keyCount) {
-      for (let slot = 0; slot < width; slot++) states[key * width + slot] = 0;
-      this.keyCount++;
-      this.weight += this.keyWeight;
-      if (this.growing) this.growth.push(0, 0);
-    } else if (!this.growing || states[key * width] !== NO_STATE) {
-      return key;
-    }
-    try {
-      this.folds.init(states, key * width);
-    } catch (error) {
-      states[key * width] = NO_STATE;
-      throw error;
-    }
+    if (key < this.keyCount) return key;
+    this.keyCount++;
+    this.weight += this.keyWeight;
+    if (this.growing) this.growth.push(0, 0);
+    this.folds.init(this.states, key * this.width);
     return key;
   }
 

@@ -48,6 +48,7 @@ export class Tally implements Counts {
 
   /** As `reject`, for a caller that cannot pause just now. */
   skip(error: unknown, record: unknown, key?: [unknown]): void {
+    if (error instanceof Halt) throw error;
     const fault = this.fault(error, key);
     if (this.onError === 'throw') throw new Halt(fault);
     // Of the records that are only counted, the first is sent as an example for the warning.

@@ -7,7 +7,7 @@ import type { Entry } from '../shuffle/entry.js';
 import type { RunStore } from '../shuffle/run-store.js';
 import { MOST_STAGED_BYTES, type TotalsLayout, TotalsTable } from '../shuffle/totals-table.js';
 import { MOST_KNOWN_TEXTS } from '../thresholds.js';
-import type { FoldSet } from './folding.js';
+import type { FoldSet } from './fold-set.js';
 import { StateBuffer } from './state-buffer.js';
 
 /** Rows wait until there are this many bytes of them. What a parser stages at once still fits after that. */

@@ -3,7 +3,7 @@
 import { free } from '../codec/bytes.js';
 import { Grant } from '../memory/grant.js';
 import type { Account } from '../memory/ledger.js';
-import { HEADER } from './entry.js';
+import { type EntryCursor, HEADER } from './entry.js';
 import { type Comparison, MergeCursor } from './merge-cursor.js';
 import { blocksOf, lengthOf, type Run, wholeRun } from './run.js';
 import { RunCursor } from './run-cursor.js';
@@ -99,6 +99,14 @@ export class RunStore {
       this.mergeFrom(from, Math.max(...this.runs.map(({ level }) => level)) + 1);
     }
     return this.runs.splice(0).map(({ run }) => run);
+  }
+
+  /** In place of `finish`, where no other thread needs the entries: gives them all, in order. */
+  readAll(read: (cursor: EntryCursor) => void): void {
+    this.runs = this.finish().map((run) => ({ run, level: 0 }));
+    const merged = new MergeCursor(this.runs.map(({ run }) => new RunCursor(wholeRun(run))));
+    read(merged);
+    merged.close();
   }
 
   close(): void {
