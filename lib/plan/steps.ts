@@ -119,7 +119,9 @@ export interface Step {
   /** Where a first step gets its input. Unset, the input is what is written to the stage. */
   from?: { paths: Paths } | { items: Iterable<unknown> | AsyncIterable<unknown> };
   /** Where a last step puts its output. Unset, the output is read from the stage. */
-  to?: { path: string; sync?: boolean } | { branch: (index: number) => Branch; count: number; inTurn: boolean };
+  to?:
+    | { path: string; sync?: boolean; isUrl?: boolean }
+    | { branch: (index: number) => Branch; count: number; inTurn: boolean };
   /** The steps that make a join's right side. */
   right?: Step[];
 }

@@ -96,6 +96,10 @@ export function writer<In, Options>(
   options: Options & CheckedOptions & Pick<WriterOptions, 'sync'>,
 ): Sink<In> {
   checkArgument(name, 'the path', target, location);
-  const path = target instanceof URL || target.startsWith('file://') ? fileURLToPath(target) : target;
-  return sinkOf([{ ...formattingStep(name, writing, options, path), to: { path, sync: options.sync } }], options);
+  const isUrl = target instanceof URL || target.startsWith('file://');
+  const path = isUrl ? fileURLToPath(target) : target;
+  return sinkOf(
+    [{ ...formattingStep(name, writing, options, path), to: { path, sync: options.sync, isUrl } }],
+    options,
+  );
 }
