@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { messageOf, SpillwayError } from '../errors.js';
 import type { Account } from '../memory/ledger.js';
 import { formatSize } from '../options.js';
+import { makeFolder } from '../paths.js';
 
 const FILE_NAME = 'runs';
 
@@ -38,7 +39,7 @@ export class SpillFile {
   ) {
     const { tmpDir, prefix } = place;
     try {
-      fs.mkdirSync(tmpDir, { recursive: true });
+      makeFolder(tmpDir);
       this.folder = fs.mkdtempSync(join(tmpDir, prefix));
       this.handle = {
         fd: fs.openSync(join(this.folder, FILE_NAME), 'wx+', 0o600),

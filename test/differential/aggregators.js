@@ -1,0 +1,84 @@
+// Draws aggregators, each with what it means for a plain array of records.
+import { agg } from 'spillway';
+import { plainCompare } from '../codec/helpers.js';
+import { exactTotals } from './exact.js';
+import { select } from './fields.js';
+
+const isPresent = (value) => value !== null && value !== undefined;
+const isFilled = (value) => isPresent(value) && !(typeof value === 'string' && value.trim() === '');
+
+/** Text that spells a number as that number, and any other value as it is. */
+function asNumber(value) {
+  if (typeof value !== 'string' || !/^-?\d+(\.\d+)?(e[+-]?\d+)?$/.test(value)) return value;
+  return /^-?\d+$/.test(value) && !Number.isSafeInteger(Number(value)) ? BigInt(value) : Number(value);
+}
+
+function totals(values) {
+  const sawBigInt = values.some((value) => typeof value === 'bigint');
+  return exactTotals(values.filter(isFilled).map(asNumber), sawBigInt);
+}
+
+const inOrder = (values) => values.filter(isFilled).map(asNumber).sort(plainCompare);
+
+const MEANINGS = {
+  count: (values) => values.filter(isPresent).length,
+  sum: (values) => totals(values).sum,
+  mean: (values) => totals(values).mean,
+  min: (values) => inOrder(values)[0] ?? null,
+  max: (values) => inOrder(values).at(-1) ?? null,
+  first: (values) => values[0] ?? null,
+  last: (values) => values.at(-1) ?? null,
+  collect: (values) => values.map((value) => value ?? null),
+  countDistinct(values) {
+    const sorted = values.filter(isPresent).sort(plainCompare);
+    return sorted.filter((value, at) => at === 0 || plainCompare(sorted[at - 1], value) !== 0).length;
+  },
+};
+
+/** `make` takes a function that gives the selector for a field. `refuses` says which records are bad. */
+export function builtIn(name, field) {
+  const adds = name === 'sum' || name === 'mean';
+  return {
+    label: `${name}(${field ?? ''})`,
+    make: (selectorOf) => agg[name](selectorOf(field)),
+    refuses: (record) => adds && select(record, field) === 'n/a',
+    result: (records) => MEANINGS[name](records.map((record) => select(record, field))),
+  };
+}
+
+/** It changes its state, and then perhaps throws. */
+function listing(refused) {
+  return {
+    label: `listing(${refused})`,
+    make: () => ({
+      init: () => [],
+      add: (0, eval)(`(ids, record) => {
+        ids.push(record.id ?? record.length);
+        if (ids.at(-1) % 50 === ${refused}) throw new Error('refused');
+        return ids;
+      }`),
+      merge: (a, b) => a.concat(b),
+      finish: (ids) => ids.join(),
+    }),
+    refuses: (record) => (record.id ?? record.length) % 50 === refused,
+    result: (records) => records.map((record) => record.id ?? record.length).join(),
+  };
+}
+
+/** `totalsOnly` keeps to those that the kernels have. */
+export function drawAggregators({ random, format: { values }, dirty, totalsOnly }) {
+  const total = () =>
+    random.pick([
+      builtIn('sum', values[0]),
+      builtIn('mean', values[0]),
+      builtIn('count', random.pick([undefined, ...values])),
+    ]);
+  const other = () =>
+    builtIn(
+      random.pick(['min', 'max', 'first', 'last', 'collect', 'countDistinct', 'countDistinct']),
+      random.pick(values),
+    );
+  const own = () => listing(dirty ? random.below(70) : -1);
+  const kinds = totalsOnly ? [total] : [total, other, other, own];
+  return Array.from({ length: 1 + random.below(4) }, () => random.pick(kinds)());
+}

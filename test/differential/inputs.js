@@ -1,0 +1,168 @@
+// Saves a table as files, in the many ways that people do, and says what a reader must make of each line.
+import fs from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { drawRows } from './tables.js';
+
+export function jsonOf(value, space = '') {
+  if (typeof value === 'bigint') return String(value);
+  if (Array.isArray(value)) return `[${value.map((item) => jsonOf(item ?? null, space)).join(`,${space}`)}]`;
+  if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value);
+  const members = Object.entries(value).map(([name, item]) => `${JSON.stringify(name)}:${space}${jsonOf(item, space)}`);
+  return `{${members.join(`,${space}`)}}`;
+}
+
+const COLUMNS = ['id', 'key', 'group', 'amount', 'note', 'time'];
+
+// A format has the reader's name and options, the fields that jobs may name, and `file`, which draws one file's manner:
+// its first and last text, and for each row its text and its record. A bad row has no record.
+
+function csv(random, dirty) {
+  const delimiter = random.pick([',', ',', ';', '\t']);
+  const types = Object.fromEntries(
+    Object.entries({ amount: 'number', group: 'number', time: 'date' }).filter(([name]) =>
+      random.oneIn(name === 'time' ? 6 : 3),
+    ),
+  );
+  const decimal = delimiter !== ',' && types.amount && types.group && random.oneIn(2) ? ',' : '.';
+  let fields;
+  return {
+    name: 'Csv',
+    options: { types, ...(delimiter !== ',' && { decimal }), ...(random.oneIn(2) && { delimiter }) },
+    keys: ['key', 'key', 'group', 'time'],
+    values: ['amount', 'note', 'group', 'time'],
+    file(eol) {
+      const order = random.oneIn(4) ? COLUMNS : random.shuffled(COLUMNS);
+      fields ??= order;
+      const quoted = random.pick([1, 10, 1e9, 1e9]);
+      const cell = (text) =>
+        /[",;\t\r\n]/.test(text) || random.oneIn(quoted) ? `"${text.replaceAll('"', '""')}"` : text;
+      const line = (texts) => texts.map(cell).join(delimiter) + eol;
+      const textOf = (value) => {
+        if (value instanceof Date) return value.toISOString();
+        return typeof value === 'number' ? String(value).replace('.', decimal) : String(value ?? '');
+      };
+      return {
+        first: line(order),
+        row(row) {
+          const texts = order.map((name) => textOf(row[name]));
+          if (dirty && random.oneIn(120))
+            return { text: line(random.oneIn(2) ? texts.slice(1) : [...texts, 'x', 'y']) };
+          if (types.amount && row.amount === 'n/a') return { text: line(texts) };
+          const record = Object.fromEntries(fields.map((name) => [name, types[name] ? row[name] : textOf(row[name])]));
+          return { text: line(texts) + (random.oneIn(200) ? eol : ''), record };
+        },
+      };
+    },
+  };
+}
+
+function objectMaker(random) {
+  const usual = random.shuffled([...COLUMNS, 'user']);
+  const [lateAmountsAreText, hasTags] = [random.oneIn(3), random.oneIn(5)];
+  return (row) => {
+    const values = {
+      ...row,
+      time: row.time.toISOString(),
+      user: { id: row.group, ...(hasTags && { tags: [row.id % 3] }) },
+    };
+    if (row.isLate && lateAmountsAreText && row.amount !== null) values.amount = String(row.amount);
+    if (row.isLate && random.oneIn(10)) values.key = random.pick([7, true, null, [1], 2n ** 60n]);
+    const names = random.oneIn(80) ? random.shuffled(usual).filter((name) => name !== 'note') : usual;
+    return Object.fromEntries(names.map((name) => [name, values[name]]));
+  };
+}
+
+const JSON_FIELDS = { keys: ['key', 'key', 'group', 'user.id'], values: ['amount', 'note', 'user.id', 'time'] };
+
+function jsonl(random, dirty) {
+  return {
+    name: 'Jsonl',
+    ...JSON_FIELDS,
+    file(eol) {
+      const [objectOf, space] = [objectMaker(random), random.pick(['', '', ' '])];
+      return {
+        row(row) {
+          const record = objectOf(row);
+          const text = jsonOf(record, space);
+          if (dirty && random.oneIn(120))
+            return { text: random.pick([text.slice(0, -1), `${text}x`, '{"id":01}']) + eol };
+          return { text: text + eol + (random.oneIn(200) ? eol : ''), record };
+        },
+      };
+    },
+  };
+}
+
+function json(random) {
+  return {
+    name: 'Json',
+    ...JSON_FIELDS,
+    file(eol) {
+      const [objectOf, space] = [objectMaker(random), random.pick(['', ' ', `${eol}  `])];
+      let count = 0;
+      return {
+        first: '[',
+        last: `]${eol}`,
+        row(row) {
+          const record = objectOf(row);
+          return { text: `${count++ > 0 ? ',' : ''}${jsonOf(record, space)}${eol}`, record };
+        },
+      };
+    },
+  };
+}
+
+function lines() {
+  const row = (eol) => (row) => {
+    const record = `${row.key}|${row.group}`.replace(/[\r\n]/g, '');
+    return { text: record + eol, record };
+  };
+  return {
+    name: 'Lines',
+    keys: [undefined, undefined, undefined, 'length'],
+    values: ['length'],
+    file: (eol) => ({ row: row(eol) }),
+  };
+}
+
+export const FORMATS = [csv, jsonl, lines, csv, json, csv, jsonl];
+
+function encode(random, text) {
+  const marked = `\ufeff${text}`;
+  const bytes = random.oneIn(6) ? Buffer.from(marked, random.pick(['utf8', 'utf16le'])) : Buffer.from(text);
+  if (!random.oneIn(4)) return bytes;
+  const cut = random.below(bytes.length + 1);
+  return random.oneIn(2)
+    ? gzipSync(bytes)
+    : Buffer.concat([bytes.subarray(0, cut), bytes.subarray(cut)].map((part) => gzipSync(part)));
+}
+
+/** Writes the files. Gives their paths, their records, and the file and line of each bad row. */
+export function drawInput(random, makeFormat, { folder, name, count, dirty }) {
+  const format = makeFormat(random, dirty);
+  const rows = drawRows(random, count, dirty);
+  const cuts = Array.from({ length: random.pick([0, 1, 1, 2, 3]) }, () => random.pick([0, count, 1, 2, 3]))
+    .map((cut) => (cut > 0 && cut < count ? random.below(count) : cut))
+    .sort((a, b) => a - b);
+  const input = { format, paths: [], records: [], badRows: [] };
+
+  [...cuts, count].forEach((end, at) => {
+    const file = path.join(folder, `${name}-${at}`);
+    const eol = random.pick(['\n', '\n', '\r\n', '\r']);
+    const { first = '', last = '', row: save } = format.file(eol);
+    const linesIn = (text) => text.match(/\r\n|\r|\n/g)?.length ?? 0;
+    let [text, line] = [first, 1 + linesIn(first)];
+    for (const row of rows.slice(cuts[at - 1] ?? 0, end)) {
+      const saved = save(row);
+      if (saved.record === undefined) input.badRows.push(`${file}:${line}`);
+      else input.records.push(saved.record);
+      text += saved.text;
+      line += linesIn(saved.text);
+    }
+    text += last;
+    fs.writeFileSync(file, encode(random, random.oneIn(4) && text.endsWith(eol) ? text.slice(0, -eol.length) : text));
+    input.paths.push(file);
+  });
+  return input;
+}

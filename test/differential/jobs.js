@@ -1,0 +1,199 @@
+// Draws jobs. A step has `stage`, which makes it in a given way, and `model`, which does the same to an array and gives
+// `reject` each bad record.
+import { aggregate, distinct, filter, group, join, map, partition, reduce, sort } from 'spillway';
+import { plainCompare } from '../codec/helpers.js';
+import { grouped, joined, sorted } from '../model/oracle.js';
+import { builtIn, drawAggregators } from './aggregators.js';
+import { select } from './fields.js';
+
+const reading = (by) => (Array.isArray(by) ? by.map(reading) : (record) => select(record, by));
+const selectors = (by, way) => (Array.isArray(by) ? by.map(way.selectorOf) : way.selectorOf(by));
+
+function drawKey(random, { keys }) {
+  const named = [...new Set(keys.filter((key) => key !== undefined))];
+  return random.oneIn(4) ? random.shuffled(named).slice(random.below(named.length)) : random.pick(keys);
+}
+
+function namedKey(random, format) {
+  return drawKey(random, format) ?? 'length';
+}
+
+/** Rejects the records that any of the aggregators refuses, and gives the others. */
+function accepted(records, aggregators, reject) {
+  return records.filter((record, index) => !aggregators.some(({ refuses }) => refuses(record)) || void reject(index));
+}
+
+function keeping() {
+  return {
+    label: 'filter',
+    stage: (way) => filter((record) => (record.id ?? record.length) % 3 !== 0, way.options),
+    model: (records) => records.filter((record) => (record.id ?? record.length) % 3 !== 0),
+  };
+}
+
+function repeating() {
+  return {
+    label: 'map',
+    stage: (way) =>
+      map(function* (record) {
+        yield record;
+        if (record.id % 5 === 0) yield { ...record, id: -record.id - 1 };
+      }, way.options),
+    model: (records) =>
+      records.flatMap((record) => (record.id % 5 === 0 ? [record, { ...record, id: -record.id - 1 }] : [record])),
+  };
+}
+
+function sorting({ random, format }) {
+  const key = drawKey(random, format);
+  const orders = [key].flat().map(() => random.pick(['asc', 'desc']));
+  const limit = random.pick([undefined, undefined, 7]);
+  const ordered = (parts) => parts.map((by, at) => ({ by, order: orders[at] }));
+  return {
+    label: `sort by ${key} ${orders}, limit ${limit}`,
+    stage(way) {
+      const by = Array.isArray(key) ? ordered(selectors(key, way)) : selectors(key, way);
+      return sort({ by, order: orders[0], limit, ...way.shuffleOptions });
+    },
+    model: (records) => sorted(records, ordered([reading(key)].flat())).slice(0, limit),
+  };
+}
+
+function comparing() {
+  const compare = (a, b) => ((a.id ?? a.length) % 7) - ((b.id ?? b.length) % 7);
+  return {
+    label: 'sort with a comparator',
+    stage: (way) => sort(compare, way.shuffleOptions),
+    model: (records) => records.toSorted(compare),
+  };
+}
+
+function partitioning({ random, format }) {
+  const field = random.pick(format.keys);
+  const partitioner = (key, count) => String(key instanceof Date ? +key : key).length % count;
+  const partitionOf = (record) => partitioner(select(record, field) ?? null, 3);
+  return {
+    label: `partition by ${field}`,
+    stage: (way) => partition({ count: 3, by: way.selectorOf(field), partitioner, ...way.shuffleOptions }),
+    model: (records) => sorted(records, partitionOf),
+  };
+}
+
+function deduplicating({ random, format }) {
+  const by = drawKey(random, format);
+  return {
+    label: `distinct by ${by}`,
+    stage: (way) => distinct({ by: selectors(by, way), ...way.shuffleOptions }),
+    model: (records) => grouped(records, reading(by)).map(({ values }) => values[0]),
+  };
+}
+
+function grouping({ random, format }) {
+  const by = drawKey(random, format);
+  return {
+    label: `group by ${by}`,
+    // A group must fit in memory.
+    stage: (way) => group({ by: selectors(by, way), ...way.shuffleOptions, memory: undefined }),
+    model: (records) => grouped(records, reading(by)),
+  };
+}
+
+function reducing({ random, format }) {
+  const by = namedKey(random, format);
+  const reducer = (_, records) => Array.from(records, (record) => record.id ?? record).join();
+  return {
+    label: `reduce by ${by} with a function`,
+    stage: (way) => reduce(reducer, { by: selectors(by, way), ...way.shuffleOptions }),
+    model: (records) => grouped(records, reading(by)).map(({ key, values }) => [key, reducer(key, values)]),
+  };
+}
+
+function folding(given) {
+  const { random, format } = given;
+  const by = namedKey(random, format);
+  const [aggregator] = drawAggregators(given);
+  return {
+    label: `reduce by ${by} with ${aggregator.label}`,
+    stage: (way) => reduce(aggregator.make(way.selectorOf), { by: selectors(by, way), ...way.shuffleOptions }),
+    model: (records, reject) =>
+      grouped(accepted(records, [aggregator], reject), reading(by)).map(({ key, values }) => [
+        key,
+        aggregator.result(values),
+      ]),
+  };
+}
+
+function aggregating(given) {
+  const { random, format } = given;
+  const by = random.oneIn(8) ? undefined : namedKey(random, format);
+  const aggregators = drawAggregators(given);
+  const named = (items) => Object.fromEntries(items.map((item, at) => [`r${at}`, item]));
+  return {
+    label: `aggregate by ${by}: ${aggregators.map(({ label }) => label)}`,
+    stage: (way) =>
+      aggregate(named(aggregators.map(({ make }) => make(way.selectorOf))), { by, ...way.shuffleOptions }),
+    model(records, reject) {
+      const good = accepted(records, aggregators, reject);
+      const results = (values) => named(aggregators.map(({ result }) => result(values)));
+      if (by === undefined) return [results(good)];
+      return grouped(good, reading([by].flat())).map(({ key, values }) => ({
+        ...Object.fromEntries([by].flat().map((name, at) => [name, key[at]])),
+        ...results(values),
+      }));
+    },
+  };
+}
+
+function joining({ random, format, right }) {
+  const on = random.pick(format.keys) ?? 'length';
+  const type = random.pick(['inner', 'left', 'right', 'full']);
+  return {
+    label: `${type} join on ${on}`,
+    stage: (way) => join(way.open(right), { on: way.selectorOf(on), type, ...way.shuffleOptions }),
+    model: (records) => joined(records, right.records, reading(on), type),
+  };
+}
+
+/** As a word count: pairs, and then an aggregator of their values. */
+function countingPairs(random) {
+  const pairOf = (record) => [record.key ?? record.length ?? null, record.amount ?? record.length ?? ''];
+  const aggregator = builtIn(random.pick(['sum', 'sum', 'mean', 'countDistinct']), '1');
+  const viaGroup = random.oneIn(4);
+  return [
+    { label: 'map to pairs', stage: (way) => map(pairOf, way.options), model: (records) => records.map(pairOf) },
+    {
+      label: `reduce ${viaGroup ? 'sorted ' : ''}pairs with ${aggregator.label}`,
+      stage: (way) => [
+        ...(viaGroup ? [sort(way.shuffleOptions)] : []),
+        reduce(
+          aggregator.make(() => undefined),
+          way.shuffleOptions,
+        ),
+      ],
+      model(pairs, reject) {
+        const taken = viaGroup ? pairs.toSorted(([a], [b]) => plainCompare(a, b)) : pairs;
+        return grouped(accepted(taken, [aggregator], reject)).map(({ key, values }) => [
+          key,
+          aggregator.result(values),
+        ]);
+      },
+    },
+  ];
+}
+
+const KEEPING_RECORDS = [keeping, repeating, sorting, sorting, comparing, partitioning, deduplicating];
+const CHANGING_RECORDS = [grouping, reducing, folding, joining, aggregating, aggregating, aggregating];
+
+/** `given` has `random`, the input's `format`, whether it is `dirty`, and a `right` side for joins. */
+export function drawJob(given) {
+  const { random } = given;
+  // The longest way through the kernels, from a file's text to the output's.
+  if (given.format.name !== 'Lines' && random.oneIn(3))
+    return [random.pick([folding, aggregating, aggregating])({ ...given, totalsOnly: true })];
+  const first = random.oneIn(3) ? [random.pick(KEEPING_RECORDS)(given)] : [];
+  if (random.oneIn(10)) return [...first, ...countingPairs(random)];
+  return [
+    ...first,
+    random.pick(random.oneIn(given.format.name === 'Lines' ? 2 : 3) ? KEEPING_RECORDS : CHANGING_RECORDS)(given),
+  ];
+}

@@ -1,0 +1,63 @@
+// Draws where a job's records go. `taken` and `expected` bring what came out, and the model's records, to one form.
+import fs from 'node:fs';
+import path from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
+import { toCsv, toJsonl, toLines, writeJson, writeJsonl } from 'spillway';
+import { spell } from '../codec/helpers.js';
+import { jsonOf } from './inputs.js';
+
+const textOf = (chunks) => Buffer.concat(chunks).toString();
+const withoutSpaces = (json) => json.replace(/("(?:[^"\\]|\\.)*")|\s+/g, '$1');
+const jsonLines = (text) => text.split('\n').map(withoutSpaces);
+const asJsonLines = (records) => [...records.map((record) => jsonOf(record)), ''];
+
+function cellOf(value) {
+  if (value instanceof Date) return value.toISOString();
+  return typeof value === 'object' && value !== null ? jsonOf(value) : String(value ?? '');
+}
+
+/** `records` are the model's. */
+export function drawOutput(random, records, folder) {
+  const file = path.join(folder, 'output');
+  const outputs = [
+    { label: 'records', stages: () => [], taken: (items) => items.map(spell), expected: records.map(spell) },
+    {
+      label: 'toJsonl',
+      stages: (options) => [toJsonl(options)],
+      taken: (chunks) => jsonLines(textOf(chunks)),
+      expected: asJsonLines(records),
+    },
+    {
+      label: 'writeJsonl',
+      sink: (options) => writeJsonl(`${file}.gz`, options),
+      taken: () => jsonLines(gunzipSync(fs.readFileSync(`${file}.gz`)).toString()),
+      expected: asJsonLines(records),
+    },
+    {
+      label: 'writeJson',
+      sink: (options) => writeJson(file, options),
+      taken: () => withoutSpaces(fs.readFileSync(file, 'utf8')),
+      expected: jsonOf(records),
+    },
+  ];
+  if (records.every((record) => typeof record === 'string')) {
+    const expected = [...records, ''];
+    outputs.push({
+      label: 'toLines',
+      stages: (options) => [toLines(options)],
+      taken: (chunks) => textOf(chunks).split('\n'),
+      expected,
+    });
+  } else if (records.every((record) => Object.keys(record).length === Object.keys(records[0]).length)) {
+    const columns = Object.keys(records[0]);
+    const rows = records.map((record) => columns.map((name) => cellOf(record[name])));
+    outputs.push({
+      label: 'toCsv',
+      stages: (options) => [toCsv({ ...options, escapeFormulas: false })],
+      taken: (chunks) => parse(textOf(chunks), { record_delimiter: '\n' }),
+      expected: Array.isArray(records[0]) ? rows : [columns, ...rows],
+    });
+  }
+  return random.pick([...outputs, outputs[1], outputs.at(-1)]);
+}
