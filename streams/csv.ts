@@ -2,10 +2,9 @@ import { csvReading, type ReadCsvOptions } from '../lib/formats/csv/options.js';
 import { csvWriting, type WriteCsvOptions } from '../lib/formats/write-options.js';
 import type { Paths } from '../lib/input/read-paths.js';
 import { formatter, parser, reader, writer } from '../lib/stages/create.js';
-import type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/stages/types.js';
 
 type ReadOptions = ReadCsvOptions & StageOptions<string>;
-type WriteOptions<In> = WriteCsvOptions & StageOptions<In>;
 
 interface Cells {
   string: string;
@@ -52,11 +51,11 @@ export function parseCsv(options: ReadOptions = {}): unknown {
 }
 
 /** Takes records, and emits the bytes of a CSV table. */
-export function toCsv<In>(options: WriteOptions<In> = {}): Stage<In, Buffer> {
+export function toCsv<In>(options: WriteCsvOptions & StageOptions<In> = {}): Stage<In, Buffer> {
   return formatter('toCsv', csvWriting, options);
 }
 
 /** Writes a CSV table. The file is replaced only on success; a `.gz` path is compressed. */
-export function writeCsv<In>(path: string | URL, options: WriteOptions<In> = {}): Sink<In> {
+export function writeCsv<In>(path: string | URL, options: WriteCsvOptions & WriterOptions<In> = {}): Sink<In> {
   return writer('writeCsv', csvWriting, path, options);
 }

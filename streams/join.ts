@@ -1,4 +1,5 @@
 import { linkOf } from '../lib/fusion/link.js';
+import { noteRightSide } from '../lib/fusion/onward.js';
 import { badOption, checkArgument, checkOptions, oneOf } from '../lib/options.js';
 import type { JoinType } from '../lib/plan/steps.js';
 import { shuffleStage } from '../lib/stages/create.js';
@@ -56,5 +57,6 @@ export function join(
   }
   const stage = shuffleStage('join', { kind: 'join', key, rightKey, type }, options);
   linkOf(stage)!.joinWith(right);
+  noteRightSide(right, stage);
   return stage;
 }

@@ -5,7 +5,7 @@ import { NULL_VALUE, NUMBER, TEXT, VALUE } from '../kernels/codes.js';
 export const NO_TEXT = 0;
 /** The record is the string whose valid UTF-8 lies from `start` to `end`. */
 export const LINE_TEXT = 1;
-/** The record is an object, and those bytes are what the JSONL writer would give for it, spacing aside. */
+/** The record is an object, and those bytes are its JSON, on one line. */
 export const JSON_TEXT = 2;
 
 export const BYTES_PER_FIELD = 17;
@@ -20,6 +20,8 @@ export class ScannedRow implements ByteSource {
   readonly numbers: Float64Array;
   readonly values: unknown[];
   text = NO_TEXT;
+  /** The record is on its way to a writer, and must carry its JSON text once it is built. */
+  keepsText = false;
   start = 0;
   end = 0;
 

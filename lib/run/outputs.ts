@@ -31,7 +31,7 @@ export function outputOf({ operation, to }: Step, reader: Reader | undefined, fa
   const deliver: Deliver = (items) => reader?.deliver(items);
   if (operation.kind === 'format') {
     const text = new Framing(createFramer(operation.format));
-    return to && 'path' in to ? fileOutput(text, new OutputFile(to.path)) : bytesOutput(text, deliver);
+    return to && 'path' in to ? fileOutput(text, new OutputFile(to.path, to.sync)) : bytesOutput(text, deliver);
   }
   if (to && 'branch' in to) return new Branches(to, fail);
   return { write: (chunk) => (chunk.kind === 'text' ? undefined : deliver(withoutNull(recordsOf(chunk)))) };

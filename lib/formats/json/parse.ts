@@ -12,6 +12,26 @@ export function parseJsonText(text: string, bigInts: boolean): unknown {
   return bigInts && text.length >= LONG_DIGITS && holdsHugeNumber(value) ? parseKeepingIntegers(text, value) : value;
 }
 
+/** Whether `text`, which was parsed to `rounded`, has an integer that `bigInts` would have kept. */
+export function holdsLongInteger(text: string, rounded: unknown): boolean {
+  return holdsHugeNumber(rounded) && quoteLongIntegers(text) !== text;
+}
+
+/** The keys of a valid JSON object, in the order of its text. */
+export function namesInText(text: string): string[] {
+  const names: string[] = [];
+  let start = 0;
+  let end = 0;
+  for (let at = 0, depth = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') end = at = closingQuote(text, (start = at));
+    else if (character === '{') depth++;
+    else if (character === '}') depth--;
+    else if (character === ':' && depth === 1) names.push(JSON.parse(text.slice(start, end + 1)) as string);
+  }
+  return names;
+}
+
 /** Walking the result costs less than searching the text. The explicit stack copes with any depth. */
 function holdsHugeNumber(root: unknown): boolean {
   if (typeof root !== 'object') return typeof root === 'number' && isHuge(root);
