@@ -5,6 +5,7 @@ import { SpillwayError } from '../errors.js';
 import type { Step } from '../plan/steps.js';
 import { Feed } from '../run/feed.js';
 import { Chain } from './chain.js';
+import { traceOnward } from './onward.js';
 import { type Items, RightSide } from './right-side.js';
 
 type Callback = (error?: Error | null) => void;
@@ -170,8 +171,9 @@ export class Link {
       if (this.chain || this.stream.destroyed) return;
       const members = this.neighbours();
       const join = members[members.length - 1].joinedBy;
-      if (join && !join.chain && join.rightNeighbours()) join.waiting.push(this);
-      else new Chain(members).start();
+      if (join && !join.chain && join.rightNeighbours()) return void join.waiting.push(this);
+      traceOnward(members[members.length - 1].stream, linkOf);
+      new Chain(members).start();
     });
   }
 
