@@ -1,8 +1,11 @@
 import fs from 'node:fs';
-import { resolve, sep } from 'node:path';
+import { sep } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf, SpillwayError } from '../errors.js';
+import { absolutePath } from '../paths.js';
+import { mayHaveAcl } from './acl.js';
 import { Compressor } from './compressor.js';
+import { flush } from './flush.js';
 import { descriptorNamed, findTarget } from './target.js';
 import { TemporaryFile } from './temporary-file.js';
 
@@ -21,22 +24,27 @@ export class OutputFile {
   private borrowed = false;
   private temporary: TemporaryFile | undefined;
   private compressor: Compressor | undefined;
+  private hasAcl: Promise<boolean> | undefined;
   private ended = false;
   /** Settles when the latest call has stopped using the descriptor. */
   private idle: Promise<unknown> = Promise.resolve();
 
+  /** `sync` says whether a file is flushed to the disk. By default it is if it replaces another. */
   constructor(
     private readonly path: string,
-    readonly sync?: boolean,
+    private readonly sync?: boolean,
   ) {
-    this.absolutePath = descriptorNamed(path) === undefined ? resolve(path) : path;
+    this.absolutePath = descriptorNamed(path) === undefined ? absolutePath(path) : path;
   }
 
   /** Fails early if the target cannot be written. Leaves nothing on disk. */
   prepare(): Promise<void> {
     return this.run(() => {
-      if (this.path.endsWith('/') || this.path.endsWith(sep)) throw new Error('it names a folder');
-      findTarget(this.absolutePath);
+      const name = this.path.replaceAll(sep, '/').split('/').at(-1);
+      if (name === '' || name === '.' || name === '..') throw new Error('it names a folder');
+      const target = findTarget(this.absolutePath);
+      // Now, because starting a process costs more once the job has filled its memory.
+      if (target.kind === 'file' && target.old) this.hasAcl = mayHaveAcl(target.path);
     });
   }
 
@@ -52,8 +60,11 @@ export class OutputFile {
     return this.run(async () => {
       const fd = this.fd ?? (await this.open());
       if (this.compressor) await this.writeAll(fd, await this.compressor.finish());
+      if (this.temporary) await this.temporary.finish(fd, this.hasAcl);
+      else if (this.sync) await flush(fd);
       await this.close();
       await this.temporary?.swept;
+      await this.hasAcl;
       this.checkNotEnded();
       await this.temporary?.replaceTarget();
       this.ended = true;
@@ -71,6 +82,7 @@ export class OutputFile {
     // Windows may refuse to remove a file while it is open.
     this.temporary?.remove();
     await this.temporary?.swept;
+    await this.hasAcl;
   }
 
   private run(step: () => void | Promise<void>): Promise<void> {
@@ -100,12 +112,12 @@ export class OutputFile {
       this.fd = target.fd;
     } else if (target.kind === 'device') {
       // A blocking open or write of a pipe could not be given up. Without a reader yet, this open gives ENXIO.
-      const flags = fs.constants.O_WRONLY | (target.isPipe ? fs.constants.O_NONBLOCK : 0);
+      const flags = fs.constants.O_WRONLY | target.flags;
       const open = () => promisify(fs.open)(target.path, flags);
-      this.fd = await (target.isPipe ? this.retryWhile('ENXIO', open) : open());
+      this.fd = await (flags & fs.constants.O_NONBLOCK ? this.retryWhile('ENXIO', open) : open());
     } else {
-      this.temporary = new TemporaryFile(target.path);
-      this.fd = this.temporary.create(target.old);
+      this.temporary = new TemporaryFile(target.path, target.old, this.sync);
+      this.fd = this.temporary.create();
     }
     return this.fd;
   }
