@@ -23,7 +23,7 @@ export interface Text {
 }
 
 export class TextReader {
-  private unzipped: AsyncGenerator<Buffer> | undefined;
+  private readonly unzipped: AsyncGenerator<Buffer>[] = [];
 
   constructor(
     private readonly source: Source,
@@ -34,9 +34,11 @@ export class TextReader {
 
   async open(): Promise<Text> {
     let input = new Lookahead(this.source.chunks);
-    if (await isGzip(input, this.name)) {
-      this.unzipped = gunzip(input.rest(), this.name);
-      input = new Lookahead(this.unzipped);
+    const mayWait = (bytes: Buffer) => !this.source.isLive || !this.mayHoldRecord(bytes);
+    while (await isGzip(input, this.name, { depth: this.unzipped.length, mayWait })) {
+      const content = gunzip(input.rest(), this.name);
+      this.unzipped.push(content);
+      input = new Lookahead(content);
     }
     const { encoding, markLength } = await this.readEncoding(input);
     input.take(markLength);
@@ -51,13 +53,20 @@ export class TextReader {
     } else if (encoding !== 'utf8') {
       return { chunks: transcode(input.rest(), encoding, new LineCounter(), this.warn) };
     }
-    return { chunks: input.rest(), storedFrom: this.unzipped ? undefined : markLength };
+    return { chunks: input.rest(), storedFrom: this.unzipped.length > 0 ? undefined : markLength };
   }
 
   async close(): Promise<void> {
     // Not awaited, in case it is waiting for a source that is about to be closed.
-    this.unzipped?.return(undefined).catch(() => {});
+    for (const content of this.unzipped) content.return(undefined).catch(() => {});
     await this.source.close();
+  }
+
+  /** No text has four zeros in a row. */
+  private mayHoldRecord(bytes: Buffer): boolean {
+    if (bytes.includes('\0\0\0\0')) return false;
+    const { name, maxRecordSize } = this.format;
+    return name === 'json' || bytes.length > maxRecordSize || bytes.includes(LF) || bytes.includes(CR);
   }
 
   /** `'auto'` in the result means that the text is UTF-8 or in a code page. */

@@ -1,6 +1,8 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { allocate, free } from '../codec/bytes.js';
+import { streamOf } from './descriptor-stream.js';
 import { readFailed } from './errors.js';
 import { LiveSource, type Source } from './source.js';
 import { isStandardInput } from './standard-input.js';
@@ -86,11 +88,11 @@ export class FileSource implements Source {
 export async function openFile(path: string, signal: AbortSignal): Promise<FileSource | LiveSource> {
   let fd: number | undefined;
   try {
-    if (isStandardInput(path)) return streamSource(path, process.stdin, signal);
+    if (isStandardInput(path)) return streamSource(path, await standardInput(path, signal), signal);
     fd = await open(path);
     const stats = fs.fstatSync(fd);
     if (stats.isFile()) return new FileSource(path, fd, stats.size, signal);
-    return streamSource(path, await streamOf(fd, stats), signal);
+    return streamSource(path, await streamOf(path, fd, stats), signal);
   } catch (cause) {
     if (fd !== undefined) fs.closeSync(fd);
     throw readFailed(path, cause);
@@ -105,11 +107,18 @@ function open(path: string): Promise<number> {
   });
 }
 
-/** Pipes and terminals are polled, so that a reader can be closed while it waits. */
-async function streamOf(fd: number, stats: fs.Stats): Promise<Readable> {
-  if (stats.isFIFO()) return new (await import('node:net')).Socket({ fd, readable: true, writable: false });
-  const tty = await import('node:tty');
-  return tty.isatty(fd) ? new tty.ReadStream(fd) : fs.createReadStream('', { fd });
+async function standardInput(path: string, signal: AbortSignal): Promise<Readable> {
+  const { stdin } = process;
+  if (process.getBuiltinModule('node:worker_threads').isMainThread) return stdin;
+  // A worker's `process.stdin` holds only what its parent thread writes to it, which is usually nothing.
+  if (!stdin.readableDidRead && !stdin.readableEnded) await bytesOrEnd(stdin, signal);
+  return stdin.readableDidRead || stdin.readableLength > 0 ? stdin : streamOf(path, 0, fs.fstatSync(0));
+}
+
+async function bytesOrEnd(stream: Readable, signal: AbortSignal): Promise<void> {
+  const settled = new AbortController();
+  const options = { signal: AbortSignal.any([signal, settled.signal]) };
+  await Promise.race([once(stream, 'readable', options), once(stream, 'end', options)]).finally(() => settled.abort());
 }
 
 function streamSource(path: string, stream: Readable, signal: AbortSignal): LiveSource {
