@@ -1,11 +1,15 @@
-import fs from 'node:fs';
-import { join, normalize, resolve, sep } from 'node:path';
+import type fs from 'node:fs';
+import { isAbsolute, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { SpillwayError } from '../errors.js';
 import type { Warning } from '../formats/types.js';
 import { rule } from '../options.js';
+import { absolutePath, tidyPath } from '../paths.js';
+import { type Entry, lookUp, mapInBatches, realPath } from './entries.js';
 import { readFailed } from './errors.js';
-import { isStandardInput, sizeOfStandardInput } from './standard-input.js';
+import { walkFolder } from './folders.js';
+import type { Glob } from './glob/glob.js';
+import { isStandardInput, statStandardInput } from './standard-input.js';
 
 /** A file, a folder, a glob, or a list of these. */
 export type Paths = string | URL | readonly (string | URL)[];
@@ -16,11 +20,12 @@ export interface InputFile {
   size: number | undefined;
 }
 
-type ReaddirCallback = (error: Error | null, entries: fs.Dirent[]) => void;
+interface Found {
+  path: string;
+  stats: fs.Stats;
+}
 
-const GLOB_SYNTAX = /[*?[{(]/;
-const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG']);
-const STATS_AT_ONCE = 64;
+const GLOB_SYNTAX = sep === '/' ? /[*?[{(\\]/ : /[*?[{(]/;
 
 export const pathsRule = rule('a path, a file: URL, a glob or a list of these', (value) =>
   Array.isArray(value) ? value.every(isPath) : isPath(value),
@@ -31,96 +36,84 @@ function isPath(value: unknown): boolean {
 }
 
 /** The files in path order, each once. Every path that was named must give at least one. */
-export async function findFiles(paths: Paths, _warn?: (warning: Warning) => void): Promise<InputFile[]> {
+export async function findFiles(paths: Paths, warn?: (warning: Warning) => void): Promise<InputFile[]> {
   const named = [paths].flat();
   if (named.length === 0) throw new SpillwayError('SPILLWAY_NO_INPUT', 'The list of paths to read is empty');
-  const files = new Map<string, InputFile>();
+  const found: Found[][] = [];
+  const globs: Glob[] = [];
   for (const path of named) {
     const isUrl = path instanceof URL || path.startsWith('file://');
-    for (const file of await expand(isUrl ? fileURLToPath(path) : path, !isUrl)) {
-      const absolute = resolve(file.path);
-      if (!files.has(absolute)) files.set(absolute, file);
-    }
+    found.push(await expand(isUrl ? fileURLToPath(path) : path, isUrl ? undefined : globs));
   }
-  // By code point and with one separator, so that the order is the same on every system.
-  return Array.from(files, ([absolute, file]) => ({ file, key: Buffer.from(absolute.replaceAll(sep, '/')) }))
+  const files = await eachOnce(inPathOrder(found.flat()));
+  if (warn) for (const glob of globs) await glob.warnOfUnread(files, warn);
+  return files.map(({ path, stats }) => ({ path, size: stats.isFile() ? stats.size : undefined }));
+}
+
+/** Without `globs`, the path is never taken for one. */
+async function expand(path: string, globs: Glob[] | undefined): Promise<Found[]> {
+  if (isStandardInput(path)) return [{ path, stats: statStandardInput(path) }];
+  const entry = await lookUp(path);
+  if (entry?.stats && !entry.stats.isDirectory()) return [{ path, stats: entry.stats }];
+  let files: Found[] = [];
+  let problem = entry ? `${path} is a broken link` : `There is no file or folder ${path}`;
+  if (entry?.stats) {
+    files = await filesOf([entry]);
+    problem = `The folder ${path} holds no files to read (markers and names that start with a dot are passed over)`;
+  } else if (globs && GLOB_SYNTAX.test(path)) {
+    const glob = await (await import('./glob/glob.js')).Glob.expand(path);
+    globs.push(glob);
+    files = await filesOf(glob.wanted);
+    if (files.length === 0) problem = await glob.whyNoFiles();
+  }
+  if (files.length > 0) return files;
+  const where = entry || isAbsolute(path) ? '' : ` (the working folder is ${process.cwd()})`;
+  throw new SpillwayError('SPILLWAY_NO_INPUT', problem + where);
+}
+
+/** Opens the folders. Pipes and sockets are read only when they are named, since they may never end. */
+async function filesOf(entries: Entry[]): Promise<Found[]> {
+  const files: Found[] = [];
+  const seen = new Set<string>();
+  const add = ({ path, stats }: Entry) => {
+    if (!stats) throw readFailed(tidyPath(path), new Error('it is a broken link, or was removed'));
+    if (stats.isFile()) files.push({ path: tidyPath(path), stats });
+  };
+  for (const entry of entries) {
+    if (!entry.stats?.isDirectory()) add(entry);
+    else for await (const inside of walkFolder(entry.path, seen)) inside.forEach(add);
+  }
+  return files;
+}
+
+/** By code point and with one separator, so that the order is the same on every system. */
+function inPathOrder(files: Found[]): Found[] {
+  return files
+    .map((file) => ({ file, key: Buffer.from(absolutePath(file.path).replaceAll(sep, '/')) }))
     .sort((a, b) => Buffer.compare(a.key, b.key))
     .map(({ file }) => file);
 }
 
-async function expand(path: string, mayBeGlob: boolean): Promise<InputFile[]> {
-  if (isStandardInput(path)) return [{ path, size: sizeOfStandardInput(path) }];
-  const stats = await stat(path);
-  if (stats && !stats.isDirectory()) return [{ path, size: stats.isFile() ? stats.size : undefined }];
-  const files: InputFile[] = [];
-  let problem: string;
-  if (stats) {
-    await addFolder(path, files, [identity(stats)]);
-    problem = `The folder ${path} holds no files to read (names that start with a dot are passed over)`;
-  } else if (mayBeGlob && GLOB_SYNTAX.test(path)) {
-    await addPaths(await matchGlob(path), files, []);
-    problem = `No file matches ${path}`;
-  } else {
-    problem = `There is no file or folder ${path}`;
+/** Of the paths that have one real path, keeps the one that is most like it. */
+async function eachOnce(files: Found[]): Promise<Found[]> {
+  // Only paths with the same inode need their real paths looked up. Hard links share one, and are separate files.
+  const counts = new Map<number, number>();
+  for (const { stats } of files) counts.set(stats.ino, (counts.get(stats.ino) ?? 0) + 1);
+  const alike = files.filter(({ stats }) => counts.get(stats.ino)! > 1);
+  const reals = await mapInBatches(alike, ({ path }) => realPath(path));
+  const best = new Map<string, { file: Found; likeness: number }>();
+  for (const [index, file] of alike.entries()) {
+    const likeness = commonEnding(absolutePath(file.path), reals[index]);
+    if (likeness > (best.get(reals[index])?.likeness ?? -1)) best.set(reals[index], { file, likeness });
   }
-  if (files.length > 0) return files;
-  const where = stats || resolve(path) === normalize(path) ? '' : ` (the working folder is ${process.cwd()})`;
-  throw new SpillwayError('SPILLWAY_NO_INPUT', problem + where);
+  const kept = new Set(Array.from(best.values(), ({ file }) => file));
+  return files.filter((file) => counts.get(file.stats.ino) === 1 || kept.has(file));
 }
 
-async function matchGlob(path: string): Promise<string[]> {
-  const { glob } = await import('tinyglobby');
-  const pattern = path.replaceAll(sep, '/');
-  // Searching from the pattern's fixed start keeps the paths as the user spelled them.
-  const base = pattern.slice(0, pattern.lastIndexOf('/', pattern.search(/[*?[{(\\]/)) + 1);
-  // The search passes over a folder that it cannot list, which would lose its files without a word.
-  let failure: SpillwayError | undefined;
-  function readdir(folder: string, options: { withFileTypes: true }, done: ReaddirCallback): void {
-    fs.readdir(folder, options, (error, entries) => {
-      if (error && !NOT_THERE.has(error.code ?? '')) failure ??= readFailed(folder, error);
-      done(error, entries);
-    });
-  }
-  const options = { cwd: resolve(base), expandDirectories: false, fs: { readdir: readdir as typeof fs.readdir } };
-  const matches = await glob(pattern.slice(base.length), options);
-  if (failure) throw failure;
-  return matches.map((match) => join(base, match));
-}
-
-/** `above` identifies the folders that lead here, so that a link back to one of them is not followed for ever. */
-async function addFolder(folder: string, files: InputFile[], above: string[]): Promise<void> {
-  const names = await new Promise<string[]>((resolve, reject) => {
-    fs.readdir(folder, (error, names) => (error ? reject(readFailed(folder, error)) : resolve(names)));
-  });
-  const paths = names.filter((name) => !name.startsWith('.')).map((name) => join(folder, name));
-  await addPaths(paths, files, above);
-}
-
-/** Pipes and sockets are read only when they are named, since they may never end. */
-async function addPaths(paths: string[], files: InputFile[], above: string[]): Promise<void> {
-  for (let from = 0; from < paths.length; from += STATS_AT_ONCE) {
-    const batch = paths.slice(from, from + STATS_AT_ONCE);
-    for (const [index, stats] of (await Promise.all(batch.map(stat))).entries()) {
-      const path = batch[index];
-      if (!stats) throw readFailed(path, new Error('it is a broken link, or was removed'));
-      if (stats.isFile()) files.push({ path, size: stats.size });
-      else if (stats.isDirectory() && !above.includes(identity(stats))) {
-        await addFolder(path, files, [...above, identity(stats)]);
-      }
-    }
-  }
-}
-
-function identity(stats: fs.Stats): string {
-  return `${stats.dev}:${stats.ino}:${stats.birthtimeMs}`;
-}
-
-function stat(path: string): Promise<fs.Stats | undefined> {
-  return new Promise((resolve, reject) => {
-    fs.stat(path, (error, stats) => {
-      if (!error) resolve(stats);
-      else if (NOT_THERE.has(error.code ?? '')) resolve(undefined);
-      else reject(readFailed(path, error));
-    });
-  });
+/** How many names the two paths share at their ends. */
+function commonEnding(one: string, other: string): number {
+  const [ones, others] = [one.split(sep), other.split(sep)];
+  let count = 0;
+  while (ones.length > 0 && ones.pop() === others.pop()) count++;
+  return count;
 }

@@ -9,13 +9,12 @@ export function isStandardInput(path: string): boolean {
   return NAMES.has(path);
 }
 
-/** Known only if it is redirected from a file. */
-export function sizeOfStandardInput(path: string): number | undefined {
+export function statStandardInput(path: string): fs.Stats {
   try {
     const stats = fs.fstatSync(0);
     // `process.stdin` would be empty.
     if (stats.isDirectory()) throw new Error('it is a folder');
-    return stats.isFile() ? stats.size : undefined;
+    return stats;
   } catch (cause) {
     throw readFailed(path, cause);
   }
