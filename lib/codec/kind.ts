@@ -1,4 +1,5 @@
 // Decides what an object is, for keys and values alike, and describes the ones that are refused.
+import { obstacleOf } from './left-behind.js';
 
 export type Kind = 'plain' | 'array' | 'date' | 'buffer' | 'view' | 'map' | 'set' | 'error' | 'cloneable' | 'instance';
 
@@ -44,13 +45,16 @@ const kindsByPrototype = new WeakMap<object, Kind>();
 
 /** A class that adds no method or accessor has the kind of the class it extends. */
 export function kindOf(value: object): Kind {
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  if (prototype === Object.prototype) return 'plain';
-  if (prototype === Array.prototype) return 'array';
-  return kindOfPrototype(prototype);
+  return kindOfPrototype(Object.getPrototypeOf(value) as object | null);
 }
 
-function kindOfPrototype(prototype: object | null): Kind {
+export function kindOfPrototype(prototype: object | null): Kind {
+  if (prototype === Object.prototype) return 'plain';
+  if (prototype === Array.prototype) return 'array';
+  return kindOfOther(prototype);
+}
+
+function kindOfOther(prototype: object | null): Kind {
   if (prototype === null) return 'plain';
   let kind = kindsByPrototype.get(prototype);
   if (kind === undefined) {
@@ -58,6 +62,14 @@ function kindOfPrototype(prototype: object | null): Kind {
     kindsByPrototype.set(prototype, kind);
   }
   return kind;
+}
+
+const builtInPrototypes = new WeakMap<object, boolean>();
+
+export function isBuiltInPrototype(prototype: object): boolean {
+  let builtIn = builtInPrototypes.get(prototype);
+  if (builtIn === undefined) builtInPrototypes.set(prototype, (builtIn = builtInKind(prototype) !== undefined));
+  return builtIn;
 }
 
 /** Goes by name, because another realm (a `vm` context, a test runner's sandbox) has built-in classes of its own. */
@@ -74,7 +86,8 @@ function builtInKind(prototype: object): Kind | undefined {
 function hasBehaviour(prototype: object): boolean {
   return Reflect.ownKeys(prototype).some((name) => {
     const property = Object.getOwnPropertyDescriptor(prototype, name)!;
-    return name !== 'constructor' && (!('value' in property) || typeof property.value === 'function');
+    if (name === 'constructor' || obstacleOf(property)) return false;
+    return !('value' in property) || typeof property.value === 'function';
   });
 }
 
@@ -95,7 +108,7 @@ export class Refusal extends Error {
   }
 }
 
-function describeType(value: unknown): string {
+export function describeType(value: unknown): string {
   if (typeof value !== 'object' || value === null) return `a ${typeof value}`;
   const type = (Object.getPrototypeOf(value) as object | null)?.constructor;
   const name = (type !== Object && type?.name) || (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];

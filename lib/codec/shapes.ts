@@ -11,6 +11,7 @@ const MOST_CANDIDATES = 16;
 const USES_BEFORE_COMPILING = 256;
 const MOST_COMPILED_FIELDS = 127;
 const HASH_BYTES = 2;
+const LATEST = 16;
 
 export interface ValueSource {
   read(): unknown;
@@ -31,12 +32,15 @@ export interface ReadShape extends Shape {
 
 class ShapeCache<Key, Entry> {
   readonly entries = new Map<Key, Entry>();
+  /** The last shape that was written, by its count of names. */
+  readonly latest = new Array<Shape | undefined>(LATEST).fill(undefined);
   readonly store = new ByteWriter();
 
   /** Copies a shape's bytes to the store, and returns where they start. */
   keep(source: ByteReader | ByteWriter, start: number, end: number): number {
     if (this.store.length + end - start > CACHE_BYTES) {
       this.entries.clear();
+      this.latest.fill(undefined);
       this.store.length = 0;
     }
     this.store.append(source, start, end);
@@ -50,12 +54,20 @@ let readShapes: ShapeCache<number, ReadShape> | undefined;
 /** Writes a hash, the count and the names. */
 export function writeShape(out: ByteWriter, names: string[]): void {
   const cache = (writtenShapes ??= new ShapeCache());
-  const candidates = cache.entries.get(names[names.length - 1]);
-  for (let index = 0; candidates !== undefined && index < candidates.length; index++) {
-    const shape = candidates[index];
-    if (sameNames(shape.names, names)) return out.append(cache.store, shape.start, shape.end);
+  let shape = cache.latest[names.length % LATEST];
+  if (shape === undefined || !sameNames(shape.names, names)) {
+    shape = findShape(cache.entries.get(names[names.length - 1]), names);
+    if (shape === undefined) return writeNewShape(out, names, cache);
+    cache.latest[names.length % LATEST] = shape;
   }
-  writeNewShape(out, names, cache);
+  out.append(cache.store, shape.start, shape.end);
+}
+
+function findShape(candidates: Shape[] | undefined, names: string[]): Shape | undefined {
+  for (let index = 0; candidates !== undefined && index < candidates.length; index++) {
+    if (sameNames(candidates[index].names, names)) return candidates[index];
+  }
+  return undefined;
 }
 
 function writeNewShape(out: ByteWriter, names: string[], cache: ShapeCache<string, Shape[]>): void {

@@ -3,16 +3,30 @@ import { parseJsonText } from '../formats/json/parse.js';
 import type { ByteReader } from './bytes.js';
 import { setField } from './field.js';
 import { ERROR_CLASSES, isStackOverflow, VIEW_CLASSES } from './kind.js';
+import { leftBehind } from './left-behind.js';
+import * as Flag from './property-flags.js';
 import { borrowBytes, readBigInt, readLength, readShortAscii, readText } from './scalar-value.js';
 import { readShape } from './shapes.js';
+import { symbolFromText } from './symbols.js';
+import { LOCKS } from './traits.js';
 import * as Tag from './value-tags.js';
 
-type ViewClasses = Record<string, new (buffer: ArrayBuffer) => ArrayBufferView>;
+type ViewClasses = Record<string, new (buffer: ArrayBuffer, offset?: number, length?: number) => ArrayBufferView>;
 
-/** Reads one value and moves past it. The value shares no memory with the reader's bytes. */
-export function readValue(reader: ByteReader): unknown {
+/** Reads one value and moves past it. It shares no memory with the reader's bytes. `known` matches the writer's `Sharing`. */
+export function readValue(reader: ByteReader, known?: readonly object[]): unknown {
+  return readWith(new ValueReader(reader, known, undefined));
+}
+
+/** As `readValue`. Gives the objects in the value, which is the first of them if it is one. */
+export function readGraph(reader: ByteReader, known: readonly object[]): { value: unknown; objects: object[] } {
+  const objects: object[] = [];
+  return { value: readWith(new ValueReader(reader, known, objects)), objects };
+}
+
+function readWith(reader: ValueReader): unknown {
   try {
-    return new ValueReader(reader).read();
+    return reader.read();
   } catch (error) {
     if (!isStackOverflow(error)) throw error;
     throw new SpillwayError(
@@ -23,10 +37,12 @@ export function readValue(reader: ByteReader): unknown {
 }
 
 class ValueReader {
-  /** The objects so far, in the order in which the writer numbered them. Kept only for a value with references. */
-  private objects: object[] | undefined = undefined;
-
-  constructor(private readonly reader: ByteReader) {}
+  constructor(
+    private readonly reader: ByteReader,
+    private readonly known: readonly object[] | undefined,
+    /** The objects so far, in the order in which the writer numbered them. Kept only where they are needed. */
+    private objects: object[] | undefined,
+  ) {}
 
   read(): unknown {
     const reader = this.reader;
@@ -86,10 +102,18 @@ class ValueReader {
       case Tag.CLONED:
         return this.meet(process.getBuiltinModule('node:v8').deserialize(borrowBytes(reader)) as object);
       case Tag.GRAPH:
-        this.objects = [];
+        this.objects ??= [];
         return this.read();
       case Tag.REFERENCE:
         return this.objects![readLength(reader)];
+      case Tag.KNOWN:
+        return this.known![readLength(reader)];
+      case Tag.BARE_OBJECT:
+        return this.fill(Object.create(null) as object, readShape(reader, this).names);
+      case Tag.WITH_TRAITS:
+        return this.readTraits(this.read() as object);
+      case Tag.WINDOW:
+        return this.readWindow();
       default:
         throw new SpillwayError('SPILLWAY_SPILL_DAMAGED', `Stored data is damaged: no value starts with byte ${tag}`);
     }
@@ -104,7 +128,11 @@ class ValueReader {
     const { build, names } = readShape(this.reader, this);
     // A reference may point at an object that is still being read, so there the object must come before its values.
     if (build !== undefined && !isArray && this.objects === undefined) return build(this);
-    const object = this.meet(isArray ? [] : {});
+    return this.fill(isArray ? [] : {}, names);
+  }
+
+  private fill(object: object, names: string[]): object {
+    this.meet(object);
     for (let index = 0; index < names.length; index++) setField(object, names[index], this.read());
     return object;
   }
@@ -133,6 +161,42 @@ class ValueReader {
     const { buffer } = new Uint8Array(borrowBytes(this.reader));
     const name = VIEW_CLASSES[this.reader.bytes[this.reader.position++]];
     return new (globalThis as unknown as ViewClasses)[name](buffer);
+  }
+
+  private readWindow(): object {
+    // The view has its number before its buffer has, but can be made only after it.
+    const number = (this.objects?.push({}) ?? 0) - 1;
+    const name = VIEW_CLASSES[readLength(this.reader) - 1] as string | undefined;
+    const [offset, length, buffer] = [this.read() as number, this.read() as number, this.read() as ArrayBuffer];
+    const view = name
+      ? new (globalThis as unknown as ViewClasses)[name](buffer, offset, length)
+      : Buffer.from(buffer, offset, length);
+    if (this.objects) this.objects[number] = view;
+    return view;
+  }
+
+  private readTraits(object: object): object {
+    const { reader } = this;
+    const prototype = this.read() as object | null | undefined;
+    if (prototype !== undefined) Object.setPrototypeOf(object, prototype);
+    for (let left = readLength(reader); left > 0; left--) {
+      const text = this.read() as string;
+      const flags = reader.bytes[reader.position++];
+      const key = flags & Flag.SYMBOL ? symbolFromText(text) : text;
+      const property = {
+        enumerable: (flags & Flag.ENUMERABLE) > 0,
+        writable: (flags & Flag.WRITABLE) > 0,
+        configurable: (flags & Flag.CONFIGURABLE) > 0,
+        ...(flags & Flag.WRITTEN ? {} : { value: this.read() }),
+      };
+      Object.defineProperty(
+        object,
+        key,
+        flags & Flag.LEFT_BEHIND ? leftBehind(key, property.value as string) : property,
+      );
+    }
+    LOCKS[reader.bytes[reader.position++]]?.(object);
+    return object;
   }
 
   private readError(): object {

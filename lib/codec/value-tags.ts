@@ -28,6 +28,14 @@ export const CLONED = 21;
 export const GRAPH = 22;
 /** An object met before in this value, by the order of first meeting. */
 export const REFERENCE = 23;
+/** An object without a prototype. */
+export const BARE_OBJECT = 24;
+/** Comes before an object that its traits follow. */
+export const WITH_TRAITS = 25;
+/** A view of a buffer that is a value of its own, because others see it too. */
+export const WINDOW = 26;
+/** An object that the reader has already, by its place in a list that travels apart. */
+export const KNOWN = 27;
 
 /** These two tags have a number below `INLINE_LIMIT` added to them: the value, or the length. */
 export const SMALL_INTEGER = 0x40;

@@ -1,6 +1,16 @@
 import { SpillwayError } from '../errors.js';
 import type { ByteWriter } from './bytes.js';
-import { ERROR_CLASSES, isStackOverflow, type Kind, kindOf, MAX_DEPTH, Refusal, VIEW_CLASSES } from './kind.js';
+import { FAITHFUL, type Fidelity, Inexact, STORED, TRUSTED } from './fidelity.js';
+import {
+  describeType,
+  ERROR_CLASSES,
+  isStackOverflow,
+  type Kind,
+  kindOfPrototype,
+  MAX_DEPTH,
+  Refusal,
+  VIEW_CLASSES,
+} from './kind.js';
 import {
   writeBigIntValue,
   writeBytes,
@@ -10,37 +20,75 @@ import {
   writeStringValue,
 } from './scalar-value.js';
 import { writeShape } from './shapes.js';
+import { estimateSize } from './size.js';
+import { symbolAsText } from './symbols.js';
+import * as Flag from './property-flags.js';
+import { isOrdinary, type Property, type Traits, traitsOf, traitsOfPrototype } from './traits.js';
 import * as Tag from './value-tags.js';
+import { type Bytes, type Window, windowsOf } from './windows.js';
 
 type Fields = Record<string, unknown>;
 
 /** Searching a list of up to this many objects beats hashing them. */
 const MOST_LISTED = 32;
+/** A hidden field often leads to what all records share, such as their parent, and each would carry all of that. */
+const MOST_HIDDEN_BYTES = 16 * 1024;
+/** Up to this length, listing an array's names is cheaper than listing its values. */
+const SHORT_ARRAY = 6;
+/** An object with more is likely to be a hash table. */
+const MOST_FAST_FIELDS = 32;
 
-/** After a throw, `out` may hold part of the value. */
-export function writeValue(out: ByteWriter, value: unknown): void {
-  if (typeof value === 'number') writeNumberValue(out, value);
-  else if (typeof value === 'string') writeStringValue(out, value);
-  else writeOrExplain(out, value);
+/** For a value whose reader has some of its objects already. */
+export interface Sharing {
+  /** The place of an object in the reader's list, if it is there. */
+  placeOf(object: object): number | undefined;
+  /** The value is copied once, so it may take all that it can reach: whole buffers, and large hidden fields. */
+  once?: boolean;
 }
 
-function writeOrExplain(out: ByteWriter, value: unknown): void {
+/** After a throw, `out` may hold part of the value. From `FAITHFUL` on, it may throw an `Inexact`. */
+export function writeValue(out: ByteWriter, value: unknown, fidelity: Fidelity = STORED, sharing?: Sharing): void {
+  if (typeof value === 'number') writeNumberValue(out, value);
+  else if (typeof value === 'string') writeStringValue(out, value);
+  else writeGraph(out, value, fidelity, sharing);
+}
+
+/** As `writeValue`. Returns the objects in the value, but for the first, in the order in which `readGraph` does. */
+export function writeGraph(
+  out: ByteWriter,
+  value: unknown,
+  fidelity: Fidelity,
+  sharing: Sharing | undefined,
+): object[] | undefined {
   const start = out.length;
-  const writer = new ValueWriter(out);
+  let writer = new ValueWriter(out, fidelity, sharing, undefined);
   try {
     writer.write(value, 0);
+    // That two views overlap shows only once both are met.
+    const windows = writer.bytesMet && windowsOf(writer.bytesMet, sharing?.once === true);
+    if (windows) {
+      out.length = start;
+      writer = new ValueWriter(out, fidelity, sharing, windows);
+      writer.write(value, 0);
+    }
   } catch (error) {
-    if (!(error instanceof Refusal)) throw isStackOverflow(error) ? tooDeep() : error;
-    throw new SpillwayError(
-      'SPILLWAY_NOT_STORABLE',
-      `Cannot store ${error.describe(value)}: it would not come back from a worker or from disk as it is. ` +
-        'Turn it into plain data, or carry it with the option `codec: { encode, decode }`',
-    );
+    throw explained(error, value);
   }
-  if (!writer.hasReferences) return;
-  out.byte(Tag.GRAPH);
-  out.bytes.copyWithin(start + 1, start, out.length - 1);
-  out.bytes[start] = Tag.GRAPH;
+  if (writer.hasReferences) {
+    out.byte(Tag.GRAPH);
+    out.bytes.copyWithin(start + 1, start, out.length - 1);
+    out.bytes[start] = Tag.GRAPH;
+  }
+  return writer.listed;
+}
+
+function explained(error: unknown, value: unknown): unknown {
+  if (!(error instanceof Refusal)) return isStackOverflow(error) ? tooDeep() : error;
+  return new SpillwayError(
+    'SPILLWAY_NOT_STORABLE',
+    `Cannot store ${error.describe(value)}: it would not come back from a worker or from disk as it is. ` +
+      'Turn it into plain data, or carry it with the option `codec: { encode, decode }`',
+  );
 }
 
 function tooDeep(): SpillwayError {
@@ -54,12 +102,19 @@ function tooDeep(): SpillwayError {
 /** Writes one value. It numbers the objects it meets, and writes a reference when it meets one again. */
 class ValueWriter {
   hasReferences = false;
+  /** The objects after the root. */
+  listed: object[] | undefined = undefined;
+  bytesMet: Bytes[] | undefined = undefined;
   private root: object | undefined = undefined;
-  /** The objects after the root: in a list while they are few, then with their numbers. */
-  private listed: object[] | undefined = undefined;
+  /** Their numbers, once they are many. */
   private numbered: Map<object, number> | undefined = undefined;
 
-  constructor(private readonly out: ByteWriter) {}
+  constructor(
+    private readonly out: ByteWriter,
+    private readonly fidelity: Fidelity,
+    private readonly sharing: Sharing | undefined,
+    private readonly windows: Map<object, Window> | undefined,
+  ) {}
 
   /** A level of plain data takes two calls, this and one loop. A third would bring MAX_DEPTH near the stack's end. */
   write(value: unknown, depth: number): void {
@@ -68,15 +123,73 @@ class ValueWriter {
     else if (typeof value !== 'object' || value === null) this.writeRarePrimitive(value);
     else if (!this.writeReference(value)) {
       if (depth >= MAX_DEPTH) throw tooDeep();
-      const kind = kindOf(value);
-      if (kind === 'plain') this.writeFields(Tag.OBJECT, value as Fields, Object.keys(value), depth + 1);
+      const prototype = Object.getPrototypeOf(value) as object | null;
+      const kind = kindOfPrototype(prototype);
+      const names = kind === 'plain' ? Object.keys(value) : undefined;
+      const traits = this.beginTraits(value, prototype, kind, names);
+      if (names) this.writeFields(prototype ? Tag.OBJECT : Tag.BARE_OBJECT, value as Fields, names, depth + 1);
       else if (kind === 'array' && isRegular(value as unknown[]))
         this.writeItems(Tag.ARRAY, value as unknown[], depth + 1);
       else if (kind === 'array') this.writeIrregularArray(value, depth + 1);
       else if (kind === 'map') this.writeItems(Tag.MAP, keysAndValues(value as Map<unknown, unknown>), depth + 1);
       else if (kind === 'set') this.writeItems(Tag.SET, [...(value as Set<unknown>)], depth + 1);
       else if (kind === 'error') this.writeError(value as Error, depth + 1);
-      else this.writeLeaf(value, kind);
+      else this.writeLeaf(value, kind, depth + 1);
+      if (traits) this.writeTraits(traits, depth + 1);
+    }
+  }
+
+  private beginTraits(value: object, prototype: object | null, kind: Kind, names?: string[]): Traits | undefined {
+    const { fidelity } = this;
+    if (fidelity === TRUSTED || isOrdinary(value, prototype, names, fidelity)) return undefined;
+    const traits = traitsOf(value, kind, fidelity, this.sharing?.once === true);
+    if (traits) this.out.byte(Tag.WITH_TRAITS);
+    return traits;
+  }
+
+  private writeTraits({ prototype, properties, lock }: Traits, depth: number): void {
+    const { out } = this;
+    if (!prototype) {
+      this.writeRarePrimitive(prototype);
+    } else if (!this.writeReference(prototype)) {
+      out.byte(Tag.WITH_TRAITS);
+      this.writeFields(Tag.OBJECT, {}, [], depth);
+      this.writeTraits(traitsOfPrototype(prototype, this.fidelity), depth + 1);
+    }
+    writeLength(out, properties.length);
+    for (const property of properties) this.writeProperty(property, depth);
+    out.byte(lock);
+  }
+
+  private writeProperty({ key, flags, value }: Property, depth: number): void {
+    const { out } = this;
+    writeStringValue(out, typeof key === 'string' ? key : symbolAsText(key));
+    const flagsAt = out.length;
+    out.byte(flags | (typeof key === 'string' ? 0 : Flag.SYMBOL));
+    if (flags & Flag.WRITTEN) return;
+    const obstacle = flags & Flag.LEFT_BEHIND ? (value as string) : this.tryWriting(value, depth);
+    if (obstacle === undefined) return;
+    if (this.fidelity >= FAITHFUL && !(flags & Flag.LEFT_BEHIND)) {
+      throw new Inexact(`${obstacle} in the hidden field '${String(key)}'`);
+    }
+    out.bytes[flagsAt] |= Flag.LEFT_BEHIND;
+    writeStringValue(out, obstacle);
+  }
+
+  /** Writes the value; or writes nothing, and says what it is. */
+  private tryWriting(value: unknown, depth: number): string | undefined {
+    if (typeof value === 'function') return describeType(value);
+    if (!this.sharing?.once && estimateSize(value) > MOST_HIDDEN_BYTES) return 'more than 16KB';
+    const { length } = this.out;
+    const count = this.listed?.length ?? 0;
+    try {
+      this.write(value, depth);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.out.length = length;
+      for (const object of this.listed?.splice(count) ?? []) this.numbered?.delete(object);
+      return describeType(error.culprit);
     }
   }
 
@@ -90,6 +203,11 @@ class ValueWriter {
 
   /** Returns false, having written nothing, if the object is new. */
   private writeReference(object: object): boolean {
+    const place = this.sharing?.placeOf(object);
+    if (place !== undefined) {
+      writeHeader(this.out, Tag.KNOWN, place);
+      return true;
+    }
     if (this.root === undefined) {
       this.root = object;
       return false;
@@ -106,7 +224,7 @@ class ValueWriter {
     if (numbered !== undefined) {
       const number = numbered.get(object);
       if (number !== undefined) return number;
-      numbered.set(object, numbered.size + 1);
+      numbered.set(object, listed!.push(object));
     } else if (listed === undefined) {
       this.listed = [object];
     } else {
@@ -119,7 +237,16 @@ class ValueWriter {
   private writeFields(tag: number, object: Fields, names: string[], depth: number): void {
     this.out.byte(tag);
     writeShape(this.out, names);
-    for (let index = 0; index < names.length; index++) this.write(object[names[index]], depth);
+    let index = 0;
+    // V8 reads a field by its offset in this kind of loop, where it would otherwise look the name up.
+    if (tag === Tag.OBJECT && names.length <= MOST_FAST_FIELDS) {
+      for (const name in object) {
+        if (name !== names[index]) break;
+        this.write(object[name], depth);
+        index++;
+      }
+    }
+    for (; index < names.length; index++) this.write(object[names[index]], depth);
   }
 
   private writeIrregularArray(array: object, depth: number): void {
@@ -144,11 +271,20 @@ class ValueWriter {
     this.writeFields(Tag.OBJECT, error as unknown as Fields, names, depth);
   }
 
-  private writeLeaf(value: object, kind: Kind): void {
+  private writeLeaf(value: object, kind: Kind, depth: number): void {
     const out = this.out;
+    const window = this.windows?.get(value);
+    if (kind === 'buffer' || kind === 'view' || value instanceof ArrayBuffer)
+      (this.bytesMet ??= []).push(value as Bytes);
     if (kind === 'date') {
       out.byte(Tag.DATE);
       writeNumberValue(out, (value as Date).getTime());
+    } else if (window) {
+      const view = value as Uint8Array;
+      writeHeader(out, Tag.WINDOW, kind === 'buffer' ? 0 : VIEW_CLASSES.indexOf(view[Symbol.toStringTag]) + 1);
+      writeNumberValue(out, window.offset);
+      writeNumberValue(out, view.length ?? view.byteLength);
+      this.write(window.buffer, depth);
     } else if (kind === 'buffer') {
       writeBytes(out, Tag.BUFFER, value as Buffer);
     } else if (kind === 'view') {
@@ -163,9 +299,9 @@ class ValueWriter {
   }
 }
 
-/** Whether an array has every index and no other field. Counting values is cheaper than listing names. */
+/** Whether an array has every index and no other field. */
 function isRegular(array: unknown[]): boolean {
-  if (Object.values(array).length !== array.length) return false;
+  if ((array.length <= SHORT_ARRAY ? Object.keys(array) : Object.values(array)).length !== array.length) return false;
   for (let index = 0; index < array.length; index++) if (array[index] === undefined && !(index in array)) return false;
   return true;
 }

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { messageOf, SpillwayError } from '../errors.js';
 import { badOption } from '../options.js';
+import { absolutePath } from '../paths.js';
 import { preview } from '../preview.js';
 import { carried } from './carried.js';
 
@@ -44,7 +45,7 @@ function findModule(call: string, location: string): string {
     throw badOption(call, `a module must be a file or an installed package, not ${preview(location)}`);
   }
   const isUrl = FILE_URL.test(location);
-  const file = isUrl ? pathOf(call, location) : path.resolve(location);
+  const file = isUrl ? pathOf(call, location) : absolutePath(location);
   if (isFile(file)) return isUrl ? new URL(location).href : pathToFileURL(file).href;
 
   // Node's resolver adds an extension, opens a folder and finds packages.

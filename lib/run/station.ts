@@ -1,5 +1,6 @@
 // A station is one segment on one thread.
 import { ByteWriter } from '../codec/bytes.js';
+import type { Fidelity } from '../codec/fidelity.js';
 import { writeValue } from '../codec/value.js';
 import { loadLocal } from '../functions/local.js';
 import type { Shipped } from '../functions/types.js';
@@ -18,6 +19,8 @@ export type Acknowledge = (weight: number) => void;
 export interface Station {
   /** Tasks started and not ended. */
   load: number;
+  /** How closely the records that it is sent must match their originals. */
+  readonly fidelity?: Fidelity;
   start(task: Task, receive: Receiver): Acknowledge;
   finish(): Promise<Summary> | Summary;
   close(): void;
@@ -128,15 +131,14 @@ export class WorkerStation implements Station {
 }
 
 /** Live records as bytes for a worker; or the first that cannot go, and why. */
-export function pack({
-  records,
-  lines,
-  weight,
-}: LiveRecords): PackedRecords | { kind: 'refused'; at: number; error: unknown } {
+export function pack(
+  { records, lines, weight }: LiveRecords,
+  station?: Station,
+): PackedRecords | { kind: 'refused'; at: number; error: unknown } {
   const out = new ByteWriter(Math.max(256, Math.min(weight, 1024 * 1024)));
   let at = 0;
   try {
-    for (; at < records.length; at++) writeValue(out, records[at]);
+    for (; at < records.length; at++) writeValue(out, records[at], station?.fidelity);
   } catch (error) {
     return { kind: 'refused', at, error };
   }

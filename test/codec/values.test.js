@@ -129,8 +129,8 @@ describe('values as bytes', () => {
       id = 1;
     }
     const foreign = vm.runInNewContext('({ list: [new Date(1), new Map([[1, 2]]), new Uint8Array(1)] })');
-    expect(spell(roundTrip([new Row(), { __proto__: null, id: 2 }, foreign]))).to.equal(
-      spell([{ id: 1 }, { id: 2 }, { list: [new Date(1), new Map([[1, 2]]), new Uint8Array(1)] }]),
+    expect(spell(roundTrip([new Row(), foreign]))).to.equal(
+      spell([{ id: 1 }, { list: [new Date(1), new Map([[1, 2]]), new Uint8Array(1)] }]),
     );
   });
 
