@@ -173,6 +173,7 @@ function gigabyteRows({ events, lines }) {
     { name: 'json-1gb', title: 'Aggregate a 1 GB JSON array', ...aggregate(events(9e6, 'json')) },
     { name: 'csv-1gb', title: 'Aggregate 1 GB of CSV', ...aggregate(events(16e6, 'csv')) },
     { name: 'sort-growth', title: 'Sort 30M lines in 128MB', ...growth((count) => sortLines(lines(count), 128)) },
+    { name: 'sort-5gb', title: 'Sort 4.9 GB of lines in 32MB', ...sortLines(lines(49e6), 32), target: 1 },
     { name: 'aggregate-growth', title: 'Aggregate 30M JSONL events', ...growth((count) => aggregate(events(count))) },
   ];
 }

@@ -4,9 +4,13 @@ import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE } from './entr
 import { BLOCK_HEADER, checksum, type Run } from './run.js';
 import type { SpillFile } from './spill-file.js';
 
-/** These two keep the index of a run small, however long the run or its keys. */
+/** Keeps the index of a run small, however long its keys. */
 const LONGEST_MARK = 256;
-const MOST_MARKS_ON_DISK = 2048;
+/**
+ * A run on disk has at most this many marks for each block that one of them stands for. So both its index and what
+ * neighbouring ranges of the last merge read twice grow only as the square root of its length.
+ */
+const MARKS_ON_DISK = 2048;
 
 export interface BlockLimits {
   bytes: number;
@@ -51,7 +55,7 @@ export class RunWriter {
   /** In place of single entries: a whole block, which starts with room for its header. */
   addBlock(source: ByteSource, start: number, end: number, lastEntry: number): void {
     const { file } = this;
-    if (file && this.offsets.length === MOST_MARKS_ON_DISK) this.dropEveryOtherMark();
+    if (file && this.offsets.length === MARKS_ON_DISK * this.blocksPerMark) this.dropEveryOtherMark();
     if (this.blockCount++ % this.blocksPerMark === 0) {
       writeMark(this.marks, source, start + BLOCK_HEADER, this.markLength(source, start + BLOCK_HEADER));
       this.offsets.push(this.position);

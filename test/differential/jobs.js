@@ -155,23 +155,24 @@ function joining({ random, format, right }) {
 }
 
 /** As a word count: pairs, and then an aggregator of their values. */
-function countingPairs(random) {
+function countingPairs({ random, dirty }) {
   const pairOf = (record) => [record.key ?? record.length ?? null, record.amount ?? record.length ?? ''];
   const aggregator = builtIn(random.pick(['sum', 'sum', 'mean', 'countDistinct']), '1');
-  const viaGroup = random.oneIn(4);
+  // A sort that shares the shuffle does not reorder the bad records, so which is the first would differ.
+  const viaSort = random.oneIn(4) && !dirty;
   return [
     { label: 'map to pairs', stage: (way) => map(pairOf, way.options), model: (records) => records.map(pairOf) },
     {
-      label: `reduce ${viaGroup ? 'sorted ' : ''}pairs with ${aggregator.label}`,
+      label: `reduce ${viaSort ? 'sorted ' : ''}pairs with ${aggregator.label}`,
       stage: (way) => [
-        ...(viaGroup ? [sort(way.shuffleOptions)] : []),
+        ...(viaSort ? [sort(way.shuffleOptions)] : []),
         reduce(
           aggregator.make(() => undefined),
           way.shuffleOptions,
         ),
       ],
       model(pairs, reject) {
-        const taken = viaGroup ? pairs.toSorted(([a], [b]) => plainCompare(a, b)) : pairs;
+        const taken = viaSort ? pairs.toSorted(([a], [b]) => plainCompare(a, b)) : pairs;
         return grouped(accepted(taken, [aggregator], reject)).map(({ key, values }) => [
           key,
           aggregator.result(values),
@@ -191,7 +192,7 @@ export function drawJob(given) {
   if (given.format.name !== 'Lines' && random.oneIn(3))
     return [random.pick([folding, aggregating, aggregating])({ ...given, totalsOnly: true })];
   const first = random.oneIn(3) ? [random.pick(KEEPING_RECORDS)(given)] : [];
-  if (random.oneIn(10)) return [...first, ...countingPairs(random)];
+  if (random.oneIn(10)) return [...first, ...countingPairs(given)];
   return [
     ...first,
     random.pick(random.oneIn(given.format.name === 'Lines' ? 2 : 3) ? KEEPING_RECORDS : CHANGING_RECORDS)(given),
