@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 
-// Sums of fractions differ in their last digits with the order of the additions. This is less than a cent on the
+// A peer's sums of fractions differ in their last digits with the order of its additions. This is less than a cent on the
 // largest total of any row.
 const TOLERANCE = 1e-11;
 
@@ -62,14 +62,14 @@ function same(got, expected, fractions, field) {
 
 /**
  * Returns a function that throws unless its file agrees with the file `expectedPath`.
- * Without `rules` they agree byte for byte. With them, they agree as JSON values line by line: `parsePeer` reads an
- * expected line, and `fractions` names the fields (or array indexes) that hold sums of fractions.
+ * Without `rules` they agree byte for byte. With them, they agree as values line by line: `parse` reads a line,
+ * as JSON by default, `parsePeer` an expected line, and `fractions` names the fields (or array indexes) that hold sums of fractions.
  */
 export async function answerCheck(expectedPath, rules) {
   if (statSync(expectedPath).size === 0) throw new Error('the expected answer is empty, which proves nothing');
-  const { parsePeer = JSON.parse, fractions = [] } = rules ?? {};
+  const { parse = JSON.parse, parsePeer = parse, fractions = [] } = rules ?? {};
   const agree = (line, wanted) =>
-    line === wanted || (rules !== undefined && same(JSON.parse(line), parsePeer(wanted), fractions));
+    line === wanted || (rules !== undefined && same(parse(line), parsePeer(wanted), fractions));
   const knownRight = new Set([await digest(expectedPath)]);
 
   return async (path) => {

@@ -2,7 +2,8 @@
 import { closeSync, existsSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { gunzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { tables } from '../everyday/tables.js';
 import * as records from './records.js';
 
 const VERSION = 'v1';
@@ -61,6 +62,15 @@ function dictionary(scale) {
   return Buffer.alloc(Math.ceil(whole.length * scale), whole);
 }
 
+function tableText(name, count, format) {
+  const { rows, columns, delimiter = ',', header = true } = tables[name];
+  if (format === 'jsonl.gz')
+    return [gzipSync(Buffer.concat(Array.from(tableText(name, count, 'jsonl'), (chunk) => Buffer.from(chunk))))];
+  if (format === 'jsonl') return text(rows(count), layouts.jsonl);
+  const head = header ? `${Object.keys(columns).join(delimiter)}\n` : '';
+  return text(rows(count), { head, format: (row) => Object.values(row).join(delimiter) });
+}
+
 /** The input files, with `scale` times the records that each call asks for. */
 export function inputFiles(scale) {
   const scaled = (count) => Math.max(1, Math.round(count * scale));
@@ -75,6 +85,8 @@ export function inputFiles(scale) {
     // DuckDB refuses the dictionary's three bytes that are not UTF-8. None of them is a letter from a to z.
     gcideUtf8: new InputFile(`gcide-x${scale}-utf8.txt`, () => [dictionary(scale).toString('utf8')]),
     events: (count, format = 'jsonl', order = 'random') => eventFile(scaled(count), format, order),
+    table: (name, count, format) =>
+      new InputFile(`${name}-${scaled(count)}.${format}`, () => tableText(name, scaled(count), format)),
     hundredEvents: eventFile(100, 'jsonl', 'random'),
     users: new InputFile(`users-${userCount}.jsonl`, () => text(records.users(userCount), layouts.jsonl)),
     urls: (count) => new InputFile(`urls-${scaled(count)}.txt`, () => text(records.urls(scaled(count)))),

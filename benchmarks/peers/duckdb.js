@@ -1,11 +1,10 @@
 // Usage: node benchmarks/peers/duckdb.js QUERY INPUT... OUTPUT
 // DuckDB is told each file's columns, which spares it a look at the file first.
-import { DuckDBInstance } from '@duckdb/node-api';
+import { copyTo, literal } from './duckdb-copy.js';
 
 const [name, ...inputs] = process.argv.slice(2);
 const output = inputs.pop();
 
-const literal = (text) => `'${text.replaceAll("'", "''")}'`;
 const EVENT = "{id: 'BIGINT', user: 'VARCHAR', product: 'VARCHAR', amount: 'DOUBLE', ts: 'BIGINT', note: 'VARCHAR'}";
 const USER = "{user: 'VARCHAR', name: 'VARCHAR', country: 'VARCHAR', age: 'INTEGER'}";
 
@@ -31,8 +30,4 @@ const queries = {
 };
 
 const limit = name === 'sort-events' ? { memory_limit: '256MiB' } : {};
-const database = await DuckDBInstance.create(':memory:', { threads: '2', temp_directory: `${output}.spill`, ...limit });
-const connection = await database.connect();
-await connection.run(`COPY (${queries[name](...inputs)}) TO ${literal(output)} (FORMAT json)`);
-connection.closeSync();
-database.closeSync();
+await copyTo(output, queries[name](...inputs), 'FORMAT json', limit);

@@ -1,0 +1,66 @@
+// Usage: node benchmarks/everyday/duckdb.js JOB INPUT... OUTPUT
+// The jobs of spillway.js in SQL. DuckDB is told each file's columns, and orders its output as Spillway does.
+import { copyTo, literal } from '../peers/duckdb-copy.js';
+import { tableOf } from './tables.js';
+
+const [name, ...inputs] = process.argv.slice(2);
+const output = inputs.pop();
+
+function read(path) {
+  const { columns, delimiter = ',', header = true } = tableOf(path);
+  const types = Object.entries(columns).map(([column, type]) => `"${column}": '${type}'`);
+  const source = `${literal(path)}, columns = {${types.join()}}`;
+  if (!path.endsWith('.csv')) return `read_json(${source}, format = 'newline_delimited')`;
+  return `read_csv(${source}, auto_detect = false, header = ${header}, delim = '${delimiter}', quote = '"', escape = '"')`;
+}
+
+const [first, second] = inputs.map(read);
+const CSV = 'FORMAT csv';
+const JSONL = 'FORMAT json';
+
+const grouped = (keys, results, where = 'true') =>
+  `SELECT ${keys}, ${results} FROM ${first} WHERE ${where} GROUP BY ALL ORDER BY ${keys.split(', ').map((_, at) => at + 1)}`;
+
+function joining(left, right, type = '') {
+  const matched = type ? 'CASE WHEN r.id IS NOT NULL THEN r END' : 'r';
+  return `SELECT l.${left} AS key, l AS "left", ${matched} AS "right"
+    FROM ${first} l ${type} JOIN ${second} r ON l.${left} = r.${right} ORDER BY key, l.row`;
+}
+
+const queries = {
+  'h2o-1': [grouped('id1', 'sum(v1) AS v1'), CSV],
+  'h2o-2': [grouped('id1, id2', 'sum(v1) AS v1'), CSV],
+  'h2o-3': [grouped('id3', 'sum(v1) AS v1, avg(v3) AS v3'), CSV],
+  'h2o-4': [grouped('id4', 'avg(v1) AS v1, avg(v2) AS v2, avg(v3) AS v3'), CSV],
+  'h2o-5': [grouped('id6', 'sum(v1) AS v1, sum(v2) AS v2, sum(v3) AS v3'), CSV],
+  'h2o-7': [grouped('id3', 'max(v1) - min(v2) AS range'), CSV],
+  'h2o-10': [grouped('id1, id2, id3, id4, id5, id6', 'sum(v3) AS v3, count(*) AS count'), CSV],
+  'join-1': [joining('id1', 'id'), JSONL],
+  'join-2': [joining('id2', 'id'), JSONL],
+  'join-3': [joining('id2', 'id', 'LEFT'), JSONL],
+  'join-4': [joining('id5', 'name'), JSONL],
+  'join-5': [joining('id3', 'id'), JSONL],
+  convert: [`FROM ${first}`, JSONL],
+  'gzip-mean': [grouped('request.path AS "request.path"', 'avg(ms) AS ms'), JSONL],
+  'first-of-each': [`SELECT DISTINCT ON (user) * FROM ${first} ORDER BY user, id`, JSONL],
+  'top-100': [`FROM ${first} ORDER BY v3 DESC, id3 LIMIT 100`, CSV],
+  'three-keys': [`FROM ${first} ORDER BY id1, id6 DESC, v3`, CSV],
+  'count-distinct': [grouped('id1', 'count(DISTINCT id3) AS count'), CSV],
+  stations: [grouped('station', 'min(degrees) AS min, avg(degrees) AS mean, max(degrees) AS max'), CSV],
+
+  'filter-sum': [grouped('id1', 'sum(v2 * v3) AS total', 'v1 > 2'), CSV],
+  'filter-jsonl': [`FROM ${first} WHERE level = 'error'`, JSONL],
+  reshape: [`SELECT id, user, request.path, ms FROM ${first}`, CSV],
+  'filter-nested': [
+    grouped('request.path AS "request.path"', 'count(*) AS count, avg(ms) AS ms', 'request.status >= 500'),
+    JSONL,
+  ],
+  'h2o-8': [`SELECT id6, unnest(top) AS v3 FROM (${grouped('id6', 'max(v3, 2) AS top')})`, `${CSV}, HEADER false`],
+  'join-total': [
+    `SELECT l.id4 AS "left.id4", sum(l.v1 * r.v2) AS total FROM ${first} l JOIN ${second} r ON l.id2 = r.id GROUP BY 1 ORDER BY 1`,
+    JSONL,
+  ],
+  closure: [grouped("split_part(request.path,'/',2) AS key", 'count(*) AS count', 'ms > 1000'), JSONL],
+};
+
+await copyTo(output, ...queries[name]);
