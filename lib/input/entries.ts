@@ -10,18 +10,22 @@ export interface Entry {
   stats: fs.Stats | undefined;
 }
 
+type Call<Result> = (path: string, done: (error: NodeJS.ErrnoException | null, result: Result) => void) => void;
+
 const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
 const CALLS_AT_ONCE = 64;
 
 export async function lookUp(path: string): Promise<Entry | undefined> {
-  const stats = await ifThere(path, promisify(fs.stat)(path));
-  if (stats || (await ifThere(path, promisify(fs.lstat)(path)))) return { path, stats };
+  const stats = await ifThere<fs.Stats>(path, fs.stat);
+  if (stats || (await ifThere(path, fs.lstat))) return { path, stats };
   await checkSpelling(path);
   return undefined;
 }
 
 export async function listFolder(folder: string): Promise<fs.Dirent[]> {
-  const listing = await ifThere(folder || '.', promisify(fs.readdir)(folder || '.', { withFileTypes: true }));
+  const listing = await ifThere<fs.Dirent[]>(folder || '.', (path, done) =>
+    fs.readdir(path, { withFileTypes: true }, done),
+  );
   if (!listing) await checkSpelling(folder);
   return listing ?? [];
 }
@@ -42,10 +46,13 @@ export async function mapInBatches<Item, Result>(
   return results;
 }
 
-function ifThere<Result>(path: string, call: Promise<Result>): Promise<Result | undefined> {
-  return call.catch((error: NodeJS.ErrnoException) => {
-    if (NOT_THERE.has(error.code ?? '')) return undefined;
-    throw readFailed(path, error);
+function ifThere<Result>(path: string, call: Call<Result>): Promise<Result | undefined> {
+  return new Promise((resolve, reject) => {
+    call(path, (error, result) => {
+      if (!error) resolve(result);
+      else if (NOT_THERE.has(error.code ?? '')) resolve(undefined);
+      else reject(readFailed(path, error));
+    });
   });
 }
 
@@ -53,6 +60,6 @@ function ifThere<Result>(path: string, call: Promise<Result>): Promise<Result | 
 async function checkSpelling(path: string): Promise<void> {
   const end = path.indexOf('/', path.lastIndexOf('\ufffd'));
   const spelled = end < 0 ? path : path.slice(0, end);
-  if (!spelled.includes('\ufffd') || (await ifThere(spelled, promisify(fs.lstat)(spelled)))) return;
+  if (!spelled.includes('\ufffd') || (await ifThere(spelled, fs.lstat))) return;
   throw readFailed(spelled, new Error('its name is not UTF-8. Rename it'));
 }

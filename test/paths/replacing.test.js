@@ -93,6 +93,15 @@ const asRoot = process.getuid?.() === 0 ? it : it.skip;
     }
   });
 
+  it('needs no more descriptors for many files than to write them', () => {
+    const paths = Array.from({ length: 150 }, (_, index) => folder.write(`many/${index}`, 'old'));
+    const setUp = `await Promise.all(${JSON.stringify(paths)}.map((path) =>
+      pipeline(['new'], writeLines(path, { sync: false, workers: 0 }))))`;
+    const inodes = paths.map((path) => fs.statSync(path).ino);
+    execFileSync('sh', ['-c', 'ulimit -n 220; exec "$@"', 'sh', process.execPath, ...nodeArguments(target, setUp)]);
+    expect(paths.filter((path, at) => content(path) !== 'new\n' || fs.statSync(path).ino === inodes[at])).to.eql([]);
+  });
+
   it("keeps its mode under Node's permission model", () => {
     const flag = process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission';
     fs.chmodSync(target, 0o664);
