@@ -29,12 +29,23 @@ function isEntry(path) {
   }
 }
 
-function wordsOf(patterns) {
+function wordsOf(patterns, ...flags) {
   const input = patterns.map(({ shell }) => `printf '%s\\0' ${shell}; printf '\\1'`).join('\n');
-  const output = execFileSync('bash', ['-O', 'globstar', '-O', 'extglob'], { input, env, maxBuffer: 2 ** 28 });
+  const output = execFileSync('bash', ['-O', 'globstar', '-O', 'extglob', ...flags], {
+    input,
+    env,
+    maxBuffer: 2 ** 28,
+  });
   return String(output)
     .split('\x01')
     .map((words) => words.split('\0').slice(0, -1));
+}
+
+/** An empty choice in braces can leave a slash at the start, and the search would then cover the whole machine. */
+function within(root, patterns) {
+  const unmatched = wordsOf(patterns, '-f');
+  const staysInside = (word) => (!word.startsWith('/') || word.startsWith(root)) && word.split('../').length <= 3;
+  return patterns.filter((_, index) => unmatched[index].every(staysInside));
 }
 
 const found = new Map();
@@ -131,7 +142,10 @@ async function checkOutput(path, top, tally) {
       fs.mkdirSync(root, { recursive: true });
       makeTree(random, root);
       process.chdir(root);
-      const patterns = Array.from({ length: PATTERNS_A_TREE }, () => drawPattern(random, root));
+      const patterns = within(
+        root,
+        Array.from({ length: PATTERNS_A_TREE }, () => drawPattern(random, root)),
+      );
       const words = wordsOf(patterns);
       for (const [index, pattern] of patterns.entries()) await checkPattern(pattern, words[index], tally);
       const walks = Array.from({ length: 12 }, () => drawWalk(random).join('/'));

@@ -134,10 +134,13 @@ function drawPieces(random, name, depth) {
   return concat(random.oneIn(6) ? [...pieces, raw('*')] : pieces);
 }
 
-/** Never next to a star, where bash's own matcher is known to go wrong. */
+/** Bash departs from its manual where a group is next to a star, or an inner group starts with a dot. Neither is drawn. */
 function group(random, name, depth) {
   const [first, ...rest] = name;
-  const choose = (text) => (depth < 1 && random.oneIn(6) ? group(random, text, depth + 1) : plain(random, text));
+  const choose = (text) =>
+    depth < 1 && random.oneIn(6)
+      ? group(random, text, depth + 1)
+      : plain(random, depth > 0 ? text.replace(/^\./, 'a') : text);
   const isWhole = rest.length === 0 || random.oneIn(2);
   const choices = several(random, 1, 3, () => choose(random.pick([isWhole ? name : first, random.pick(NAMES)])));
   const tail = isWhole ? raw('') : plain(random, rest.join(''));
