@@ -1,16 +1,21 @@
 import type { Command } from 'commander';
 import { setField } from '../lib/codec/field.js';
 import { looseName } from '../lib/formats/csv/columns.js';
-import type { CsvType } from '../lib/formats/csv/options.js';
+import type { CsvExtras, CsvType } from '../lib/formats/csv/options.js';
+import { linkOf } from '../lib/fusion/link.js';
+import { preview } from '../lib/preview.js';
+import { callingStep, stageOf } from '../lib/stages/create.js';
 import { agg, aggregate, map } from '../streams/index.js';
-import { addDataFlags, csvOutputOptions, type DataFlags, typedFieldsOf, typedFunction } from './data-flags.js';
+import { contentOf, warnOfTextOrder, watchAlignment } from './column-type.js';
+import { Conversions } from './conversions.js';
+import { addDataFlags, csvOutputOptions, type DataFlags } from './data-flags.js';
 import { execute } from './execute.js';
 import { type Field, isConverted, parseField } from './fields.js';
 import { formatOfPath, isTable } from './formats.js';
 import { Input } from './input.js';
-import { rewordWith, UsageError } from './messages.js';
+import { rewordWith, say, UsageError } from './messages.js';
 import { formatterFor, outputTo } from './output.js';
-import { evidentType, requireField } from './table.js';
+import { requireField, type Table } from './table.js';
 import { inTermsOfFlags } from './wording.js';
 
 const AGGREGATES = {
@@ -31,6 +36,16 @@ interface Result {
   kind: Kind | 'key' | 'count';
   field?: Field;
 }
+
+interface Reading {
+  streams: unknown[];
+  /** The fields that have a type, in the order of `conversions`. */
+  typed: Field[];
+  conversions: Conversions;
+}
+
+/** `min` and `max` read these by themselves, and nobody would read them otherwise. */
+const PLAIN_NUMBER = /^-?\d+(?:\.(?:\d\d?|\d{4,}))?$/;
 
 const EXAMPLES = `
 The output has the keys, then the aggregates in the order of their flags, named
@@ -76,20 +91,43 @@ async function aggregateFiles(paths: string[], keys: Result[], results: Result[]
   const csv = csvOutputOptions(format, flags);
 
   const reading = isTable(input.format) ? await readTables(input, all, flags) : readRecords(input, all, flags);
-  const by = fieldsOf(keys).map(({ name }) => name);
-  const aggregators = {};
-  for (const { name, kind, field } of results) {
-    setField(aggregators, name, field ? aggregatorOf(kind as Kind, field) : agg.count());
-  }
-  const fields = [...by, ...results.map(({ name }) => name)];
-  requireDistinct(fields);
-  const totals = aggregate(aggregators, { by: by.length > 1 ? by : by.at(0), onError: flags.onError });
-  await execute([...reading, totals, formatterFor(format, { ...csv, columns: fields }), outputTo(flags.output)], flags);
+  const columns = all.map(({ name, kind, field }) => (kind === 'key' ? field!.name : name));
+  requireDistinct(columns);
+  const totals = totalsOf(all, columns, reading, flags);
+  const check = () => reading.conversions.check(totals.stats.recordsIn);
+  const writing = [formatterFor(format, { ...csv, columns }), outputTo(flags.output, { check })];
+  await execute([...reading.streams, totals, ...writing], flags);
 }
 
-function aggregatorOf(kind: Kind, { name }: Field): unknown {
-  const make: (field: string) => unknown = AGGREGATES[kind][0];
-  return make(name);
+/** `columns` has the name in the output of each of `all`. */
+function totalsOf(all: Result[], columns: string[], { typed, conversions }: Reading, { onError }: DataFlags) {
+  const by: string[] = [];
+  const aggregators = {};
+  const results = { times: [] as string[], texts: [] as string[] };
+  for (const [at, result] of all.entries()) {
+    const { kind, field } = result;
+    const name = columns[at];
+    const part = typed.findIndex((other) => other.name === field?.name);
+    const type = part < 0 ? undefined : typed[part].type;
+    if (type === 'date' && needsNumbers(result))
+      throw new UsageError(`--${kind} needs numbers, and '${field!.name}' is a date`);
+    if (type === 'date' && kind !== 'count-distinct') results.times.push(name);
+    const comparesText = type === 'text' && compares(result);
+    if (comparesText) results.texts.push(name);
+    if (kind === 'key') by.push(name);
+    else if (kind === 'count') setField(aggregators, name, agg.count());
+    else {
+      const make = AGGREGATES[kind][0] as (selector: unknown) => unknown;
+      setField(aggregators, name, make(comparesText ? conversions.call('markedText', part) : field!.name));
+    }
+  }
+  const context = { ...conversions.context, results };
+  const totals = aggregate(aggregators, { by: by.length > 1 ? by : by.at(0), context, onError });
+  if (results.times.length + results.texts.length === 0) return totals;
+  // To the user, spelling the results is part of the same stage.
+  const [step] = linkOf(totals)!.steps;
+  const { operation } = callingStep('map', conversions.call('withResults'), {});
+  return stageOf([step, { ...step, operation }], {});
 }
 
 function requireDistinct(columns: string[]): void {
@@ -105,6 +143,10 @@ function needsNumbers({ kind }: Result): boolean {
   return kind === 'sum' || kind === 'mean';
 }
 
+function compares({ kind }: Result): boolean {
+  return kind === 'min' || kind === 'max';
+}
+
 /** One type for each field that any flag gives one. */
 function typesOf(results: Result[]): Field[] {
   const types = new Map<string, Field['type']>();
@@ -118,7 +160,7 @@ function typesOf(results: Result[]): Field[] {
 }
 
 /** The reader converts the columns, which keeps the whole job on its fast path. */
-async function readTables(input: Input, results: Result[], flags: DataFlags): Promise<unknown[]> {
+async function readTables(input: Input, results: Result[], flags: DataFlags): Promise<Reading> {
   const table = (await input.peek(fieldsOf(results), 1)).at(0);
   if (!table && !flags.header && !input.canPeekAll)
     throw new UsageError('With --no-header, a pipe must be read on its own');
@@ -130,28 +172,59 @@ async function readTables(input: Input, results: Result[], flags: DataFlags): Pr
     field.name = spellings.get(real)!;
   }
   for (const result of results) if (needsNumbers(result)) result.field!.type ??= 'number';
-  const types = new Map<string, CsvType>(fieldsOf(results).map(({ name }) => [name, 'string']));
+  const watchers: CsvExtras['watchers'] = [];
   for (const [real, name] of spellings) {
-    const uses = results.filter(({ field }) => field?.name === name).map(({ kind }) => kind);
-    // As text, 9,5 would be greater than 10,5.
-    if (uses.includes('min') || uses.includes('max'))
-      types.set(name, evidentType(table!, real, flags.nulls ?? []) ?? 'string');
+    const uses = results.filter(({ field }) => field?.name === name);
+    if (uses.some(compares) && !uses.some(({ field }) => field!.type))
+      watchers.push(...typeByContent(table!, real, uses, flags));
   }
-  for (const field of typesOf(results)) types.set(field.name, isConverted(field) ? (field.type as CsvType) : 'string');
-  return input.streams(Object.fromEntries(types), table);
+  const typed = typesOf(results);
+  const types = new Map<string, CsvType>(fieldsOf(results).map(({ name }) => [name, 'string']));
+  for (const field of typed.filter(isConverted)) types.set(field.name, field.type as CsvType);
+  const streams = input.streams(Object.fromEntries(types), table, { exactTimes: true, watchers });
+  return { streams, typed, conversions: new Conversions(typed, flags) };
+}
+
+/** Gives a column of `--min` or `--max` its type, since as text 9,5 would be greater than 10,5. */
+function typeByContent(
+  table: Table,
+  column: string,
+  uses: Result[],
+  flags: DataFlags,
+): NonNullable<CsvExtras['watchers']> {
+  const field = uses[0].field!;
+  const content = contentOf(table, column, flags.nulls ?? []);
+  if (content.type === 'text') return [];
+  if (content.type !== 'aligned') {
+    field.type = content.type === 'code' ? 'text' : content.type;
+    const choices = content.type === 'code' ? ':date or :text' : ':number or :text';
+    const doubt = `Column ${preview(field.name)} holds values such as ${preview(content.doubt)}, which are compared as`;
+    if (content.doubt) say(`warning: ${doubt} ${field.type === 'text' ? 'text' : 'numbers'}. Add ${choices} to it`);
+    return [];
+  }
+  // Digits are compared as numbers in any case, but a key keeps its spelling.
+  if (/^\d+$/.test(content.model ?? '') && uses.every(compares)) {
+    field.type = 'number';
+    return [];
+  }
+  return [
+    watchAlignment(field.name, content.model, (type, text) => {
+      return !PLAIN_NUMBER.test(text) && warnOfTextOrder(field.name, type, 'compared');
+    }),
+  ];
 }
 
 /** JSON has numbers of its own, so only the fields that ask for it are converted. */
-function readRecords(input: Input, results: Result[], flags: DataFlags): unknown[] {
+function readRecords(input: Input, results: Result[], flags: DataFlags): Reading {
   const streams = input.streams();
   if (input.format === 'lines') streams.push(map((line: string) => ({ line })));
   if (input.format === 'lines' || flags.decimal || flags.nulls) {
     for (const result of results) if (needsNumbers(result)) result.field!.type ??= 'number';
   }
   const typed = typesOf(results);
-  if (typed.length === 0) return streams;
-  return [
-    ...streams,
-    map(typedFunction('withTypes'), { context: typedFieldsOf(typed, flags), onError: flags.onError }),
-  ];
+  const conversions = new Conversions(typed, flags);
+  if (typed.length > 0) {
+    streams.push(map(conversions.call('withTypes'), { context: conversions.context, onError: flags.onError }));
+  }
+  return { streams, typed, conversions };
 }

@@ -5,12 +5,9 @@ import { delimiter } from '../lib/formats/csv/rules.js';
 import type { WriteCsvOptions } from '../lib/formats/write-options.js';
 import { encodingRule } from '../lib/input/encoding-names.js';
 import { size, text, wholeNumber } from '../lib/options.js';
-import { fromModule } from '../streams/index.js';
-import type { Field } from './fields.js';
 import { addCommonFlags, checked, type CommonFlags, digits, formatFlag, repeated } from './flags.js';
 import { type FormatName, isTable } from './formats.js';
 import { UsageError } from './messages.js';
-import type { TypedFields } from './typed-fields.js';
 
 export interface DataFlags extends CommonFlags {
   from?: FormatName;
@@ -83,20 +80,4 @@ export function csvOutputOptions(format: FormatName, flags: DataFlags): WriteCsv
     '--bom': bom === true,
   });
   return { delimiter: outputDelimiter, escapeFormulas, bom };
-}
-
-/** The context of the functions in typed-fields.ts. */
-export function typedFieldsOf(fields: Field[], flags: DataFlags, delimiter = ','): TypedFields {
-  const columns = fields.map(({ name, type }) => ({
-    ...{ field: name, cell: 0, spare: false },
-    type: type === 'number' || type === 'date' ? type : ('string' as const),
-    decimal: type === 'number' ? flags.decimal : undefined,
-    dateOrder: type === 'date' ? flags.dateOrder : undefined,
-  }));
-  return { columns, delimiter, nulls: flags.nulls ?? [] };
-}
-
-export function typedFunction(name: 'typedKey' | 'withTypes', part = 0) {
-  const url = new URL(`./typed-fields.js?part=${part}`, import.meta.url);
-  return fromModule<(record: unknown, fields: TypedFields) => unknown>(url, name);
 }

@@ -1,15 +1,16 @@
 // The input of `sort` and `aggregate`: which files, in what format, and the streams that read them.
 import { Readable } from 'node:stream';
-import type { CsvType, ReadCsvOptions } from '../lib/formats/csv/options.js';
+import { type CsvExtras, csvReadingWith, type CsvType, type ReadCsvOptions } from '../lib/formats/csv/options.js';
 import { findFiles, type InputFile } from '../lib/input/find-files.js';
 import { openFile } from '../lib/input/open-file.js';
 import { LiveSource, type Source } from '../lib/input/source.js';
 import { isStandardInput } from '../lib/input/standard-input.js';
+import { parser, reader } from '../lib/stages/create.js';
 import * as stages from '../streams/index.js';
 import { checkReadFlags, type DataFlags } from './data-flags.js';
 import type { Field } from './fields.js';
 import { type FormatName, formatOfPath, isTable } from './formats.js';
-import { UsageError } from './messages.js';
+import { say, UsageError } from './messages.js';
 import { STANDARD_INPUT } from './output.js';
 import { Rewindable } from './rewindable.js';
 import { peekTable, type Table } from './table.js';
@@ -33,9 +34,9 @@ export class Input {
     }
     const named = paths.map((path) => (path === '-' ? STANDARD_INPUT : path));
     // Even from a file, standard input can be read only once.
-    const files = (await findFiles(named.length > 0 ? named : STANDARD_INPUT)).map((file) =>
-      isStandardInput(file.path) ? { ...file, size: undefined } : file,
-    );
+    const files = (
+      await findFiles(named.length > 0 ? named : STANDARD_INPUT, ({ message }) => say(`warning: ${message}`))
+    ).map((file) => (isStandardInput(file.path) ? { ...file, size: undefined } : file));
     const format = flags.from ?? formatOf(files, fields);
     checkReadFlags(format, flags);
     const stray = format === 'lines' && fields.find(({ name }) => name !== '' && name !== LINE_FIELD);
@@ -75,7 +76,7 @@ export class Input {
   }
 
   /** The streams that give the records. Without a header, `table` says how many cells a row has. */
-  streams(types: Record<string, CsvType> = {}, table?: Table): unknown[] {
+  streams(types: Record<string, CsvType> = {}, table?: Table, extras: CsvExtras = {}): unknown[] {
     const { format, flags, live } = this;
     const text = { encoding: flags.encoding, maxRecordSize: flags.maxRecordSize, onError: flags.onError };
     const paths = this.files.map(({ path }) => path);
@@ -87,7 +88,8 @@ export class Input {
     ) => (bytes ? [bytes, parse(options)] : [read(paths, options)]);
     if (isTable(format)) {
       const options = { ...this.csvOptions(), ...text, types, columns: flags.header ? undefined : table?.fields };
-      return open<typeof options>(stages.readCsv, stages.parseCsv, options);
+      const reading = csvReadingWith(extras);
+      return bytes ? [bytes, parser('parseCsv', reading, options)] : [reader('readCsv', reading, paths, options)];
     }
     if (format === 'json') return open(stages.readJson, stages.parseJson, { ...text, pick: flags.pick });
     return format === 'jsonl'

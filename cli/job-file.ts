@@ -1,7 +1,7 @@
 // Loads a job file, wherever it lies and whichever copy of the package it would find.
 import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { SpillwayError } from '../lib/errors.js';
 import { preview } from '../lib/preview.js';
@@ -23,7 +23,7 @@ const SHAPE = 'export default ({ input, output, args }) => [readJsonl(input), â€
 
 export function findJobFile(given: string): string {
   if (!fs.statSync(given, { throwIfNoEntry: false })?.isFile()) throw new UsageError(`There is no job file ${given}`);
-  return fs.realpathSync(resolve(given));
+  return fs.realpathSync.native(given);
 }
 
 function manifestFrom(location: string): string | undefined {

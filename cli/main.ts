@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { defineAggregate } from './aggregate.js';
-import { exitOnOutputError, exitWith, reworded, say, USAGE_STATUS } from './messages.js';
+import { exitOnOutputError, exitWith, say, sayWarning, USAGE_STATUS } from './messages.js';
 import { defineRun } from './run.js';
 import { defineSort } from './sort.js';
 
@@ -29,7 +29,7 @@ async function main(): Promise<void> {
 }
 
 let settled = false;
-process.removeAllListeners('warning').on('warning', ({ message }) => say(`warning: ${reworded(message)}`));
+process.removeAllListeners('warning').on('warning', sayWarning);
 process.on('uncaughtException', exitWith);
 process.on('beforeExit', () => {
   if (!settled) exitWith(new Error('The job stopped before its end: it waits for something that can never happen'));

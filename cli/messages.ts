@@ -22,6 +22,9 @@ const FRAME = /^(?:\s+at (?:async )?(?:.*? \()?)?((?:file:\/\/|\/|[a-z]:\\).*?):
 /** As the library's writers say it. */
 const OUTPUT_FAILED = 'Cannot write /dev/stdout:';
 
+const LONGEST_MESSAGE = 8000;
+const LONGEST_FRAME = 2000;
+
 let reword = (message: string): string => message;
 
 /** Sets how the library's messages are put in the terms of the running command. */
@@ -29,8 +32,19 @@ export function rewordWith(wording: (message: string) => string): void {
   reword = wording;
 }
 
-export function reworded(message: string): string {
-  return reword(message);
+/** The library says this once, but the command may write a header itself. */
+const SAID_ONCE = 'SPILLWAY_FORMULA_ESCAPED';
+let hasSaidIt = false;
+
+export function sayWarning({ message, code }: Placed): void {
+  if (code !== SAID_ONCE || !hasSaidIt) say(`warning: ${reword(shortened(message))}`);
+  hasSaidIt ||= code === SAID_ONCE;
+}
+
+/** A message may quote a name of any length, and the patterns that reword it are not linear. */
+function shortened(message: string): string {
+  const half = LONGEST_MESSAGE / 2;
+  return message.length > LONGEST_MESSAGE ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
 }
 
 export function printable(text: string): string {
@@ -70,7 +84,7 @@ function isClosedOutput(error: unknown): boolean {
 function describe(thrown: unknown): string {
   if (!(thrown instanceof Error) && !types.isNativeError(thrown)) return `The job threw ${preview(thrown)}`;
   const error = thrown as Placed;
-  if (error instanceof UsageError || error.name === 'SpillwayError') return reword(error.message);
+  if (error instanceof UsageError || error.name === 'SpillwayError') return reword(shortened(error.message));
   const record = describePlace({ ...error, key: error.key === undefined ? undefined : [error.key] });
   const stage = error.stage && `in ${error.stage}${record === undefined ? '' : `, at ${record}`}`;
   const source = sourceOf(error);
@@ -82,6 +96,7 @@ function describe(thrown: unknown): string {
 export function sourceOf({ stack = '' }: Error): string | undefined {
   const ownFolder = fileURLToPath(new URL('.', import.meta.url));
   for (const frame of stack.split('\n')) {
+    if (frame.length > LONGEST_FRAME) continue;
     const [, location, line] = FRAME.exec(frame) ?? [];
     if (!location) continue;
     const path = location.startsWith('file:') ? fileURLToPath(location) : location;

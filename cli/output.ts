@@ -10,9 +10,10 @@ export const STANDARD_INPUT = '/dev/stdin';
 export const STANDARD_OUTPUT = '/dev/stdout';
 
 export interface OutputHooks {
-  /** Gives what comes before the first bytes, or alone if there are none. It may throw. */
-  opening?: () => string;
-  watch?: (bytes: Buffer) => void;
+  /** Called before anything is written, to throw if nothing should be. */
+  check?: () => void;
+  /** What comes before the first bytes, or alone if there are none. */
+  opening?: string;
 }
 
 export function isStandardOutput(path: string | undefined): path is undefined | '-' | typeof STANDARD_OUTPUT {
@@ -25,7 +26,7 @@ export function formatterFor(format: FormatName, csv: WriteCsvOptions = {}): Dup
 }
 
 /** Takes bytes to standard output, or to a file that is replaced only on success. */
-export function outputTo(path: string | undefined, { opening, watch }: OutputHooks = {}): Writable {
+export function outputTo(path: string | undefined, { check, opening = '' }: OutputHooks = {}): Writable {
   // On a file, `process.stdout` would overlook the short write of a disk that fills up.
   const isDirect = isStandardOutput(path) && (process.platform === 'win32' || !fs.fstatSync(1).isFile());
   const file = isDirect ? undefined : new OutputFile(isStandardOutput(path) ? STANDARD_OUTPUT : path);
@@ -41,14 +42,14 @@ export function outputTo(path: string | undefined, { opening, watch }: OutputHoo
 
   async function open(): Promise<void> {
     isOpen = true;
+    check?.();
     // The reader of a pipe, such as `head`, may print to the terminal at once.
     if (isDirect) yieldScreen();
-    await put(Buffer.from(opening?.() ?? ''));
+    await put(Buffer.from(opening));
   }
 
   async function write(bytes: Buffer): Promise<void> {
     if (!isOpen) await open();
-    watch?.(bytes);
     await put(bytes);
   }
 

@@ -1,20 +1,19 @@
-import { setEnvironmentData } from 'node:worker_threads';
 import type { Command } from 'commander';
-import { SpillwayError } from '../lib/errors.js';
+import type { CsvExtras } from '../lib/formats/csv/options.js';
 import { wholeNumber } from '../lib/options.js';
-import { preview } from '../lib/preview.js';
 import { map, sort } from '../streams/index.js';
-import { addDataFlags, csvOutputOptions, type DataFlags, typedFieldsOf, typedFunction } from './data-flags.js';
+import { contentOf, type Converted, warnOfTextOrder, watchAlignment } from './column-type.js';
+import { Conversions } from './conversions.js';
+import { addDataFlags, csvOutputOptions, type DataFlags } from './data-flags.js';
 import { execute } from './execute.js';
 import { type Field, isConverted, parseSortField } from './fields.js';
 import { checked, digits } from './flags.js';
 import { formatOfPath, isTable } from './formats.js';
 import { Input } from './input.js';
-import { rewordWith, say, UsageError } from './messages.js';
+import { rewordWith, UsageError } from './messages.js';
 import { formatterFor, outputTo } from './output.js';
 import { tableOutput } from './table-output.js';
-import { evidentType, learnConventions, requireField, type Table } from './table.js';
-import type { TypedFields } from './typed-fields.js';
+import { requireField, type Table } from './table.js';
 import { inTermsOfFlags } from './wording.js';
 
 interface SortFlags extends DataFlags {
@@ -63,20 +62,30 @@ async function sortTables(input: Input, given: Field[], flags: SortFlags): Promi
   const first = tables.at(0);
   const fields = given.flatMap((field) => {
     if (!first) return field;
-    if (field.name !== '' && !field.type) warnOfTextOrder(first, field.name);
     const names = field.name === '' ? first.fields.slice(0, first.width) : [requireField(first, field.name)];
     return names.map((name) => ({ ...field, name, type: isConverted(field) ? field.type : undefined }));
   });
-  const typed = typedFieldsOf(fields, flags, first?.dialect.delimiter);
-  learnConventions(tables, typed.columns, typed.nulls);
+  const conversions = new Conversions(fields, flags, first?.dialect.delimiter);
+  conversions.learnFrom(tables);
+  const untyped = given.filter(({ name, type }) => name !== '' && !type);
+  const watchers = [
+    conversions.watchRows,
+    ...untyped.flatMap(({ name }) => (first ? checkTextOrder(first, name) : [])),
+  ];
   // Naming the keys makes a later file that lacks one an error.
   const types = Object.fromEntries(first ? fields.map(({ name }) => [name, 'string' as const]) : []);
-  return [...input.streams(types, first), sorter(fields, typed, flags), ...tableOutput(input.format, tables, flags)];
+  const sorting = sorter(fields, conversions, flags);
+  const check = () => conversions.check(sorting.stats.recordsIn);
+  return [...input.streams(types, first, { watchers }), sorting, ...tableOutput(input.format, tables, flags, check)];
 }
 
-function warnOfTextOrder(table: Table, name: string): void {
-  const type = evidentType(table, requireField(table, name), []);
-  if (type) say(`warning: Column ${preview(name)} holds ${type}s, but is sorted as text. Add :${type} or :text to it`);
+/** Warns now, or gives what will if later rows call for it. */
+function checkTextOrder(table: Table, name: string): NonNullable<CsvExtras['watchers']> {
+  const field = requireField(table, name);
+  const content = contentOf(table, field, []);
+  const warn = (type: Converted) => warnOfTextOrder(name, type, 'sorted');
+  if (content.type === 'number' || content.type === 'date') warn(content.type);
+  return content.type === 'aligned' ? [watchAlignment(field, content.model, warn)] : [];
 }
 
 function sortRecords(input: Input, given: Field[], flags: SortFlags): unknown[] {
@@ -84,35 +93,24 @@ function sortRecords(input: Input, given: Field[], flags: SortFlags): unknown[] 
   const fields = given.map((field) =>
     areLines ? { ...field, name: '', type: isConverted(field) ? field.type : undefined } : field,
   );
-  const typed = typedFieldsOf(fields, flags);
+  const conversions = new Conversions(fields, flags);
   const format = flags.to ?? formatOfPath(flags.output) ?? input.format;
-  const sorting = sorter(fields, typed, flags);
-
-  const seen = new Uint8Array(new SharedArrayBuffer(fields.length));
-  setEnvironmentData('spillway.seenKeys', seen);
-
-  /** The engine notices a field that no record has only if it reads the field itself. */
-  function checkFields(): string {
-    const unseen = fields.find(({ type }, at) => type !== undefined && seen[at] === 0);
-    if (!unseen || sorting.stats.recordsIn === 0) return '';
-    throw new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field ${preview(unseen.name)}`);
-  }
-
+  const sorting = sorter(fields, conversions, flags);
   return [
     ...input.streams(),
     sorting,
     ...(areLines && isTable(format) ? [map((line: string) => ({ line }))] : []),
     formatterFor(format, csvOutputOptions(format, flags)),
-    outputTo(flags.output, { opening: checkFields }),
+    outputTo(flags.output, { check: () => conversions.check(sorting.stats.recordsIn) }),
   ];
 }
 
-function sorter(fields: Field[], context: TypedFields, { limit, onError }: SortFlags) {
+function sorter(fields: Field[], conversions: Conversions, { limit, onError }: SortFlags) {
   const [{ name, type, order }] = fields;
   if (fields.length === 1 && name === '' && !type) return sort({ order, limit, onError });
   const keys = fields.map(({ name, type, order }, part) => ({
-    by: type ? typedFunction('typedKey', part) : name || ((record: unknown) => record),
+    by: type ? conversions.call('typedKey', part) : name || ((record: unknown) => record),
     order,
   }));
-  return sort({ by: keys.length === 1 ? keys[0] : keys, context, limit, onError });
+  return sort({ by: keys.length === 1 ? keys[0] : keys, context: conversions.context, limit, onError });
 }

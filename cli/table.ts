@@ -1,12 +1,10 @@
 // Looks at the top of CSV files before a job is built, because its output must have their columns and delimiter, and
 // its keys their way of writing numbers and dates.
 import { distinctNames, listNames, looseName, respell } from '../lib/formats/csv/columns.js';
-import { Conventions } from '../lib/formats/csv/conventions.js';
-import type { Column, Dialect } from '../lib/formats/csv/dialect.js';
+import type { Dialect } from '../lib/formats/csv/dialect.js';
 import { HeadReader } from '../lib/formats/csv/head-reader.js';
 import { type CsvSettings, csvReading, type ReadCsvOptions } from '../lib/formats/csv/options.js';
-import { CR, LF, RowScanner } from '../lib/formats/csv/row-scanner.js';
-import { readingsOf } from '../lib/formats/csv/typed-cell.js';
+import { CR, LF } from '../lib/formats/csv/row-scanner.js';
 import { TextReader } from '../lib/input/decode.js';
 import type { Source } from '../lib/input/source.js';
 import { validUtf8 } from '../lib/input/valid-utf8.js';
@@ -14,9 +12,6 @@ import { preview } from '../lib/preview.js';
 import { UsageError } from './messages.js';
 
 const SAMPLE_BYTES = 256 * 1024;
-const SAMPLE_ROWS = 1000;
-/** Digits and ISO dates, which are in order as text if all are as long. */
-const ORDERED_AS_TEXT = /^(?:\d+|\d{4}-\d\d-\d\d(?:[T ][\d:.]+Z?)?)$/;
 
 export interface Table {
   dialect: Dialect;
@@ -82,41 +77,4 @@ export function requireField(table: Table, name: string): string {
   let hint = name.includes(':') ? '. After a colon may come text, number, date, asc or desc' : '';
   if (!hint && fields.length === 1) hint = '. If that is wrong, check --delimiter and --skip-lines';
   throw new UsageError(`There is no column ${preview(name)}. The columns are ${listNames(fields)}${hint}`);
-}
-
-/** Fills in the decimal mark or date order of `columns` where the tables show one, and all show the same. */
-export function learnConventions(tables: Table[], columns: Column[], nulls: readonly string[]): void {
-  const learned = tables.map(({ dialect, fields, sample }) => {
-    const own = columns.map((column) => ({ ...column, cell: fields.indexOf(column.field) }));
-    const all = dialect.columns.map((plain) => own.find(({ cell }) => cell === plain.cell) ?? plain);
-    const conventions = new Conventions({ ...dialect, columns: all }, nulls);
-    conventions.observe(sample);
-    conventions.finish();
-    return own;
-  });
-  const shared = <Name extends 'decimal' | 'dateOrder'>(at: number, name: Name): Column[Name] => {
-    const shown = new Set(learned.flatMap((own) => own[at][name] ?? []));
-    return shown.size === 1 ? [...shown][0] : undefined;
-  };
-  columns.forEach((column, at) => {
-    column.decimal ??= shared(at, 'decimal');
-    column.dateOrder ??= shared(at, 'dateOrder');
-  });
-}
-
-/** The type of a column whose first cells are numbers or dates that would not be in order as text. */
-export function evidentType(table: Table, field: string, nulls: readonly string[]): 'number' | 'date' | undefined {
-  const { dialect, sample, fields } = table;
-  const cell = fields.indexOf(field);
-  const scanner = new RowScanner(sample, dialect, fields.length);
-  const texts: string[] = [];
-  for (let row = 0; row < SAMPLE_ROWS && scanner.next(); row++) {
-    const text = cell < scanner.cellCount && scanner.cellCount <= fields.length ? scanner.text(cell).trim() : '';
-    if (text !== '' && !nulls.includes(text)) texts.push(text);
-  }
-  const isOrdered = (text: string) => text.length === texts[0].length && ORDERED_AS_TEXT.test(text);
-  if (nulls.length === 0 && texts.every(isOrdered)) return undefined;
-  const fits = (type: Column['type']) => (text: string) => readingsOf(text, type, dialect.delimiter).length > 0;
-  // Most, not all: a stray 'n/a' among numbers must be reported, not win the maximum as text.
-  return (['number', 'date'] as const).find((type) => texts.filter(fits(type)).length > texts.length / 2);
 }

@@ -1,18 +1,27 @@
 // Reads a field as a number or a date without changing the record. This is a bundle of its own, which workers import.
-import { getEnvironmentData } from 'node:worker_threads';
 import { fieldReader, setField } from '../lib/codec/field.js';
 import { SpillwayError } from '../lib/errors.js';
+import { exactTime, finerPart, formatExactTime } from '../lib/formats/csv/dates.js';
 import type { Column } from '../lib/formats/csv/dialect.js';
+import { mayBeThousands, readNumber } from '../lib/formats/csv/numbers.js';
 import { readTypedCell } from '../lib/formats/csv/typed-cell.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
 import { preview } from '../lib/preview.js';
+import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
 
 export interface TypedFields {
   /** A column whose `field` is empty stands for the whole record. */
   columns: Column[];
   delimiter: string;
   nulls: readonly string[];
+  /** The fields of an aggregate's rows that hold an exact time, and those that hold what `markedText` gave. */
+  results?: { times: string[]; texts: string[] };
 }
+
+const notes = FieldNotes.find();
+
+const THREE_DECIMALS = /\.\d{3}(?!\d)/;
+const COMMA_OR_POINTS = /,|\.\d{3}\./;
 
 const readers = new Map<string, (record: unknown) => unknown>();
 
@@ -23,14 +32,12 @@ function valueOf(record: unknown, column: Column): unknown {
   return read(record);
 }
 
-function convert(value: unknown, column: Column, { delimiter, nulls }: TypedFields): unknown {
+/** A date becomes an exact time. */
+function convert(value: unknown, part: number, fields: TypedFields): unknown {
+  const column = fields.columns[part];
   if (value === null) return null;
   if (column.type === 'string') return typeof value === 'string' ? value : stringifyJson(value);
-  if (typeof value === 'string') {
-    const typed = readTypedCell(value, column, delimiter, nulls);
-    if (typed instanceof SpillwayError) throw typed;
-    return typed;
-  }
+  if (typeof value === 'string') return readText(value, part, fields);
   if (column.type === 'number' && (typeof value === 'number' || typeof value === 'bigint')) return value;
   // A number could count seconds or milliseconds.
   const remedy = typeof value === 'number' ? '. Give a timestamp the type :number' : '';
@@ -38,25 +45,56 @@ function convert(value: unknown, column: Column, { delimiter, nulls }: TypedFiel
   throw new SpillwayError('SPILLWAY_BAD_RECORD', message);
 }
 
+function readText(text: string, part: number, { columns, delimiter, nulls }: TypedFields): unknown {
+  const column = columns[part];
+  if (!column.decimal && !column.dateOrder) notes.update(part, column);
+  const typed = readTypedCell(text, column, delimiter, nulls);
+  if (typed instanceof SpillwayError) throw typed;
+  if (typed instanceof Date) return exactTime(typed.getTime(), finerPart(text));
+  if (typed !== null && !column.decimal) noteMark(text.trim(), part);
+  return typed;
+}
+
+/** Each number without a convention is read by itself, so two may contradict each other. */
+function noteMark(text: string, part: number): void {
+  if (!notes.has(part, PRESUMED_POINT) && THREE_DECIMALS.test(text) && mayBeThousands(text)) {
+    notes.mark(part, PRESUMED_POINT);
+  }
+  if (!notes.has(part, DECIMAL_COMMA) && COMMA_OR_POINTS.test(text) && readNumber(text, '.') === undefined) {
+    notes.mark(part, DECIMAL_COMMA);
+  }
+}
+
 /** A key function is not told which part of the key it gives, so each part imports this module under its own URL. */
 const PART = Number(new URL(import.meta.url).searchParams.get('part'));
-/** Memory shared with the command: 1 for each part that some record had. A context could not do this, being a copy. */
-const seen = getEnvironmentData('spillway.seenKeys') as Uint8Array | undefined;
 
 export function typedKey(record: unknown, fields: TypedFields): unknown {
-  const column = fields.columns[PART];
-  const value = valueOf(record, column);
+  const value = valueOf(record, fields.columns[PART]);
   if (value === undefined) return null;
-  if (seen?.[PART] === 0) seen[PART] = 1;
-  return convert(value, column, fields);
+  notes.mark(PART, SEEN);
+  return convert(value, PART, fields);
+}
+
+/** For `min` and `max`, which would read text such as 01234 as a number but for a character before it. */
+export function markedText(record: unknown, fields: TypedFields): string | null {
+  const text = typedKey(record, fields) as string | null;
+  return text === null || text.trim() === '' ? null : `#${text}`;
 }
 
 /** A copy in which each typed field stands under its full name, which wins over a path inside the record. */
 export function withTypes(record: unknown, fields: TypedFields): unknown {
   const copy = { ...(record as object) };
-  for (const column of fields.columns) {
+  for (const [part, column] of fields.columns.entries()) {
     const value = valueOf(record, column);
-    if (value !== undefined) setField(copy, column.field, convert(value, column, fields));
+    if (value !== undefined) setField(copy, column.field, convert(value, part, fields));
   }
   return copy;
+}
+
+/** Turns an aggregate's exact times and marked texts into what is written. */
+export function withResults(record: unknown, { results }: TypedFields): unknown {
+  const row = record as Record<string, unknown>;
+  for (const name of results!.times) if (row[name] !== null) row[name] = formatExactTime(row[name] as bigint);
+  for (const name of results!.texts) if (row[name] !== null) row[name] = (row[name] as string).slice(1);
+  return row;
 }

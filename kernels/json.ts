@@ -36,13 +36,12 @@ function isHex(byte: u32): bool {
   return byte - ZERO <= 9 || (byte | 0x20) - 0x61 <= 5;
 }
 
-/** 0 if the escape is invalid, or with `canonical` perhaps not the one that JSON.stringify writes. */
-function escapeLength(at: usize, canonical: bool): usize {
+/** 0 if the escape is invalid. */
+function escapeLength(at: usize): usize {
   const letter = load<u8>(at, 1);
   if (letter == QUOTE || letter == BACKSLASH) return 2;
   // b, f, n, r and t
   if (letter == 0x62 || letter == 0x66 || letter == 0x6e || letter == 0x72 || letter == 0x74) return 2;
-  if (canonical) return 0;
   // A slash, and u
   if (letter == 0x2f) return 2;
   if (letter != 0x75) return 0;
@@ -50,9 +49,9 @@ function escapeLength(at: usize, canonical: bool): usize {
 }
 
 /** From a stop in a string: the first that is not a valid escape. */
-function pastEscapes(at: usize, canonical: bool): usize {
+function pastEscapes(at: usize): usize {
   while (load<u8>(at) == BACKSLASH) {
-    const length = escapeLength(at, canonical);
+    const length = escapeLength(at);
     if (length == 0) break;
     at = stringStop(at + length);
   }
@@ -71,7 +70,6 @@ export function followTemplate(
   tailLength: usize,
   row: usize,
   width: usize,
-  canonical: bool,
 ): isize {
   for (let step = steps; step < stepsEnd; step += STEP) {
     const length = <usize>load<u32>(step, 4);
@@ -82,7 +80,7 @@ export function followTemplate(
     if (load<u8>(at) == QUOTE) {
       let end = stringStop(at + 1);
       if (load<u8>(end) != QUOTE) {
-        if (field < 0) end = pastEscapes(end, canonical);
+        if (field < 0) end = pastEscapes(end);
         if (load<u8>(end) != QUOTE) return DECLINED;
       }
       if (field >= 0) setText(row, width, field, at + 1, end);
@@ -105,11 +103,6 @@ export function followTemplate(
     if (wholeEnd == first || (startsWithZero && wholeEnd > first + 1)) return DECLINED;
     const end = load<u8>(wholeEnd) == POINT ? wholeEnd + 1 + digitCount(wholeEnd + 1) : wholeEnd;
     if (end == wholeEnd + 1 || end - first > EXACT_DIGITS || (load<u8>(end) | 0x20) == LOWER_E) return DECLINED;
-    if (canonical) {
-      // JSON.stringify writes no -0 and no trailing zero, and a tiny number with an exponent.
-      const unusual = end == wholeEnd ? startsWithZero && first > at : load<u8>(end - 1) == ZERO;
-      if (unusual || (startsWithZero && end - wholeEnd > 7)) return DECLINED;
-    }
     if (field >= 0) setNumber(row, width, field, parseDecimal(at, end, POINT));
     at = end;
   }
@@ -129,7 +122,7 @@ export function stageJsonLines(
   width: usize,
 ): usize {
   while (at < end) {
-    const lineEnd = followTemplate(at, steps, stepsEnd, tail, tailLength, row, width, false);
+    const lineEnd = followTemplate(at, steps, stepsEnd, tail, tailLength, row, width);
     if (lineEnd == DECLINED || !isLineEnd(load<u8>(lineEnd)) || <usize>lineEnd - at > longest) break;
     if (!stageRow(row, width)) break;
     at = pastLineEnd(lineEnd);

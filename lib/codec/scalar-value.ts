@@ -124,19 +124,28 @@ export function readText(reader: ByteReader, encoding: BufferEncoding): string {
 /** Keeps valid JSON as it is. It is parsed only if the value is read. */
 export function writeJsonValue(
   out: ByteWriter,
-  source: ByteSource,
+  source: ByteSource & { keepsText?: boolean },
   start: number,
   end: number,
   bigInts: boolean,
 ): void {
-  writeHeader(out, bigInts ? Tag.JSON_TEXT_WITH_BIGINTS : Tag.JSON_TEXT, end - start);
+  const tag = source.keepsText ? Tag.SOURCE_TEXT : bigInts ? Tag.JSON_TEXT_WITH_BIGINTS : Tag.JSON_TEXT;
+  writeHeader(out, tag, end - start);
   out.append(source, start, end);
+}
+
+export function writeSourceText(out: ByteWriter, text: string): void {
+  const size = Buffer.byteLength(text);
+  writeHeader(out, Tag.SOURCE_TEXT, size);
+  out.reserve(size);
+  out.length += out.bytes.write(text, out.length);
 }
 
 /** Where the text starts if `writeJsonValue` wrote the value at `position`, else -1. It runs to the value's end. */
 export function jsonTextStart(source: ByteSource, position: number): number {
   const bytes = source.bytes;
-  if (bytes[position] !== Tag.JSON_TEXT && bytes[position] !== Tag.JSON_TEXT_WITH_BIGINTS) return -1;
+  const tag = bytes[position];
+  if (tag !== Tag.SOURCE_TEXT && tag !== Tag.JSON_TEXT && tag !== Tag.JSON_TEXT_WITH_BIGINTS) return -1;
   let at = position + 1;
   while (bytes[at] >= 0x80) at++;
   return at + 1;

@@ -1,5 +1,6 @@
 import { SpillwayError } from '../errors.js';
 import { parseJsonText } from '../formats/json/parse.js';
+import { parseKeepingText } from '../formats/json/source-text.js';
 import type { ByteReader } from './bytes.js';
 import { setField } from './field.js';
 import { ERROR_CLASSES, isStackOverflow, VIEW_CLASSES } from './kind.js';
@@ -87,6 +88,8 @@ class ValueReader {
       case Tag.JSON_TEXT:
       case Tag.JSON_TEXT_WITH_BIGINTS:
         return parseJsonText(readText(reader, 'utf8'), tag === Tag.JSON_TEXT_WITH_BIGINTS);
+      case Tag.SOURCE_TEXT:
+        return this.meet(parseKeepingText(readText(reader, 'utf8')));
       case Tag.DATE:
         return this.meet(new Date(this.read() as number));
       case Tag.INT64:

@@ -36,6 +36,8 @@ export const WITH_TRAITS = 25;
 export const WINDOW = 26;
 /** An object that the reader has already, by its place in a list that travels apart. */
 export const KNOWN = 27;
+/** JSON whose record keeps this text when it is read. */
+export const SOURCE_TEXT = 28;
 
 /** These two tags have a number below `INLINE_LIMIT` added to them: the value, or the length. */
 export const SMALL_INTEGER = 0x40;

@@ -1,4 +1,5 @@
 import { SpillwayError } from '../errors.js';
+import { unchangedText } from '../formats/json/source-text.js';
 import type { ByteWriter } from './bytes.js';
 import { FAITHFUL, type Fidelity, Inexact, STORED, TRUSTED } from './fidelity.js';
 import {
@@ -17,6 +18,7 @@ import {
   writeHeader,
   writeLength,
   writeNumberValue,
+  writeSourceText,
   writeStringValue,
 } from './scalar-value.js';
 import { writeShape } from './shapes.js';
@@ -127,7 +129,9 @@ class ValueWriter {
       const kind = kindOfPrototype(prototype);
       const names = kind === 'plain' ? Object.keys(value) : undefined;
       const traits = this.beginTraits(value, prototype, kind, names);
-      if (names) this.writeFields(prototype ? Tag.OBJECT : Tag.BARE_OBJECT, value as Fields, names, depth + 1);
+      const text = unchangedText(value);
+      if (text !== undefined) writeSourceText(this.out, text);
+      else if (names) this.writeFields(prototype ? Tag.OBJECT : Tag.BARE_OBJECT, value as Fields, names, depth + 1);
       else if (kind === 'array' && isRegular(value as unknown[]))
         this.writeItems(Tag.ARRAY, value as unknown[], depth + 1);
       else if (kind === 'array') this.writeIrregularArray(value, depth + 1);

@@ -1,24 +1,29 @@
 import { SpillwayError } from '../errors.js';
 import { preview } from '../preview.js';
 import { createCsvFramer, CsvFormatter, type CsvLayout } from './csv/formatter.js';
-import { stringifyJson } from './json/stringify.js';
-import type { Formatter, Framer, WriteFormat } from './types.js';
+import { JsonFormatter } from './json/formatter.js';
+import type { Formatter, Framer, WriteFormat, WriteWarning } from './types.js';
 import type { CsvWriteSettings } from './write-options.js';
 
 /** Every item of a JSON array is formatted with this before it. The framer turns the first comma into the bracket. */
 const BEFORE_ITEM = ',\n';
 
 /** `layout` is another formatter's, or `undefined` until one has learned it. */
-export function createFormatter(format: WriteFormat, layout: unknown): Formatter {
+export function createFormatter(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter {
   switch (format.name) {
     case 'lines':
       return { format: formatLine };
     case 'jsonl':
-      return { format: (record) => stringifyJson(record) + '\n' };
+      return new JsonFormatter('', '\n', format.columnOrder, warn);
     case 'json':
-      return { format: (record) => BEFORE_ITEM + stringifyJson(record) };
+      return new JsonFormatter(BEFORE_ITEM, '', format.columnOrder, warn);
     case 'csv':
-      return new CsvFormatter(format.settings as CsvWriteSettings, layout as CsvLayout | undefined);
+      return new CsvFormatter(
+        format.settings as CsvWriteSettings,
+        layout as CsvLayout | undefined,
+        format.columnOrder,
+        warn,
+      );
   }
 }
 

@@ -18,7 +18,7 @@ export function createParser(
     case 'json':
       return new ItemParser(body as TextBlock, format, projection);
     case 'jsonl':
-      return new LineParser(body, format, new JsonlSyntax((format.settings as JsonSettings).bigInts, projection));
+      return new LineParser(body, format, new JsonlSyntax(format.settings as JsonSettings, projection));
     default:
       return new LineParser(body, format, new TextSyntax(projection));
   }

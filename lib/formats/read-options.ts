@@ -29,6 +29,8 @@ export type ReadFilesOptions = ReadLinesOptions;
 export interface JsonSettings {
   bigInts: boolean;
   pick?: string;
+  /** Set by the planner: records carry their text, for a writer. */
+  keepsText?: boolean;
 }
 
 export interface Reading<Options> {

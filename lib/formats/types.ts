@@ -59,6 +59,8 @@ export interface CutContext {
   /** Once aborted, the cutter stops waiting for input. */
   signal: AbortSignal;
   warn(warning: Warning): void;
+  /** Hears the fields of a table's records, before its first piece. */
+  noteColumns?(fields: readonly string[]): void;
 }
 
 /** The engine reports one warning for each code and file, and appends the file and line to the message. */
@@ -127,7 +129,12 @@ export interface PieceParser {
 export interface WriteFormat {
   name: 'lines' | 'jsonl' | 'csv' | 'json';
   settings: object;
+  /** The order of the records' fields, where it is known and an object would not keep it. */
+  columnOrder?: readonly string[];
 }
+
+/** Hears of a value that is written otherwise than it was given. */
+export type WriteWarning = (code: string, message: string) => void;
 
 /** Turns records into text, on any thread. */
 export interface Formatter {
@@ -143,6 +150,6 @@ export interface Framer {
   readonly needsLayout: boolean;
   /** What to write in place of the first formatted bytes. */
   open(first: Buffer, layout: unknown): Buffer;
-  /** What to write last. `empty` says that `open` was never called. */
-  close(empty: boolean): Buffer;
+  /** What to write last. `empty` says that `open` was never called; `columns` are those that records would have had. */
+  close(empty: boolean, columns?: readonly string[]): Buffer;
 }

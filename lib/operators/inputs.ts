@@ -1,6 +1,5 @@
 // The starts of a segment: each pushes one task's input into the first consumer.
-import { ByteReader } from '../codec/bytes.js';
-import { readValue } from '../codec/value.js';
+import { readValues } from '../codec/value.js';
 import type { SpillwayError } from '../errors.js';
 import { createParser } from '../formats/parser.js';
 import type { ScannedRow } from '../formats/scanned-row.js';
@@ -13,10 +12,7 @@ import type { Consumer, PackedRecords, Wait } from './task.js';
 const PARSE_BATCH = 256;
 
 export function unpack({ bytes, count }: PackedRecords): unknown[] {
-  const reader = new ByteReader(bytes);
-  const records = [];
-  while (records.length < count) records.push(readValue(reader));
-  return records;
+  return readValues(bytes, count);
 }
 
 export async function pushRecords(

@@ -2,7 +2,7 @@ import { type ByteSource, ByteWriter } from '../codec/bytes.js';
 import { compareBytes } from '../codec/key.js';
 import { LIST, NULL_KEY } from '../codec/key-tags.js';
 import { jsonTextStart } from '../codec/value.js';
-import { stringifyJson } from '../formats/json/stringify.js';
+import { JsonFormatter } from '../formats/json/formatter.js';
 import type { JoinType } from '../plan/steps.js';
 import type { EntryCursor } from '../shuffle/entry.js';
 import { GroupReader } from '../shuffle/group-reader.js';
@@ -93,6 +93,9 @@ class JoinOutput {
   private readonly beforeRight = literal(',"right":');
   private readonly nothing = literal('null');
   private readonly closing = literal('}');
+  private readonly keyFormatter = new JsonFormatter('', '', undefined, (code, message) =>
+    this.jsonl!.warn(code, message),
+  );
   private key: unknown;
 
   constructor(
@@ -122,7 +125,7 @@ class JoinOutput {
   private copy(jsonl: TextTarget, left: Side | undefined, right: Side | undefined): Wait {
     const { beforeLeft, beforeRight, closing } = this;
     if (beforeLeft.length === 0) {
-      const text = `{"key":${stringifyJson(this.key)},"left":`;
+      const text = `{"key":${this.keyFormatter.format(this.key)},"left":`;
       beforeLeft.reserve(text.length * 3);
       beforeLeft.length = beforeLeft.bytes.write(text);
     }

@@ -10,6 +10,7 @@ import { Collector, type CollectorOptions } from './collector.js';
 import { type Codec, functionOf, refusePromise } from './functions.js';
 import { orderingKey } from './grouping.js';
 import { KeyReader } from './key-reader.js';
+import { type JoinRun, type KeyTypes, noteKey, noteRowKey } from './key-types.js';
 import type { Partitioner } from './partitioner.js';
 
 /** For a sort by key, and for each side of a join. */
@@ -17,9 +18,10 @@ export class KeyedCollector extends Collector {
   private readonly keys: KeyReader;
   /** A string that is its own key is stored once, as the key, with an empty value. */
   private readonly textIsKey: boolean;
+  private readonly keyTypes: KeyTypes = [];
 
   constructor(
-    key: KeySpec<unknown>,
+    private readonly key: KeySpec<unknown>,
     options: CollectorOptions,
     /** A join emits keys, so it must be able to restore them. */
     private readonly emitsKeys: boolean,
@@ -29,6 +31,11 @@ export class KeyedCollector extends Collector {
     this.keys = new KeyReader(key, options.context, options.watch, orderingKey);
     this.textIsKey = isDefaultKey(key) && !key.parts[0].descending && !emitsKeys && !options.codec;
     if (this.keys.fields && !options.codec) this.projection = { fields: this.keys.fields, keepsRecord: true };
+  }
+
+  override finish(): JoinRun[] {
+    const runs = super.finish();
+    return this.emitsKeys ? runs.map((run) => Object.assign(run, { keyTypes: this.keyTypes })) : runs;
   }
 
   protected take(record: unknown): void {
@@ -44,6 +51,7 @@ export class KeyedCollector extends Collector {
     }
     // A record that a limit leaves out is still encoded: whether it is refused must not depend on its rank.
     if (!this.textIsKey || typeof record !== 'string') writeValue(out, this.stored(record));
+    if (this.emitsKeys) noteKey(this.keyTypes, key);
     if (buffer.admits(keyEnd)) buffer.add(keyEnd, this.sequence);
   }
 
@@ -53,6 +61,7 @@ export class KeyedCollector extends Collector {
     if (!this.keys.writeRow(out, row)) return false;
     const keyEnd = out.length;
     if (!buffer.admits(keyEnd)) return true;
+    if (this.emitsKeys) noteRowKey(this.keyTypes, row, this.key.list);
     if (!this.textIsKey || row.text !== LINE_TEXT) this.writeRowValue(out, row);
     buffer.add(keyEnd, this.sequence);
     return true;

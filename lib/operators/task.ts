@@ -81,6 +81,8 @@ export interface Task {
   /** If the input is records: how many came before. */
   firstIndex: number;
   layout?: unknown;
+  /** The columns of the job's input, if an object would not keep their order. */
+  columnOrder?: readonly string[];
 }
 
 /** `index` and `line` count from the task's start; the coordinator knows what came before. */

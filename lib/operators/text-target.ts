@@ -1,6 +1,6 @@
 import { type ByteSource, ByteWriter } from '../codec/bytes.js';
 import { createFormatter } from '../formats/formatter.js';
-import type { Formatter, WriteFormat } from '../formats/types.js';
+import type { Formatter, WriteFormat, WriteWarning } from '../formats/types.js';
 import type { Tally } from './tally.js';
 import { takeBytes, Target } from './target.js';
 import type { Chunk, SegmentSpec, Wait } from './task.js';
@@ -19,8 +19,11 @@ export class TextTarget extends Target {
   constructor(format: WriteFormat, spec: SegmentSpec, tally: Tally) {
     super(spec, tally);
     this.format = format.name;
-    this.formatter = createFormatter(format, tally.work.task.layout);
+    const { layout, columnOrder } = tally.work.task;
+    this.formatter = createFormatter({ ...format, columnOrder: format.columnOrder ?? columnOrder }, layout, this.warn);
   }
+
+  readonly warn: WriteWarning = (code, message) => this.tally.warn(code, message, this.tally.work.line);
 
   push(record: unknown): Wait {
     const { tally } = this;

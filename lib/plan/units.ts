@@ -1,7 +1,9 @@
 // Turns steps into units: the parts that a thread runs. A shuffle is two units, one that collects records into sorted
 // runs and one that merges them. Neighbouring shuffles on one key become one.
+import { fragileOrder } from '../formats/column-order.js';
 import type { Callable } from '../functions/types.js';
 import { callsOf } from './calls.js';
+import { columnsTakenBy, connectAll, keepsRecords, reachesWriter } from './flow.js';
 import {
   DEFAULT_KEY,
   isDefaultKey,
@@ -44,12 +46,13 @@ type Shuffling = ShuffleOperation<Callable>;
 export function toUnits(steps: Step[]): Unit[] {
   const units: Unit[] = [];
   let skipped: Step[] = [];
+  connectAll(steps);
   for (let at = 0; at < steps.length; at++) {
     const step = steps[at];
     const { operation, settings } = step;
     const next = steps.at(at + 1);
     if (!isShuffle(operation)) {
-      units.push({ step, operation, settings, role: roleOf(operation) });
+      units.push({ step, operation: informed(step), settings, role: roleOf(operation) });
     } else if (next && isUndoneBy(step, next)) {
       if (operation.kind === 'partition' && operation.partitioning.partitioner) {
         // A wrong partitioner must fail whether or not the stages are fused.
@@ -75,10 +78,19 @@ function firstStepOf({ step, shuffle }: Unit): Step {
   return shuffle?.group ?? step;
 }
 
-const KEEPS_RECORDS = new Set(['filter', 'sort', 'compare', 'partition', 'distinct']);
+/** A reader or writer, with what the steps around it mean for its format. */
+function informed(step: Step): Operation<Callable> {
+  const { operation } = step;
+  if (operation.kind === 'format') {
+    return { ...operation, format: { ...operation.format, columnOrder: fragileOrder(columnsTakenBy(step)?.names) } };
+  }
+  if (operation.kind !== 'parse' || !['json', 'jsonl'].includes(operation.format.name)) return operation;
+  const { format } = operation;
+  return { ...operation, format: { ...format, settings: { ...format.settings, keepsText: reachesWriter(step) } } };
+}
 
 function givesCsvRows(steps: Step[]): boolean {
-  const maker = steps.findLast(({ operation }) => !KEEPS_RECORDS.has(operation.kind))?.operation;
+  const maker = steps.findLast((step) => !keepsRecords(step))?.operation;
   return maker?.kind === 'parse' && maker.format.name === 'csv';
 }
 

@@ -56,10 +56,13 @@ function recordPace({ batchSize, creditBytes }: Limits): Pace {
   return new Pace(1, Math.min(batchSize, BATCH_RECORDS), creditBytes * CREDIT_USED);
 }
 
-export function fromChunks(chunks: Chunks, limits: Limits): Input {
+export function fromChunks(chunks: Chunks, limits: Limits, look?: (chunk: PlacedChunk) => void): Input {
   const pace = recordPace(limits);
   async function* assignments() {
-    for await (const chunk of chunks) yield* slices(chunk as LiveRecords | PackedRecords, chunk.file, pace);
+    for await (const chunk of chunks) {
+      look?.(chunk);
+      yield* slices(chunk as LiveRecords | PackedRecords, chunk.file, pace);
+    }
   }
   return { assignments: assignments() };
 }

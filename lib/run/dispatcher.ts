@@ -1,6 +1,8 @@
+import { fragileOrder } from '../formats/column-order.js';
 import type { Account } from '../memory/ledger.js';
 import { giveWay } from '../operators/port.js';
 import type { TaskEnd, TaskEvent, TaskInput } from '../operators/task.js';
+import { columnsTakenBy } from '../plan/flow.js';
 import type { Assignment, Input } from './assignments.js';
 import { Bell, unlessAborted } from './bell.js';
 import { Flight } from './flight.js';
@@ -116,10 +118,11 @@ export class Dispatcher {
         inputBytes: weight,
         firstIndex: this.records,
         layout: this.rules.layout(),
+        columnOrder: fragileOrder(this.scope.sources.flatMap((step) => columnsTakenBy(step)?.names ?? [])),
       };
       const flight = new Flight(task, assignment);
       this.records += size;
-      let sent = input.kind === 'records' && this.stations.workers.includes(station) ? pack(input) : input;
+      let sent = input.kind === 'records' && this.stations.workers.includes(station) ? pack(input, station) : input;
       if (sent.kind === 'refused') {
         this.rules.refused(flight, sent.at, sent.error);
         station = await this.freeStation();

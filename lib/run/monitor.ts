@@ -39,6 +39,14 @@ export interface Audience {
 }
 
 const PROGRESS_MS = 250;
+/** These are about a stage, whichever file the record came from. */
+const SAID_ONCE = new Set([
+  'SPILLWAY_NULL_RECORD',
+  'SPILLWAY_COMPARED_AS_TEXT',
+  'SPILLWAY_STATE_TOO_BIG',
+  'SPILLWAY_FORMULA_ESCAPED',
+  'SPILLWAY_WRITTEN_AS_NULL',
+]);
 
 export class Monitor {
   private readonly stats = new Map<Step, Stats>();
@@ -79,7 +87,7 @@ export class Monitor {
   /** One for each step, code and file. */
   warn(step: Step, { code, message, file, line }: Warning): void {
     const warned = this.warned.get(step) ?? new Set();
-    const id = code === 'SPILLWAY_NULL_RECORD' ? code : `${code} ${file}`;
+    const id = SAID_ONCE.has(code) ? code : `${code} ${file}`;
     if (warned.has(id)) return;
     this.warned.set(step, warned.add(id));
     const where = describePlace({ file, line });

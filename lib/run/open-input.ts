@@ -1,9 +1,20 @@
 // The two ways in which a phase of a job starts: from outside, or from the runs of a shuffle.
+import { keptOrder } from '../formats/column-order.js';
 import type { Warning } from '../formats/types.js';
-import type { ShuffleOperation } from '../plan/steps.js';
+import { type JoinRun, keyTypesWarning } from '../operators/key-types.js';
+import { noteColumns } from '../plan/flow.js';
+import type { ShuffleOperation, Step } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
 import type { Run } from '../shuffle/run.js';
-import { fromBytes, fromChunks, fromFiles, fromRuns, type Input, type Limits } from './assignments.js';
+import {
+  fromBytes,
+  fromChunks,
+  fromFiles,
+  fromRuns,
+  type Input,
+  type Limits,
+  type PlacedChunk,
+} from './assignments.js';
 import type { Feed } from './feed.js';
 import { batchesOf } from './items.js';
 import type { Scope } from './scope.js';
@@ -13,22 +24,44 @@ export async function openSource({ step, operation }: Unit, feed: Feed, scope: S
   const { signal, monitor } = scope;
   const { from } = step;
   signal.throwIfAborted();
+  scope.sources.push(step);
   let input: Input;
   if (operation.kind === 'parse') {
-    const cutting = { signal, warn: (warning: Warning) => monitor.warn(step, warning) };
+    const cutting = {
+      signal,
+      warn: (warning: Warning) => monitor.warn(step, warning),
+      noteColumns: (names: readonly string[]) => noteColumns(step, { names, areCertain: true }),
+    };
     input =
       from && 'paths' in from
         ? await fromFiles(from.paths, operation.format, cutting, limits)
         : fromBytes(feed, operation.format, cutting, limits);
   } else {
-    input = fromChunks(from && 'items' in from ? batchesOf(from.items, signal) : feed.batches(signal), limits);
+    input = fromChunks(
+      from && 'items' in from ? batchesOf(from.items, signal) : feed.batches(signal),
+      limits,
+      notingOrder(step),
+    );
   }
   monitor.enter('read', input.totalBytes);
   return input;
 }
 
+/** Records that come from another job may carry the order of their columns. */
+function notingOrder(step: Step): (chunk: PlacedChunk) => void {
+  return (chunk) => {
+    const names = chunk.kind === 'records' ? keptOrder(chunk.records[0]) : undefined;
+    if (names) noteColumns(step, { names, areCertain: false });
+  };
+}
+
 export function openMerge({ shuffle, operation }: Unit, sides: Run[][], scope: Scope, limits: Limits): Input {
   const account = scope.accountOf(shuffle!);
+  if (operation.kind === 'join') {
+    const [left, right] = sides.map((runs) => runs.map((run: JoinRun) => run.keyTypes ?? []));
+    const warning = keyTypesWarning(left, right);
+    if (warning) scope.monitor.warn(shuffle!.step, warning);
+  }
   const input = fromRuns(sides, operation as ShuffleOperation<unknown>, limits, (bytes) => account.release(bytes));
   scope.monitor.enter('merge', input.totalBytes);
   return input;

@@ -1,10 +1,12 @@
 // Where a job's last chunks go.
 import { asBuffer, free } from '../codec/bytes.js';
 import { SpillwayError } from '../errors.js';
+import { fragileOrder, keepOrder } from '../formats/column-order.js';
 import { createFramer } from '../formats/formatter.js';
 import type { Framer } from '../formats/types.js';
 import type { Chunk, Wait } from '../operators/task.js';
 import { OutputFile } from '../output/output-file.js';
+import { columnsGivenBy, columnsTakenBy } from '../plan/flow.js';
 import type { Step } from '../plan/steps.js';
 import { recordsOf } from './assignments.js';
 import { Branches } from './branches.js';
@@ -27,14 +29,23 @@ export interface Reader {
 
 type Deliver = Reader['deliver'];
 
-export function outputOf({ operation, to }: Step, reader: Reader | undefined, fail: (error: unknown) => void): Output {
+export function outputOf(step: Step, reader: Reader | undefined, fail: (error: unknown) => void): Output {
+  const { operation, to } = step;
   const deliver: Deliver = (items) => reader?.deliver(items);
   if (operation.kind === 'format') {
-    const text = new Framing(createFramer(operation.format));
+    const text = new Framing(createFramer(operation.format), step);
     return to && 'path' in to ? fileOutput(text, new OutputFile(to.path, to.sync)) : bytesOutput(text, deliver);
   }
   if (to && 'branch' in to) return new Branches(to, fail);
-  return { write: (chunk) => (chunk.kind === 'text' ? undefined : deliver(withoutNull(recordsOf(chunk)))) };
+  return {
+    write: (chunk) => (chunk.kind === 'text' ? undefined : deliver(withOrder(withoutNull(recordsOf(chunk)), step))),
+  };
+}
+
+function withOrder(records: unknown[], step: Step): unknown[] {
+  const order = fragileOrder(columnsGivenBy(step)?.names);
+  if (order) for (const record of records) keepOrder(record, order);
+  return records;
 }
 
 /** Only a codec can make one this late. A stream would take it for its end. */
@@ -46,7 +57,10 @@ function withoutNull(records: unknown[]): unknown[] {
 class Framing {
   private empty = true;
 
-  constructor(private readonly framer: Framer) {}
+  constructor(
+    private readonly framer: Framer,
+    private readonly step: Step,
+  ) {}
 
   next(chunk: Chunk): Buffer {
     const { bytes, layout } = chunk as Chunk & { kind: 'text' };
@@ -56,7 +70,8 @@ class Framing {
   }
 
   last(): Buffer {
-    return this.framer.close(this.empty);
+    const columns = columnsTakenBy(this.step);
+    return this.framer.close(this.empty, columns?.areCertain ? columns.names : undefined);
   }
 }
 

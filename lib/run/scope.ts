@@ -5,6 +5,7 @@ import { Account } from '../memory/ledger.js';
 import type { ShuffleSpec } from '../operators/task.js';
 import { reclaimLeftovers, temporaryName } from '../output/leftovers.js';
 import { absolutePath } from '../paths.js';
+import type { Step } from '../plan/steps.js';
 import type { Shuffle } from '../plan/units.js';
 import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import { Crew } from '../workers/crew.js';
@@ -13,6 +14,8 @@ import type { Monitor } from './monitor.js';
 /** What one job holds, so that it can all be given back however the job ends. */
 export class Scope {
   readonly crew = new Crew((error) => this.abort(error));
+  /** The steps that have begun to take input from outside. */
+  readonly sources: Step[] = [];
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   private readonly accounts: Account[] = [];

@@ -35,6 +35,7 @@ export async function read(input, options = {}, how = {}) {
       result.rows.push(projection.fields.map((_, field) => row.value(field)));
       sink.record(row.toRecord(), line);
     },
+    warn: (code, message, line) => result.warnings.push({ code, message, line: firstLine + line }),
     bad: ({ code, message }, raw, line) => result.bad.push({ code, message, raw, line: firstLine + line }),
   };
   const chunks = typeof input === 'string' ? chunksOf(input, sizes) : input;

@@ -68,14 +68,69 @@ describe('typed CSV columns', () => {
     expect((await recordsOf('a;b\n1,5;48.137\n', { types }))[0]).to.deep.equal({ a: 1.5, b: 48137 });
   });
 
-  it('looks for evidence in the same rows however the file is cut', async () => {
-    for (const [filler, badCount] of [
-      [998, 0],
-      [999, 1],
+  it('waits for evidence through the same rows however the file is cut', async () => {
+    const filler = `${'x'.repeat(1021)};1\n`;
+    for (const [rows, badCount] of [
+      [4095, 0],
+      [4096, 1],
     ]) {
-      const text = `id;v\nx;1,234\n${'x;1\n'.repeat(filler)}x;2,5\n`;
-      expect((await readBothWays(text, { types: { v: 'number' } })).bad).to.have.length(badCount);
+      const text = `id;v\nx;1,234\n${filler.repeat(rows)}x;2,5\n`;
+      for (const pieceBytes of [3000, 1 << 20]) {
+        expect((await read(text, { types: { v: 'number' } }, { pieceBytes })).bad).to.have.length(badCount);
+      }
     }
+  });
+
+  it('reads cells far down a file as it reads them at its top', async () => {
+    const cases = [
+      ['number', ',', '0', ['1.234', '"1,5"']],
+      ['number', ',', '0', ['"1,5"', '1.234']],
+      ['number', ';', '0', ['1.234', '1,5']],
+      ['number', ';', '', ['2.5', '1,234', '1，5']],
+      ['number', '\t', '7', ['1，5', '1.234']],
+      ['date', ',', '2024-01-31', ['01/02/2024', '13/02/2024', '02/13/2024']],
+      ['date', ';', '3 May 2024', ['Fri, 02/13/2024', '01/02/2024']],
+    ];
+    for (const [type, delimiter, filler, cells] of cases) {
+      const outcome = async (count, pieceBytes) => {
+        // The neighbour's decimal comma must not speak for a column that has evidence of its own.
+        const rows = [...Array(count).fill(filler), ...cells].map((cell) => `"2,5"${delimiter}${cell}\n`);
+        const text = `n${delimiter}v\n${rows.join('')}`;
+        const { records, bad } = await read(text, { types: { n: 'number', v: type } }, { pieceBytes });
+        return [records.slice(count).map(({ v }) => v), bad.map(({ message }) => message)];
+      };
+      const atTop = await outcome(0);
+      for (const pieceBytes of [64, 20_000]) expect(await outcome(3000, pieceBytes), `${cells}`).to.deep.equal(atTop);
+    }
+  });
+
+  it("doubts a file's 1.234 if another has decimal commas in that column", async () => {
+    async function readAll(...texts) {
+      const shared = {};
+      const values = [];
+      for (const [at, text] of texts.entries()) {
+        const { records } = await read(`k,v\n${text}`, { types: { v: 'number' } }, { shared, file: `${at}.csv` });
+        values.push(...records.map(({ v }) => v));
+      }
+      return values;
+    }
+    const [point, comma] = ['a,1.234\n', 'a,"1,5"\n'];
+    expect(await readAll(`${point}a,2.5\n`, comma)).to.deep.equal([1.234, 2.5, 1.5]);
+    expect((await readAll(point, comma).catch((error) => error)).message).to.match(/commas in 1.csv.* in 0.csv/);
+    expect((await readAll(comma, point).catch((error) => error)).code).to.equal('SPILLWAY_AMBIGUOUS_INPUT');
+  });
+
+  it('refuses digits that are grouped as no number is', async () => {
+    for (const text of ['10.10.100', '1 23 456', '123,45,678', '1,234,56,789', '1.234 567.890']) {
+      expect((await column('number', [text])).bad[0]?.message, text).to.include('not a number');
+    }
+  });
+
+  it('warns that a Date drops digits, unless they are zeros', async () => {
+    const warningsFor = async (time) =>
+      (await read(`t\n2024-01-31T00:00:${time}Z\n`, { types: { t: 'date' } })).warnings;
+    expect(await warningsFor('00.123000')).to.deep.equal([]);
+    expect((await warningsFor('00.123001'))[0]).to.include({ code: 'SPILLWAY_TIME_TRUNCATED', line: 2 });
   });
 
   it('reads dates as people spell them, in UTC unless they have an offset', async () => {

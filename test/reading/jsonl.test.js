@@ -9,15 +9,6 @@ import { damage, FIELDS, jsonText } from './json-text.js';
 const jsonl = formatOf('jsonl');
 const byA = { fields: ['a'], keepsRecord: false };
 
-function stringify(value) {
-  const marked = JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? `<${item}>` : item));
-  return marked.replace(/"<(-?\d+)>"/g, '$1');
-}
-
-function withoutSpacing(text) {
-  return text.replace(/("(?:[^"\\]|\\.)*")|[ \t]+/g, '$1');
-}
-
 describe('reading JSONL', () => {
   const folder = useFolder();
 
@@ -108,6 +99,9 @@ describe('reading JSONL', () => {
       fc.boolean(),
       async (groups, projection, size, bigInts) => {
         const bytes = Buffer.from(groups.flat().join('\n'));
+        const lines = String(bytes)
+          .split(/[\r\n]/)
+          .map((line) => line.trim());
         const format = formatOf('jsonl', { bigInts });
         function onRow(row) {
           const record = row.toRecord();
@@ -115,7 +109,7 @@ describe('reading JSONL', () => {
           projection.fields.forEach((field, index) => expect(row.value(index)).to.eql(fieldReader(field)(record)));
           if (!projection.keepsRecord) return;
           expect(row.text).to.equal(JSON_TEXT);
-          expect(withoutSpacing(row.bytes.toString('utf8', row.start, row.end))).to.equal(stringify(record));
+          expect(lines).to.include(row.bytes.toString('utf8', row.start, row.end));
         }
         const expected = outcome(await readChunks([bytes], format));
         const settings = { projection, onRow, pieceBytes: size };

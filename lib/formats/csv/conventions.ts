@@ -1,23 +1,40 @@
-// Learns each typed column's decimal mark or date order from the first cell that fits only one. The rows looked at
-// are fixed by the file, not by its cuts, and a cell that is not ambiguous reads the same before and after.
+// Learns each typed column's decimal mark or date order from the first cell that fits only one, however late that comes.
+// All is decided row by row, never by block, and a cell that is not ambiguous reads the same before and after.
+import { SpillwayError } from '../../errors.js';
+import { preview } from '../../preview.js';
 import type { Column, DateOrder, DecimalMark, Dialect } from './dialect.js';
-import { RowScanner } from './row-scanner.js';
+import { mayBeThousands } from './numbers.js';
+import type { RowScanner } from './row-scanner.js';
+import { type RowWatcher, visitRows } from './row-watcher.js';
 import { agree, type Reading, readingsOf } from './typed-cell.js';
 
-/** Rows are held back in memory while a cell waits for evidence, and are looked at on the calling thread. */
-const MOST_ROWS = 1000;
-const MOST_BYTES = 1024 * 1024;
+/** How much is held back in memory while an ambiguous cell waits for evidence. */
+const MOST_HELD_BYTES = 4 * 1024 * 1024;
+/** How long to look for a cell that confirms a presumed point. */
+const MOST_CONFIRMING_ROWS = 1000;
 
-export class Conventions {
+const POINT = 0x2e;
+const COMMA = 0x2c;
+/** The first byte of the full-width point and comma. */
+const WIDE_MARK = 0xef;
+const DAY_AND_MONTH = /\d[-/.]\s?\d/;
+
+/** By field: an earlier file of the reader with decimal commas, and one with a point that was only presumed. */
+export type EarlierMarks = Map<string, { comma?: string; presumed?: string }>;
+
+export class Conventions implements RowWatcher {
   private open: Column[];
   private readonly waiting = new Set<Column>();
-  private rowsSeen = 0;
-  private bytesSeen = 0;
+  /** Columns whose point rests on cells such as 1.234 alone. */
+  private readonly presumed = new Set<Column>();
+  private confirmingRows = 0;
+  private heldBytes = 0;
 
-  /** Fills in the dialect's columns as it learns. */
+  /** Fills in the dialect's columns as it learns. `onSettled` also hears of a column that waited in vain. */
   constructor(
     private readonly dialect: Dialect,
     private readonly nulls: readonly string[],
+    private readonly onSettled?: (column: Column) => void,
   ) {
     this.open = dialect.columns.filter(
       (column) => (column.type === 'number' || column.type === 'date') && !conventionOf(column),
@@ -29,49 +46,103 @@ export class Conventions {
     return this.waiting.size > 0;
   }
 
-  /** Takes the file's rows in order. */
   observe(rows: Buffer): void {
-    if (this.open.length === 0) return;
-    const width = this.dialect.columns.length;
-    const least = this.dialect.columns.filter((column) => !column.spare).length;
-    const scanner = new RowScanner(rows, this.dialect, width);
-    while (this.open.length > 0 && scanner.next()) {
-      const isSound = scanner.cellCount >= least && scanner.cellCount <= width && scanner.brokenCell < 0;
-      if (isSound) this.open = this.open.filter((column) => !this.learn(column, scanner.text(column.cell).trim()));
-      this.rowsSeen++;
-      this.bytesSeen += scanner.end - scanner.start;
-      if (this.rowsSeen >= MOST_ROWS || this.bytesSeen >= MOST_BYTES) this.finish();
-    }
+    if (!this.countsRows && !this.open.some((column) => this.mayTellOf(column, rows))) return;
+    visitRows(rows, this.dialect, (row, isSound) => {
+      if (this.confirmingRows > 0) this.confirm(row, isSound);
+      const { open } = this;
+      for (let at = 0; isSound && at < open.length; at++) {
+        if (mayTell(row, open[at])) this.learn(open[at], row.text(open[at].cell).trim());
+      }
+      this.heldBytes = this.undecided ? this.heldBytes + row.end - row.start + 1 : 0;
+      if (this.heldBytes >= MOST_HELD_BYTES) this.finish();
+      return this.open.length > 0 || this.countsRows;
+    });
   }
 
-  /** Stops looking. A column that showed nothing follows the others of its type, if they agree. */
+  /** Ends the wait. A column that has only been ambiguous follows the others of its type, if they agree. */
   finish(): void {
-    for (const type of ['number', 'date']) {
-      const peers = this.dialect.columns.filter((column) => column.type === type);
+    for (const column of [...this.waiting]) {
+      const peers = this.dialect.columns.filter(({ type }) => type === column.type);
       const shown = [...new Set(peers.map(conventionOf))].filter((convention) => convention !== undefined);
-      if (shown.length !== 1) continue;
-      for (const column of this.open) if (column.type === type) adopt(column, shown[0]);
+      this.settle(column, shown.length === 1 ? shown[0] : undefined);
     }
-    this.open = [];
-    this.waiting.clear();
   }
 
-  private learn(column: Column, text: string): boolean {
-    if (this.nulls.includes(text)) return false;
+  /**
+   * Call at a file's end. Each file has its own conventions, but between commas 1.234 is only presumed a fraction, and
+   * decimal commas in the same column of another file put that in doubt.
+   */
+  checkAgainst(earlier: EarlierMarks, file: string): void {
+    if (this.dialect.delimiter !== ',') return;
+    for (const column of this.dialect.columns) {
+      const kind = column.decimal === ',' ? 'comma' : this.presumed.has(column) ? 'presumed' : undefined;
+      if (!kind) continue;
+      const files = { [kind]: file, ...earlier.get(column.field) };
+      earlier.set(column.field, files);
+      if (files.comma === undefined || files.presumed === undefined) continue;
+      const message =
+        `Column ${preview(column.field)} has decimal commas in ${files.comma}, so numbers like 1.234 in ` +
+        `${files.presumed} are ambiguous. Set decimal: ',' for 1234, or read the files apart`;
+      throw new SpillwayError('SPILLWAY_AMBIGUOUS_INPUT', message);
+    }
+  }
+
+  private get countsRows(): boolean {
+    return this.undecided || this.confirmingRows > 0;
+  }
+
+  /** A column of whole numbers stays open to the end, so most blocks must cost little. */
+  private mayTellOf({ type }: Column, rows: Buffer): boolean {
+    if (type === 'date' || rows.includes(POINT) || rows.includes(WIDE_MARK)) return true;
+    const { delimiter, quote } = this.dialect;
+    return delimiter === ',' ? quote !== false && rows.includes(quote) : rows.includes(COMMA);
+  }
+
+  private learn(column: Column, text: string): void {
+    if (this.nulls.includes(text)) return;
     const readings = readingsOf(text, column.type, this.dialect.delimiter);
     if (!agree(readings)) this.waiting.add(column);
-    if (readings.length !== 1) return false;
-    adopt(column, readings[0].convention);
+    if (readings.length !== 1) return;
+    this.settle(column, readings[0].convention);
+    if (column.type !== 'number' || !mayBeThousands(text)) return;
+    this.presumed.add(column);
+    this.confirmingRows = MOST_CONFIRMING_ROWS;
+  }
+
+  private confirm(row: RowScanner, isSound: boolean): void {
+    for (const column of isSound ? this.presumed : []) {
+      const text = row.text(column.cell).trim();
+      if (readingsOf(text, 'number', ',').length === 1 && !mayBeThousands(text)) this.presumed.delete(column);
+    }
+    this.confirmingRows = this.presumed.size > 0 ? this.confirmingRows - 1 : 0;
+  }
+
+  private settle(column: Column, convention: Reading['convention'] | undefined): void {
+    if (column.type === 'number') column.decimal = convention as DecimalMark | undefined;
+    else column.dateOrder = convention as DateOrder | undefined;
+    this.open = this.open.filter((other) => other !== column);
     this.waiting.delete(column);
-    return true;
+    this.onSettled?.(column);
   }
 }
 
-function conventionOf(column: Column): Reading['convention'] | undefined {
+export function conventionOf(column: Column): Reading['convention'] | undefined {
   return column.decimal ?? column.dateOrder;
 }
 
-function adopt(column: Column, convention: Reading['convention']): void {
-  if (column.type === 'number') column.decimal = convention as DecimalMark;
-  else column.dateOrder = convention as DateOrder;
+/** False for a number without a mark, and for a date that starts with its year or names its month. */
+function mayTell(row: RowScanner, { cell, type }: Column): boolean {
+  const { bytes } = row;
+  const start = row.starts[cell];
+  const end = row.ends[cell];
+  if (type === 'date') {
+    let at = start;
+    while (at < end && (bytes[at] - 0x30) >>> 0 <= 9) at++;
+    return at - start < 4 && DAY_AND_MONTH.test(row.text(cell));
+  }
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === POINT || bytes[at] === COMMA || bytes[at] === WIDE_MARK) return true;
+  }
+  return false;
 }

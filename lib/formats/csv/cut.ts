@@ -2,17 +2,19 @@ import { allocate, asBuffer } from '../../codec/bytes.js';
 import { SpillwayError } from '../../errors.js';
 import type { CutContext, Piece, ReadFormat } from '../types.js';
 import { BlockCutter } from './block-cutter.js';
-import { Conventions } from './conventions.js';
+import { Conventions, type EarlierMarks } from './conventions.js';
 import type { Dialect, Fault } from './dialect.js';
 import { rowTooBig } from './faults.js';
 import { HeadReader } from './head-reader.js';
 import type { Head } from './head.js';
 import type { CsvSettings } from './options.js';
 import { CR, LF } from './row-scanner.js';
+import type { RowWatcher } from './row-watcher.js';
 
 /** What the files of one reader have in common. */
 interface Shared {
   csvFields?: string[];
+  csvMarks?: EarlierMarks;
 }
 
 const TOTALS_ROW = /^"?(?:grand )?totals?:?"? *[,;\t|]/i;
@@ -39,6 +41,8 @@ export async function* cutCsv(
       shared.csvFields ??= head.header.fields.slice();
       settings.onHeader?.({ ...head.header, file });
     }
+    const { arrays, columns } = head.dialect;
+    if (!arrays) context.noteColumns?.(columns.filter(({ spare }) => !spare).map(({ field }) => field));
     body = new Body(head.dialect, format, context, topLine + head.lineCount, top.bytes[head.length - 1] === CR);
     yield* body.add(top.bytes.subarray(head.length));
     top.release();
@@ -67,6 +71,7 @@ export async function* cutCsv(
   }
   if (!body || body.failed) return;
   yield* body.finish();
+  if (file !== undefined) body.conventions.checkAgainst((shared.csvMarks ??= new Map() as EarlierMarks), file);
   if (body.endsWithTotals) {
     const message = 'The last row looks like a row of totals. It is read as a record, so filter it out before summing';
     context.warn({ code: 'SPILLWAY_TOTALS_ROW', message, file });
@@ -77,8 +82,9 @@ export async function* cutCsv(
 class Body {
   failed = false;
   endsWithTotals = false;
+  readonly conventions: Conventions;
   private readonly cutter: BlockCutter;
-  private readonly conventions: Conventions;
+  private readonly watchers: RowWatcher[];
   /** Blocks that wait for later rows to show how their numbers or dates are meant. */
   private readonly held: Buffer[] = [];
 
@@ -90,30 +96,32 @@ class Body {
     afterCr: boolean,
   ) {
     this.cutter = new BlockCutter(dialect, format.maxRecordSize, afterCr);
-    this.conventions = new Conventions(dialect, (format.settings as CsvSettings).nulls ?? []);
+    const { nulls = [], watchers = [] } = format.settings as CsvSettings;
+    this.conventions = new Conventions(dialect, nulls);
+    this.watchers = [this.conventions, ...watchers.map((watch) => watch(dialect))];
   }
 
   *add(chunk: Buffer): Generator<Piece> {
     if (this.failed) return;
     for (const block of this.cutter.cut(chunk, () => this.context.pieceBytes())) {
       this.hold(block);
-      if (!this.conventions.undecided) yield* this.release();
+      if (!this.watchers.some(({ undecided }) => undecided)) yield* this.release();
     }
     if (!this.cutter.isOverLimit) return;
     this.failed = true;
-    this.conventions.finish();
+    for (const watcher of this.watchers) watcher.finish?.();
     yield* this.release();
     yield faultPiece(rowTooBig(this.cutter.partialRow, this.dialect, this.format.maxRecordSize), this.firstLine);
   }
 
   *finish(): Generator<Piece> {
     if (this.cutter.partialRow.length > 0) this.hold(this.cutter.partialRow);
-    this.conventions.finish();
+    for (const watcher of this.watchers) watcher.finish?.();
     yield* this.release();
   }
 
   private hold(block: Buffer): void {
-    this.conventions.observe(block);
+    for (const watcher of this.watchers) watcher.observe(block);
     const lastLine = startOfLastLine(block);
     if (lastLine !== '') this.endsWithTotals = TOTALS_ROW.test(lastLine);
     this.held.push(block);

@@ -15,6 +15,8 @@ const NUMERIC = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})$/;
 const DAY_THEN_NAME = /^(\d\d?|\d{4})(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d\d?|\d{4})$/;
 const NAME_THEN_DAY = /^([a-z]{3,9})\.?[-/ ](\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ])(\d\d|\d{4})$/;
 
+const FINER_DIGITS = /:\d\d[.,]\d{3}(\d{1,6})/;
+
 /** `2024-01-31`, also with `T12:00:00`, `.000` and `Z`, straight from bytes. NaN for any that needs `readDate`. */
 export function scanIsoDate(bytes: Buffer, start: number, end: number): number {
   if (end - start < 10 || bytes[start + 4] !== 45 || bytes[start + 7] !== 45) return NaN;
@@ -35,6 +37,25 @@ export function readDate(text: string, order: DateOrder): number | undefined {
   const time = TIME.exec(lower);
   const value = time ? readDay(lower.slice(0, time.index), order) + readTime(time) : readDay(lower, order);
   return Number.isNaN(value) ? undefined : value;
+}
+
+/** What the text of a time has past its milliseconds, in nanoseconds. */
+export function finerPart(text: string): number {
+  return Number(FINER_DIGITS.exec(text)?.[1].padEnd(6, '0') ?? 0);
+}
+
+/** A time in nanoseconds since 1970, which a Date cannot hold. */
+export function exactTime(milliseconds: number, finer: number): bigint {
+  return BigInt(milliseconds) * 1_000_000n + BigInt(finer);
+}
+
+/** As `toISOString`, with six or nine decimals where the time has them. */
+export function formatExactTime(time: bigint): string {
+  const finer = ((time % 1_000_000n) + 1_000_000n) % 1_000_000n;
+  const digits = String(finer)
+    .padStart(6, '0')
+    .replace(/(?:000){1,2}$/, '');
+  return new Date(Number((time - finer) / 1_000_000n)).toISOString().replace('Z', `${digits}Z`);
 }
 
 function readDay(text: string, order: DateOrder): number {

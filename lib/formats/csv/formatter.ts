@@ -1,10 +1,12 @@
 import { types } from 'node:util';
 import { SpillwayError } from '../../errors.js';
 import { preview } from '../../preview.js';
-import { stringifyJson } from '../json/stringify.js';
-import type { Formatter, Framer } from '../types.js';
+import { fieldsInOrder } from '../column-order.js';
+import { JsonFormatter } from '../json/formatter.js';
+import type { Formatter, Framer, WriteWarning } from '../types.js';
 import type { CsvWriteSettings } from '../write-options.js';
 import { respell } from './columns.js';
+import { escapeWarning, looksLikeFormula } from './formulas.js';
 import { USUAL_DELIMITERS } from './rules.js';
 
 /** What the first record settled: its fields, or `null` if it was an array. */
@@ -14,16 +16,15 @@ export interface CsvLayout {
 
 type Fields = Record<string, unknown>;
 
-const FORMULA = /^(?:[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
-/** A negative number in any usual spelling, or the lone dash that stands for "none". */
-const HARMLESS = /^ *-(?:[\d.,]+(?:e[+-]?\d+)?%?)? *$/i;
-
 export class CsvFormatter implements Formatter {
   layout: CsvLayout | undefined;
   private readonly delimiter: string;
   private readonly needsQuotes: RegExp;
   /** Matches any text that may need quotes or an escape, so that plain text costs one test. */
   private readonly needsCare: RegExp;
+  /** For nested values. */
+  private readonly json: JsonFormatter;
+  private hasFormatted = false;
   private knownFields: Set<string> | undefined;
   /** The fields of the last record that lacked a column, and the one that each column reads from it. */
   private spelling: { present: string[]; fields: string[] } | undefined;
@@ -31,7 +32,10 @@ export class CsvFormatter implements Formatter {
   constructor(
     private readonly settings: CsvWriteSettings,
     layout: CsvLayout | undefined,
+    private readonly columnOrder?: readonly string[],
+    private warnOfEscape?: WriteWarning,
   ) {
+    this.json = new JsonFormatter('', '', undefined, warnOfEscape);
     this.layout = settings.columns ? { columns: settings.columns } : layout;
     this.delimiter = settings.delimiter;
     const special = `["\\r\\n\\u${settings.delimiter.charCodeAt(0).toString(16).padStart(4, '0')}]`;
@@ -40,13 +44,21 @@ export class CsvFormatter implements Formatter {
   }
 
   format(record: unknown): string {
+    const row = this.row(record);
+    // The framer writes the header, but has nobody to warn.
+    if (!this.hasFormatted && this.settings.header && this.layout?.columns) this.header(this.layout.columns);
+    this.hasFormatted = true;
+    return row;
+  }
+
+  private row(record: unknown): string {
     if (Array.isArray(record)) {
       const row = this.arrayRow(record);
       this.layout ??= { columns: null };
       return row;
     }
     if (!hasFields(record)) throw badRecord(`A CSV record must be an object or an array, not ${preview(record)}`);
-    const columns = this.layout ? this.layout.columns : Object.keys(record);
+    const columns = this.layout ? this.layout.columns : fieldsInOrder(record, this.columnOrder);
     if (!columns) throw badRecord(`The CSV records so far were arrays, but this one is ${preview(record)}`);
     if (columns.length === 0) throw badRecord("The first CSV record has no fields. Name them with option 'columns'");
     const row = this.rowInOrder(record, columns) ?? this.rowByName(record, columns);
@@ -139,15 +151,21 @@ export class CsvFormatter implements Formatter {
       if (Number.isNaN(value.getTime())) throw badRecord(`Field ${preview(field)} is an invalid Date`);
       return this.textCell(value.toISOString());
     }
-    const json = stringifyJson(value);
+    const json = this.json.format(value);
     // An object that stands for a string, such as a URL, is written as that string.
     return this.textCell(json.startsWith('"') ? (JSON.parse(json) as string) : json);
   }
 
   private textCell(text: string): string {
     if (!this.needsCare.test(text)) return text;
-    const safe = this.settings.escapeFormulas && FORMULA.test(text) && !HARMLESS.test(text) ? `'${text}` : text;
+    const safe = this.settings.escapeFormulas && looksLikeFormula(text) ? this.escape(text) : text;
     return this.needsQuotes.test(safe) || safe.trim() === '' ? `"${safe.replaceAll('"', '""')}"` : safe;
+  }
+
+  private escape(text: string): string {
+    this.warnOfEscape?.(...escapeWarning(text));
+    this.warnOfEscape = undefined;
+    return `'${text}`;
   }
 }
 
@@ -160,7 +178,7 @@ export function createCsvFramer(settings: CsvWriteSettings): Framer {
   return {
     needsLayout: !settings.columns,
     open: (first, layout) => Buffer.concat([opening(layout as CsvLayout | undefined), first]),
-    close: (empty) => (empty ? opening(undefined) : Buffer.alloc(0)),
+    close: (empty, columns) => (empty ? opening(columns && { columns }) : Buffer.alloc(0)),
   };
 }
 

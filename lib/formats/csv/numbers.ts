@@ -6,14 +6,29 @@ const MOST_EXACT_DIGITS = 15;
 const POINT = 46;
 const COMMA = 44;
 
-/** Digits in threes, or in twos and a last three as in India. One kind of separator throughout. */
-const WHOLE = String.raw`\d*|[1-9]\d{0,2}(?<by>[SEPARATORS])(?:(?:\d{3}\k<by>)*|(?:\d\d\k<by>)*)\d{3}`;
-const SPELLINGS = { '.': spelling('.', ','), ',': spelling(',', '.') };
+/** No number or date is longer, and the patterns must not be run over megabytes. */
+export const LONGEST_VALUE = 1000;
+
+/** Digits in threes, with one kind of separator throughout. */
+const IN_THREES = String.raw`[1-9]\d{0,2}(?<by>[SEPARATORS])(?:\d{3}\k<by>)*\d{3}`;
+/** In twos and a last three, as in India. With points or spaces, that is a version or a phone number. */
+const IN_TWOS = String.raw`[1-9]\d?(?:,\d\d)+,\d{3}`;
+const SPELLINGS = { '.': spelling('.', ',', `${IN_THREES}|${IN_TWOS}`), ',': spelling(',', '.', IN_THREES) };
 const PLAIN_FRACTION = /^-?\d+\.\d+$/;
 
-function spelling(mark: string, separator: string): RegExp {
-  const whole = WHOLE.replace('SEPARATORS', `${separator} '\u2019`);
-  return new RegExp(`^(?<whole>${whole})(?:[${mark}](?<fraction>\\d*))?(?<power>e[+-]?\\d+)?$`, 'i');
+function spelling(mark: string, separator: string, grouped: string): RegExp {
+  const whole = grouped.replace('SEPARATORS', `${separator} '\u2019`);
+  return new RegExp(`^(?<whole>\\d*|${whole})(?:[${mark}](?<fraction>\\d*))?(?<power>e[+-]?\\d+)?$`, 'i');
+}
+
+/** Whether the trimmed `text` is a number with either decimal mark. */
+export function isNumber(text: string): boolean {
+  return text.length <= LONGEST_VALUE && (readNumber(text, '.') ?? readNumber(text, ',')) !== undefined;
+}
+
+/** Whether the trimmed `text` is a fraction with a decimal point, and a whole number with a decimal comma. */
+export function mayBeThousands(text: string): boolean {
+  return text.includes('.') && readNumber(text, ',') !== undefined && readNumber(text, '.') !== undefined;
 }
 
 /**

@@ -1,5 +1,7 @@
 import { badOption, boolean, oneOf, rule, type Rules, wholeNumber } from '../../options.js';
 import { readFormat, type Reading, type ReadLinesOptions, textRules } from '../read-options.js';
+import type { Dialect } from './dialect.js';
+import type { RowWatcher } from './row-watcher.js';
 import { columnNames, delimiter } from './rules.js';
 
 export type CsvType = 'string' | 'number' | 'date' | 'boolean';
@@ -24,17 +26,25 @@ export interface ReadCsvOptions extends ReadLinesOptions {
   types?: Readonly<Record<string, CsvType>>;
   /** Texts such as `'NA'` that also mean `null` in number, date and boolean columns. */
   nulls?: readonly string[];
-  /** The decimal mark, which settles `1,234` and `1.234`. Default: what the first rows show. */
+  /** The decimal mark, which settles `1,234` and `1.234`. Default: what the column shows. */
   decimal?: '.' | ',';
-  /** The order of day, month and year, which settles `01/02/2024`. Default: what the first rows show. */
+  /** The order of day, month and year, which settles `01/02/2024`. Default: what the column shows. */
   dateOrder?: 'dmy' | 'mdy' | 'ymd';
   /** Called before a file's first row with its header as written, and the field that each column becomes. */
   onHeader?: (header: { names: string[]; fields: string[]; file: string | undefined }) => void;
 }
 
 /** @internal `onHeader` is not enumerable, so it stays on the calling thread when the settings are posted. */
-export interface CsvSettings extends Omit<ReadCsvOptions, 'encoding' | 'maxRecordSize' | 'types'> {
+export interface CsvSettings extends Omit<ReadCsvOptions, 'encoding' | 'maxRecordSize' | 'types'>, CsvExtras {
   types: [field: string, type: CsvType][];
+}
+
+/** @internal What the command line adds to a reader. */
+export interface CsvExtras {
+  /** A date is a bigint of nanoseconds. */
+  exactTimes?: boolean;
+  /** Each is called for each file. Like `onHeader`, they stay on the calling thread. */
+  watchers?: ((dialect: Dialect) => RowWatcher)[];
 }
 
 const cellType = oneOf('string', 'number', 'date', 'boolean');
@@ -77,3 +87,15 @@ export const csvReading: Reading<ReadCsvOptions> = {
     return readFormat('csv', options, settings);
   },
 };
+
+/** @internal */
+export function csvReadingWith({ exactTimes, watchers }: CsvExtras): Reading<ReadCsvOptions> {
+  return {
+    rules,
+    format(call, options) {
+      const format = csvReading.format(call, options);
+      Object.defineProperty(Object.assign(format.settings, { exactTimes }), 'watchers', { value: watchers });
+      return format;
+    },
+  };
+}

@@ -7,7 +7,7 @@ import type { RowStager } from '../row-stager.js';
 import { ScannedRow } from '../scanned-row.js';
 import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { CellTexts } from './cell-texts.js';
-import { scanIsoDate } from './dates.js';
+import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
 import { faultError, QUOTE_REMEDY, rowTooBig, unclosedQuote } from './faults.js';
 import { scanNumber } from './numbers.js';
@@ -45,6 +45,8 @@ class CsvParser implements PieceParser {
   private readonly row: ScannedRow;
   private readonly stager: RowStager | undefined;
   private build: RecordBuilder | undefined;
+  private readonly exactTimes: boolean;
+  private warnedOfTime = false;
   private done = false;
 
   constructor(
@@ -60,6 +62,7 @@ class CsvParser implements PieceParser {
     this.spares = dialect.columns.filter((column) => column.spare);
     this.typed = this.columns.filter((column) => column.type !== 'string');
     this.nulls = (format.settings as CsvSettings).nulls ?? [];
+    this.exactTimes = (format.settings as CsvSettings).exactTimes ?? false;
     this.nullsHaveDigits = this.nulls.some((text) => /\d/.test(text));
     this.numbers = new Float64Array(this.columns.length);
     this.values = Array.from(this.columns, () => null);
@@ -99,7 +102,7 @@ class CsvParser implements PieceParser {
       if (scanner.unclosedLine >= 0) throw faultError(unclosedQuote(scanner.unclosedLine));
       if (scanner.isBlank()) continue;
       given++;
-      const problem = this.checkShape() ?? this.readTypedCells();
+      const problem = this.checkShape() ?? this.readTypedCells(sink);
       if (problem) sink.bad(problem, scanner.bytes.toString('utf8', start, end), line);
       else if (projected) sink.row(this.toRow(projected), line);
       else sink.record(this.toRecord(), line);
@@ -132,7 +135,7 @@ class CsvParser implements PieceParser {
     return new SpillwayError('SPILLWAY_BAD_RECORD', `${cause}. ${remedy}`);
   }
 
-  private readTypedCells(): SpillwayError | undefined {
+  private readTypedCells(sink: ParseSink): SpillwayError | undefined {
     const { scanner, typed, numbers } = this;
     const { bytes, starts, ends } = scanner;
     for (let i = 0; i < typed.length; i++) {
@@ -144,18 +147,31 @@ class CsvParser implements PieceParser {
       numbers[cell] = this.nullsHaveDigits ? NaN : number;
       if (!Number.isNaN(numbers[cell])) continue;
       this.texts.enterRow();
-      const value = readTypedCell(this.texts.text(cell), column, this.dialect.delimiter, this.nulls);
+      const text = this.texts.text(cell);
+      const value = readTypedCell(text, column, this.dialect.delimiter, this.nulls);
       if (value instanceof SpillwayError) return value;
       if (typeof value === 'number') numbers[cell] = value;
-      else this.values[cell] = value;
+      else this.values[cell] = value instanceof Date ? this.timeOf(value, text, column, sink) : value;
     }
     return undefined;
+  }
+
+  private timeOf(date: Date, text: string, { field }: Column, sink: ParseSink): Date | bigint {
+    if (this.exactTimes) return exactTime(date.getTime(), finerPart(text));
+    if (this.warnedOfTime || finerPart(text) === 0) return date;
+    this.warnedOfTime = true;
+    const message =
+      `Column ${preview(field)} holds ${preview(text)}, but a Date ends at milliseconds, so finer digits are dropped. ` +
+      "Leave the column out of option 'types' to get its text";
+    sink.warn('SPILLWAY_TIME_TRUNCATED', message, this.scanner.line);
+    return date;
   }
 
   private typedValue({ cell, type }: Column): unknown {
     const number = this.numbers[cell];
     if (Number.isNaN(number)) return this.values[cell];
-    return type === 'date' ? new Date(number) : number;
+    if (type !== 'date') return number;
+    return this.exactTimes ? exactTime(number, 0) : new Date(number);
   }
 
   private toRow(projected: Column[]): ScannedRow {

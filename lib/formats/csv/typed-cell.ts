@@ -4,10 +4,8 @@ import { SpillwayError } from '../../errors.js';
 import { preview } from '../../preview.js';
 import { readDate } from './dates.js';
 import type { Column, DateOrder, DecimalMark } from './dialect.js';
-import { readNumber } from './numbers.js';
+import { LONGEST_VALUE, readNumber } from './numbers.js';
 
-/** No number or date is longer, and the patterns must not be run over megabytes. */
-const LONGEST_VALUE = 1000;
 const TRUE = /^(?:true|t|yes|y|1)$/i;
 const FALSE = /^(?:false|f|no|n|0)$/i;
 

@@ -8,6 +8,7 @@ import type { JsonSettings } from '../read-options.js';
 import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { createObjectScanner, type ObjectScanner } from './object-scanner.js';
 import { parseJsonText } from './parse.js';
+import { keepText, onOneLine } from './source-text.js';
 import { JsonValidator } from './validator.js';
 
 /** The `dialect` of a block of a JSON document. */
@@ -21,7 +22,7 @@ export interface ItemsDialect {
 export class ItemParser implements PieceParser {
   readonly lineCount: number;
   private readonly items: Float64Array;
-  private readonly bigInts: boolean;
+  private readonly settings: JsonSettings;
   private bytes: Buffer | undefined;
   private scanner: ObjectScanner | undefined;
   private allUtf8 = false;
@@ -34,7 +35,7 @@ export class ItemParser implements PieceParser {
     private readonly projection: Projection | undefined,
   ) {
     ({ items: this.items, lineCount: this.lineCount } = block.dialect as ItemsDialect);
-    this.bigInts = (format.settings as JsonSettings).bigInts;
+    this.settings = format.settings as JsonSettings;
   }
 
   parse(sink: ParseSink, limit: number): boolean {
@@ -57,7 +58,7 @@ export class ItemParser implements PieceParser {
   private load(): Buffer {
     const { bytes } = loadBlock(this.block);
     this.allUtf8 = isUtf8(this.block.bytes);
-    this.scanner = createObjectScanner(bytes, this.projection, { bigInts: this.bigInts, multiline: true });
+    this.scanner = createObjectScanner(bytes, this.projection, this.settings, true);
     return bytes;
   }
 
@@ -74,8 +75,11 @@ export class ItemParser implements PieceParser {
   }
 
   private parseItem(text: string, line: number): unknown {
+    const { bigInts, keepsText } = this.settings;
     try {
-      return parseJsonText(text, this.bigInts);
+      const value = parseJsonText(text, bigInts);
+      if (keepsText) keepText(value, onOneLine(text), bigInts);
+      return value;
     } catch (cause) {
       // JSON.parse gives a position for only some faults, and counts it from the item's start.
       const problem = messageOf(cause)
@@ -88,7 +92,7 @@ export class ItemParser implements PieceParser {
 
 function lineOfFault(text: string): number {
   const { bytes } = loadBlock({ kind: 'block', bytes: Buffer.from(text) });
-  const stop = new JsonValidator(bytes, { canonical: false, multiline: true, bigInts: false }).value(0, 0);
+  const stop = new JsonValidator(bytes, { multiline: true, shortIntegers: false }).value(0, 0);
   const line = linesIn(bytes.subarray(0, Math.min(stop < 0 ? ~stop : stop, Buffer.byteLength(text.trimEnd()))));
   giveBack(bytes);
   return line;

@@ -8,13 +8,15 @@ import { parseDecimal } from '../../aggregators/decimal.js';
 import { MISSING, NUMBER, TEXT, VALUE } from '../../kernels/codes.js';
 import type { Kernels } from '../../kernels/kernels.js';
 import { kernelsFor, WORKSPACE_BYTES } from '../piece-text.js';
+import type { JsonSettings } from '../read-options.js';
 import { BYTES_PER_FIELD, JSON_TEXT, NO_TEXT, ScannedRow } from '../scanned-row.js';
 import type { Projection } from '../types.js';
 import { Ascii } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
 import { buildFieldTree, type FieldNode, type FieldTree, NO_FIELD } from './field-tree.js';
 import { parseJsonText } from './parse.js';
-import { type JsonRules, JsonValidator } from './validator.js';
+import { parseKeepingText } from './source-text.js';
+import { JsonValidator } from './validator.js';
 
 /** The record is invalid or unusual, and is left to the general path. */
 const GIVE_UP = -1;
@@ -29,17 +31,11 @@ const HALF_WORKSPACE = WORKSPACE_BYTES / 2;
 export function createObjectScanner(
   bytes: Buffer,
   projection: Projection | undefined,
-  { bigInts, multiline }: Omit<JsonRules, 'canonical'>,
+  settings: JsonSettings,
+  multiline: boolean,
 ): ObjectScanner | undefined {
   const tree = projection && buildFieldTree(projection);
-  if (!tree) return undefined;
-  // Text that stands for its record must fit on a line of JSONL.
-  const canonical = projection.keepsRecord;
-  return new ObjectScanner(bytes, projection.fields.length, tree, {
-    canonical,
-    multiline: multiline && !canonical,
-    bigInts,
-  });
+  return tree && new ObjectScanner(bytes, projection, tree, settings, multiline);
 }
 
 export class ObjectScanner {
@@ -55,24 +51,33 @@ export class ObjectScanner {
   /** Set while the steps and the row lie in an arena's workspace: the steps in its first half, the row in its second. */
   private kernel: Kernels['followTemplate'] | undefined;
   private readonly workspace: number;
-  private readonly canonical: number;
+  private readonly fieldCount: number;
 
   constructor(
     private readonly bytes: Buffer,
-    private readonly fieldCount: number,
+    { fields, keepsRecord }: Projection,
     private readonly tree: FieldTree,
-    rules: JsonRules,
+    { bigInts, keepsText = false }: JsonSettings,
+    multiline: boolean,
   ) {
+    const fieldCount = (this.fieldCount = fields.length);
     const arena = fieldCount * BYTES_PER_FIELD <= HALF_WORKSPACE ? kernelsFor(bytes) : undefined;
     this.kernel = arena?.kernels.followTemplate;
     this.workspace = arena?.workspace ?? 0;
-    this.canonical = Number(rules.canonical);
     if (arena) this.steps = new Int32Array(bytes.buffer, arena.workspace, HALF_WORKSPACE / 4);
-    const toRecord = () => this.parse(this.row.start, this.row.end);
+    const toRecord = () => {
+      const { start, end } = this.row;
+      return keepsText ? parseKeepingText(bytes.toString('utf8', start, end)) : this.parse(start, end);
+    };
     this.row = new ScannedRow(bytes, fieldCount, toRecord, arena && arena.workspace + HALF_WORKSPACE);
-    this.row.text = rules.canonical ? JSON_TEXT : NO_TEXT;
-    this.validator = new JsonValidator(bytes, rules);
-    this.bigInts = rules.bigInts;
+    this.row.text = keepsRecord ? JSON_TEXT : NO_TEXT;
+    this.row.keepsText = keepsText;
+    // Text that stands for its record must fit on a line of JSONL, and have no integer that is to be rounded.
+    this.validator = new JsonValidator(bytes, {
+      multiline: multiline && !keepsRecord,
+      shortIntegers: keepsRecord && !bigInts,
+    });
+    this.bigInts = bigInts;
   }
 
   /** Fills the row from the object at `start`, and returns its end. A negative result leaves it to the general path. */
@@ -97,19 +102,10 @@ export class ObjectScanner {
 
   /** The kernel takes the plainest records, and declines the rest. */
   private followQuickly(start: number): number {
-    const { kernel, workspace, tailStart, tailLength, fieldCount, canonical } = this;
+    const { kernel, workspace, tailStart, tailLength, fieldCount } = this;
     if (kernel === undefined) return this.followTemplate(start);
     const stepsEnd = workspace + this.stepsEnd * 4;
-    const end = kernel(
-      start,
-      workspace,
-      stepsEnd,
-      tailStart,
-      tailLength,
-      workspace + HALF_WORKSPACE,
-      fieldCount,
-      canonical,
-    );
+    const end = kernel(start, workspace, stepsEnd, tailStart, tailLength, workspace + HALF_WORKSPACE, fieldCount, 0);
     return end >= 0 ? end : this.followTemplate(start);
   }
 
@@ -153,12 +149,11 @@ export class ObjectScanner {
   private walkObject(start: number, node: FieldNode | undefined, depth: number): number {
     if (depth > MAX_DEPTH) return GIVE_UP;
     const { bytes, validator } = this;
-    const firstKey = validator.openObject(depth);
     let at = validator.space(start + 1);
     if (bytes[at] === Ascii.CloseBrace) return at + 1;
     for (;;) {
       validator.escaped = false;
-      const keyEnd = validator.key(at, firstKey);
+      const keyEnd = validator.key(at);
       if (keyEnd < 0) return GIVE_UP;
       const child = validator.escaped
         ? node?.childNamed(this.parse(at, keyEnd) as string)
@@ -170,7 +165,6 @@ export class ObjectScanner {
       if (bytes[at] !== Ascii.Comma) break;
       at = validator.space(at + 1);
     }
-    validator.closeObject(firstKey);
     return bytes[at] === Ascii.CloseBrace ? at + 1 : GIVE_UP;
   }
 

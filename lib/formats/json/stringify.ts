@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { SpillwayError } from '../../errors.js';
 import { preview } from '../../preview.js';
+import { unchangedText } from './source-text.js';
 
 /** A throw from `JSON.stringify` costs as much as dozens of records, so after one bigint we expect more for a while. */
 const EXPECT_BIGINTS_FOR = 256;
@@ -22,6 +23,19 @@ export function stringifyJson(value: unknown): string {
   return text;
 }
 
+/** As `stringifyJson`, with the fields of a plain object in the order given. */
+export function stringifyFields(record: Record<string, unknown>, names: string[]): string {
+  const members = names.map((name) => stringifyJson({ [name]: record[name] }).slice(1, -1));
+  return `{${members.filter(Boolean).join(',')}}`;
+}
+
+/** As `stringifyJson`, but with the source text of each part that has not changed since it was read. */
+export function stringifyKeepingText(value: object): string {
+  const text = stringifyCarefully(value, true)!;
+  if (text.includes('{}')) refuseEmptied(value, 'the record');
+  return text;
+}
+
 function stringifyNatively(value: unknown): string | undefined {
   // An application's own BigInt.prototype.toJSON would make this thread's output differ from a worker's.
   if ('toJSON' in BigInt.prototype) return stringifyWithBigints(value);
@@ -35,15 +49,24 @@ function stringifyNatively(value: unknown): string | undefined {
 
 function stringifyWithBigints(value: unknown): string | undefined {
   if (expectBigints > 0) expectBigints--;
+  return stringifyCarefully(value, false);
+}
+
+function stringifyCarefully(value: unknown, keepsText: boolean): string | undefined {
   try {
-    return stringifyValue(value, '', []);
+    return stringifyValue(value, '', [], keepsText);
   } catch (cause) {
     if (!(cause instanceof RangeError && cause.message.includes('call stack'))) throw cause;
     throw new SpillwayError('SPILLWAY_TOO_DEEP', 'The record is nested too deeply to be written as JSON', { cause });
   }
 }
 
-function stringifyValue(given: unknown, name: string | number, parents: object[]): string | undefined {
+function stringifyValue(
+  given: unknown,
+  name: string | number,
+  parents: object[],
+  keepsText: boolean,
+): string | undefined {
   const value = hasToJson(given) ? given.toJSON(String(name)) : given;
   switch (typeof value) {
     case 'bigint':
@@ -52,27 +75,29 @@ function stringifyValue(given: unknown, name: string | number, parents: object[]
     case 'number':
       return Number.isFinite(value) ? String(value) : 'null';
     case 'object':
-      return value === null ? 'null' : stringifyObject(value, parents);
+      if (value === null) return 'null';
+      return (keepsText ? unchangedText(value) : undefined) ?? stringifyObject(value, parents, keepsText);
     default:
       return JSON.stringify(value);
   }
 }
 
-function stringifyObject(value: object, parents: object[]): string | undefined {
+function stringifyObject(value: object, parents: object[], keepsText: boolean): string | undefined {
   if (parents.includes(value)) throw notJson('The record contains itself, which JSON cannot express');
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype !== Object.prototype && prototype !== Array.prototype) {
-    if (types.isBigIntObject(value)) return stringifyValue(value.valueOf(), '', parents);
+    if (types.isBigIntObject(value)) return stringifyValue(value.valueOf(), '', parents, keepsText);
     if (types.isBoxedPrimitive(value) || (prototype === null && isRawJson(value))) return JSON.stringify(value);
   }
   parents.push(value);
   let text = '';
   if (Array.isArray(value)) {
-    for (let i = 0; i < value.length; i++) text += (i ? ',' : '') + (stringifyValue(value[i], i, parents) ?? 'null');
+    for (let i = 0; i < value.length; i++)
+      text += (i ? ',' : '') + (stringifyValue(value[i], i, parents, keepsText) ?? 'null');
     text = `[${text}]`;
   } else {
     for (const name of Object.keys(value)) {
-      const field = stringifyValue((value as Record<string, unknown>)[name], name, parents);
+      const field = stringifyValue((value as Record<string, unknown>)[name], name, parents, keepsText);
       if (field !== undefined) text += (text === '' ? '' : ',') + labelOf(name) + field;
     }
     text = `{${text}}`;

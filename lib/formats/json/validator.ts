@@ -11,40 +11,30 @@ const TRUE_WORD = 0x65757274;
 const ALSE_WORD = 0x65736c61;
 const NULL_WORD = 0x6c6c756e;
 
-/** A decimal of this many digits comes back from a double unchanged. */
+/** No integer of this many digits is rounded. */
 const EXACT_DIGITS = 15;
-/** Keys are compared pairwise, so an object with more is left to the general path. */
-const MOST_KEYS = 512;
-/** The control characters that have no short escape. */
-const CANONICAL_CODE = /^00(?:0[0-7bef]|1[\da-f])$/;
 
 export interface JsonRules {
-  /** Accept only what JSON.stringify would write for the value, spacing aside. */
-  canonical: boolean;
   /** Line ends are whitespace. Otherwise they end the text. */
   multiline: boolean;
-  bigInts: boolean;
+  /** Give up at an integer that a double may not hold. */
+  shortIntegers: boolean;
 }
 
 export class JsonValidator {
   /** Set by a string that holds an escape. The caller clears it. */
   escaped = false;
   private readonly view: DataView;
-  private readonly canonical: boolean;
   private readonly multiline: boolean;
-  private readonly bigInts: boolean;
-  /** A hash for each key so far of the objects that are open, outermost first. */
-  private readonly keyHashes: number[] = [];
-  private keyCount = 0;
+  private readonly shortIntegers: boolean;
 
   constructor(
     private readonly bytes: Buffer,
     rules: JsonRules,
   ) {
     this.view = viewOf(bytes);
-    this.canonical = rules.canonical;
     this.multiline = rules.multiline;
-    this.bigInts = rules.bigInts;
+    this.shortIntegers = rules.shortIntegers;
   }
 
   space(from: number): number {
@@ -93,38 +83,16 @@ export class JsonValidator {
     const first = bytes[start] === Ascii.Minus ? start + 1 : start;
     const wholeEnd = bytes[first] === Ascii.Zero ? first + 1 : this.digits(first);
     if (wholeEnd < 0) return wholeEnd;
-    let end = bytes[wholeEnd] === Ascii.Dot ? this.digits(wholeEnd + 1) : wholeEnd;
+    const end = bytes[wholeEnd] === Ascii.Dot ? this.digits(wholeEnd + 1) : wholeEnd;
     if (end < 0) return end;
     if ((bytes[end] | 0x20) === Ascii.LowerE) {
-      end = this.digits(bytes[end + 1] === Ascii.Plus || bytes[end + 1] === Ascii.Minus ? end + 2 : end + 1);
-      return end < 0 || !this.canonical ? end : this.printedAlike(start, end);
+      return this.digits(bytes[end + 1] === Ascii.Plus || bytes[end + 1] === Ascii.Minus ? end + 2 : end + 1);
     }
-    if (!this.canonical) return end;
-    const short = end - first <= EXACT_DIGITS;
-    if (end === wholeEnd) {
-      if (first > start && bytes[first] === Ascii.Zero) return ~start;
-      return short || this.bigInts ? end : this.printedAlike(start, end);
-    }
-    if (bytes[end - 1] === Ascii.Zero) return ~start;
-    // Below 0.000001 a number is printed with an exponent.
-    const tiny = bytes[first] === Ascii.Zero && bytes[wholeEnd + 1] === Ascii.Zero && end - wholeEnd > 7;
-    return short && !tiny ? end : this.printedAlike(start, end);
+    return this.shortIntegers && end === wholeEnd && end - first > EXACT_DIGITS ? ~start : end;
   }
 
-  /** Call at the start of an object, and pass the result to `key` and `closeObject`. */
-  openObject(depth: number): number {
-    if (depth === 1) this.keyCount = 0;
-    return this.keyCount;
-  }
-
-  closeObject(firstKey: number): void {
-    this.keyCount = firstKey;
-  }
-
-  key(start: number, firstKey: number): number {
-    if (this.bytes[start] !== Ascii.Quote) return ~start;
-    const end = this.string(start);
-    return end < 0 || !this.canonical || this.keepsItsPlace(start + 1, end - 1, firstKey) ? end : ~start;
+  key(start: number): number {
+    return this.bytes[start] === Ascii.Quote ? this.string(start) : ~start;
   }
 
   /** From the end of a key to the start of its value. */
@@ -138,21 +106,15 @@ export class JsonValidator {
     const { bytes } = this;
     let at = this.space(start + 1);
     if (bytes[at] === Ascii.CloseBrace) return at + 1;
-    const firstKey = this.openObject(depth);
     for (;;) {
-      at = this.key(at, firstKey);
+      at = this.key(at);
       if (at >= 0) at = this.colon(at);
       if (at >= 0) at = this.value(at, depth);
-      if (at < 0) break;
+      if (at < 0) return at;
       at = this.space(at);
-      if (bytes[at] !== Ascii.Comma) {
-        at = bytes[at] === Ascii.CloseBrace ? at + 1 : ~at;
-        break;
-      }
+      if (bytes[at] !== Ascii.Comma) return bytes[at] === Ascii.CloseBrace ? at + 1 : ~at;
       at = this.space(at + 1);
     }
-    this.closeObject(firstKey);
-    return at;
   }
 
   private array(start: number, depth: number): number {
@@ -189,38 +151,15 @@ export class JsonValidator {
       case 't':
       case 'b':
       case 'f':
-        return at + 2;
       case '/':
-        return this.canonical ? ~at : at + 2;
+        return at + 2;
       case 'u':
-        if (this.canonical) return CANONICAL_CODE.test(bytes.toString('latin1', at + 2, at + 6)) ? at + 6 : ~at;
         return isHex(bytes[at + 2]) && isHex(bytes[at + 3]) && isHex(bytes[at + 4]) && isHex(bytes[at + 5])
           ? at + 6
           : ~at;
       default:
         return ~at;
     }
-  }
-
-  private printedAlike(start: number, end: number): number {
-    const text = this.bytes.toString('latin1', start, end);
-    return String(Number(text)) === text ? end : ~start;
-  }
-
-  /** An object moves a key of digits to its front, and keeps one of two equal keys. Equal hashes count as equal keys. */
-  private keepsItsPlace(start: number, end: number, firstKey: number): boolean {
-    const { bytes, keyHashes } = this;
-    let hash = 0;
-    let onlyDigits = end > start;
-    for (let at = start; at < end; at++) {
-      hash = Math.imul(hash ^ bytes[at], 0x01000193);
-      if ((bytes[at] - Ascii.Zero) >>> 0 > 9) onlyDigits = false;
-    }
-    hash >>= 1;
-    if (onlyDigits || this.keyCount - firstKey >= MOST_KEYS) return false;
-    for (let key = firstKey; key < this.keyCount; key++) if (keyHashes[key] === hash) return false;
-    keyHashes[this.keyCount++] = hash;
-    return true;
   }
 }
 

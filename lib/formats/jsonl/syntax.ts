@@ -2,21 +2,23 @@ import { messageOf, SpillwayError } from '../../errors.js';
 import { isTooDeep, tooDeep } from '../json/depth.js';
 import { createObjectScanner, type ObjectScanner } from '../json/object-scanner.js';
 import { parseJsonText } from '../json/parse.js';
+import { keepText } from '../json/source-text.js';
 import { CR, LF } from '../lines/line-ends.js';
 import type { LineScanner, LineSyntax } from '../lines/line-parser.js';
 import type { PieceText } from '../piece-text.js';
+import type { JsonSettings } from '../read-options.js';
 import { RowStager } from '../row-stager.js';
 import type { ScannedRow } from '../scanned-row.js';
 import type { ParseSink, Projection } from '../types.js';
 
 const BYTE_ORDER_MARK = 0xfeff;
 /** An opening or closing line, a member, or an item with its comma. */
-const PART_OF_DOCUMENT = /^\s*(?:[[\]{}\s,]+$|"[^"]*"\s*:|\[\s*\{|\{.*(?:\[|\}\s*[,\]])\s*$)/;
+const PART_OF_DOCUMENT = /^(?:[[\]{}\s,]+$|"[^"]*"\s*:|\[\s*\{|\{.*(?:\[|\}\s*[,\]])$)/;
 
 /** Each line that is not blank is a JSON value. */
 export class JsonlSyntax implements LineSyntax {
   constructor(
-    private readonly bigInts: boolean,
+    private readonly settings: JsonSettings,
     private readonly projection: Projection | undefined,
   ) {}
 
@@ -25,18 +27,20 @@ export class JsonlSyntax implements LineSyntax {
     const first = text.charCodeAt(0);
     if ((first <= 0x20 || first > 0x7f) && text.trim() === '') return;
     if (isTooDeep(text)) return sink.bad(tooDeep(), text, line);
+    const { bigInts, keepsText } = this.settings;
     let value: unknown;
     try {
       // Files that were joined end to end keep their byte-order marks.
-      value = parseJsonText(first === BYTE_ORDER_MARK ? text.replace(/^\ufeff+/, '') : text, this.bigInts);
+      value = parseJsonText(first === BYTE_ORDER_MARK ? text.replace(/^\ufeff+/, '') : text, bigInts);
     } catch (cause) {
       return sink.bad(notJson(text, cause), text, line);
     }
+    if (keepsText) keepText(value, text.trim(), bigInts);
     sink.record(value, line);
   }
 
   createScanner({ bytes, end }: PieceText, maxRecordSize: number): LineScanner | undefined {
-    const objects = createObjectScanner(bytes, this.projection, { bigInts: this.bigInts, multiline: false });
+    const objects = createObjectScanner(bytes, this.projection, this.settings, false);
     if (!objects) return undefined;
     const longest = Math.min(maxRecordSize, end);
     const stager = RowStager.open(bytes, this.projection!, (start, { kernels }) =>
@@ -67,7 +71,7 @@ class JsonlScanner implements LineScanner {
 }
 
 function notJson(text: string, cause: unknown): SpillwayError {
-  const hint = PART_OF_DOCUMENT.test(text)
+  const hint = PART_OF_DOCUMENT.test(text.trim())
     ? '. If the input is one JSON document and not a value a line, use readJson or parseJson'
     : '';
   return new SpillwayError('SPILLWAY_BAD_RECORD', `The line is not valid JSON: ${messageOf(cause)}${hint}`, { cause });

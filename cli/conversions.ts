@@ -1,0 +1,95 @@
+// The command's side of typed-fields.ts: it settles how the fields are spelled, and checks afterwards what was met.
+import { SpillwayError } from '../lib/errors.js';
+import { conventionOf, Conventions } from '../lib/formats/csv/conventions.js';
+import type { Column, Dialect } from '../lib/formats/csv/dialect.js';
+import type { RowWatcher } from '../lib/formats/csv/row-watcher.js';
+import { preview } from '../lib/preview.js';
+import { fromModule } from '../streams/index.js';
+import type { DataFlags } from './data-flags.js';
+import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
+import { type Field, isConverted } from './fields.js';
+import type { Table } from './table.js';
+import type * as functions from './typed-fields.js';
+
+export class Conversions {
+  /** For the stages that call the functions. */
+  readonly context: functions.TypedFields;
+  private readonly notes: FieldNotes;
+  /** The fields that the engine does not read itself, and so would not miss. */
+  private readonly selected = new Set<number>();
+  /** Columns that later rows must not settle, because earlier ones have been read without a convention. */
+  private readonly unsettled = new Set<Column>();
+
+  constructor(fields: Field[], flags: DataFlags, delimiter = ',') {
+    const columns = fields.map((field) => ({
+      ...{ field: field.name, cell: 0, spare: false },
+      type: isConverted(field) ? (field.type as 'number' | 'date') : ('string' as const),
+      decimal: field.type === 'number' ? flags.decimal : undefined,
+      dateOrder: field.type === 'date' ? flags.dateOrder : undefined,
+    }));
+    this.context = { columns, delimiter, nulls: flags.nulls ?? [] };
+    this.notes = FieldNotes.create(fields.length);
+  }
+
+  /** A function of the whole record or, with `part`, of that field. */
+  call(name: keyof typeof functions, part?: number) {
+    if (part !== undefined) this.selected.add(part);
+    const url = new URL(`./typed-fields.js?part=${part ?? 0}`, import.meta.url);
+    return fromModule<(record: unknown, fields: functions.TypedFields) => unknown>(url, name);
+  }
+
+  /** Takes a decimal mark or date order from the tops of the tables, if all that show one show the same. */
+  learnFrom(tables: Table[]): void {
+    const { columns } = this.context;
+    const learned = tables.map(({ dialect, fields, sample }) => {
+      const own = columns.map((column) => ({ ...column, cell: fields.indexOf(column.field) }));
+      const conventions = this.conventionsOf(dialect, own);
+      conventions.observe(sample);
+      // The reader will see whether a longer file has evidence of its own.
+      if (tables.length > 1) conventions.finish();
+      return own;
+    });
+    for (const [at, column] of columns.entries()) {
+      const shown = learned.map((own) => own[at]).filter(conventionOf);
+      if (new Set(shown.map(conventionOf)).size > 1) this.unsettled.add(column);
+      else if (shown.length > 0) Object.assign(column, { decimal: shown[0].decimal, dateOrder: shown[0].dateOrder });
+    }
+  }
+
+  /** Goes on learning from all the rows of a file, as the reader meets them. */
+  readonly watchRows = (dialect: Dialect): RowWatcher => {
+    const { columns } = this.context;
+    const own = columns.map((column) => {
+      const cell = dialect.columns.find(({ field }) => field === column.field)?.cell ?? -1;
+      return { ...column, cell: this.unsettled.has(column) ? -1 : cell };
+    });
+    return this.conventionsOf(dialect, own, (settled) => {
+      for (const [at, column] of columns.entries()) {
+        if (column.field !== settled.field || column.type !== settled.type) continue;
+        if (!conventionOf(settled)) this.unsettled.add(column);
+        this.notes.publish(at, settled);
+        this.notes.update(at, column);
+      }
+    });
+  };
+
+  /** Call once all the input is read, and before there is any output. */
+  check(recordCount: number): void {
+    for (const [at, { field }] of this.context.columns.entries()) {
+      if (recordCount > 0 && this.selected.has(at) && !this.notes.has(at, SEEN)) {
+        throw new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field ${preview(field)}`);
+      }
+      if (!this.notes.has(at, PRESUMED_POINT | DECIMAL_COMMA)) continue;
+      const message =
+        `${field === '' ? 'The input' : `Field ${preview(field)}`} has decimal commas, so its numbers like 1.234 are ` +
+        "ambiguous. Set decimal: '.' for 1.234 or decimal: ',' for 1234";
+      throw new SpillwayError('SPILLWAY_AMBIGUOUS_INPUT', message);
+    }
+  }
+
+  private conventionsOf(dialect: Dialect, own: Column[], onSettled?: (column: Column) => void): Conventions {
+    const typed = own.filter(({ type }) => type !== 'string');
+    const columns = dialect.columns.map((plain) => typed.find(({ cell }) => cell === plain.cell) ?? plain);
+    return new Conventions({ ...dialect, columns }, this.context.nulls, onSettled);
+  }
+}

@@ -1,0 +1,18 @@
+// Text that a spreadsheet would run when it opens the file.
+import { preview } from '../../preview.js';
+import { isNumber } from './numbers.js';
+
+const FORMULA = /^(?:[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
+/** Digits after a minus, as a percentage too, or the lone dash that stands for "none". */
+const HARMLESS = /^ *-(?:[\d.,]+(?:e[+-]?\d+)?%?)? *$/i;
+
+export function looksLikeFormula(text: string): boolean {
+  return FORMULA.test(text) && !HARMLESS.test(text) && !isNumber(text.trim());
+}
+
+export function escapeWarning(text: string): [code: string, message: string] {
+  const message =
+    `Text such as ${preview(text)} is written with an apostrophe before it, so that a spreadsheet does not run it. ` +
+    'To write such cells as they are, set escapeFormulas: false';
+  return ['SPILLWAY_FORMULA_ESCAPED', message];
+}
