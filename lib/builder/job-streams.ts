@@ -1,10 +1,10 @@
 // The streams that a builder returns. Until its first read, none touches its input or the disk.
-import fs from 'node:fs';
 import { finished, Readable } from 'node:stream';
 import { messageOf, SpillwayError } from '../errors.js';
 import { Chain } from '../fusion/chain.js';
 import { linkOf } from '../fusion/link.js';
 import { SourceStream, StageStream, type StreamOptions } from '../fusion/stage-streams.js';
+import { makeFolder } from '../paths.js';
 import type { Step } from '../plan/steps.js';
 import { claimPass, isClaimed, valuesOf } from './data.js';
 import { BUILDER } from './steps.js';
@@ -68,7 +68,7 @@ function withHooks<Stream extends Readable>(stream: Stream, hooks: Hooks): Strea
   stream._read = (size) => {
     stream._read = read;
     try {
-      makeFolder(steps[steps.length - 1].settings.tmpDir);
+      makeSpillFolder(steps[steps.length - 1].settings.tmpDir);
       hooks.open?.();
     } catch (error) {
       return void stream.destroy(error as Error);
@@ -85,9 +85,9 @@ function withHooks<Stream extends Readable>(stream: Stream, hooks: Hooks): Strea
 }
 
 /** The engine would make it at the first spill, which may be hours into the job. */
-function makeFolder(folder: string | undefined): void {
+function makeSpillFolder(folder: string | undefined): void {
   try {
-    if (folder !== undefined) fs.mkdirSync(folder, { recursive: true });
+    if (folder !== undefined) makeFolder(folder);
   } catch (error) {
     const message = `${BUILDER}: cannot make ${folder}: ${messageOf(error)}. Give workingDirectory() a writable folder`;
     throw new SpillwayError('SPILLWAY_SPILL_FAILED', message, { cause: error });

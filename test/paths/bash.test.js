@@ -15,7 +15,8 @@ const SEEDS = seeds(SPILLWAY_SWEEP === 'long' ? 600 : 6);
 const PATTERNS_A_TREE = 60;
 const env = { PATH: process.env.PATH, LC_ALL: 'C.UTF-8' };
 // Bash 5.2 changed how dots match.
-const hasBash = process.platform === 'linux' && spawnSync('bash', ['-O', 'globskipdots', '-c', ':']).status === 0;
+const hasBash =
+  process.platform === 'linux' && spawnSync('bash', ['--norc', '-O', 'globskipdots', '-c', ':']).status === 0;
 
 const isFile = (path) => fs.existsSync(path) && fs.statSync(path).isFile();
 const isFolder = (path) => path !== '' && fs.existsSync(`${path}/`);
@@ -31,7 +32,7 @@ function isEntry(path) {
 
 function wordsOf(patterns, ...flags) {
   const input = patterns.map(({ shell }) => `printf '%s\\0' ${shell}; printf '\\1'`).join('\n');
-  const output = execFileSync('bash', ['-O', 'globstar', '-O', 'extglob', ...flags], {
+  const output = execFileSync('bash', ['--norc', '-O', 'globstar', '-O', 'extglob', ...flags], {
     input,
     env,
     maxBuffer: 2 ** 28,
@@ -115,7 +116,7 @@ function contentsBelow(folder) {
 }
 
 async function checkOutput(path, top, tally) {
-  const isWritten = spawnSync('bash', ['-c', 'echo by bash > "$0"', path], { env }).status === 0;
+  const isWritten = spawnSync('bash', ['--norc', '-c', 'echo by bash > "$0"', path], { env }).status === 0;
   const expected = contentsBelow(top).map((line) => line.replace('by bash', 'by us'));
   const error = await pipeline(['by us'], writeLines(path)).catch((error) => error);
   expect(error?.code, path).to.equal(isWritten ? undefined : 'SPILLWAY_WRITE_FAILED');

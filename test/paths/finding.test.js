@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { buildSync } from 'esbuild';
-import { readFiles, readJson, readLines, sort, writeLines } from 'spillway';
+import { fromModule, map, readFiles, readJson, readLines, sort, writeLines } from 'spillway';
 import { useFolder } from '../reading/harness.js';
 
 (process.platform === 'win32' ? describe.skip : describe)('paths', () => {
@@ -171,6 +171,13 @@ import { useFolder } from '../reading/harness.js';
       const lines = Array.from({ length: 3000 }, (_, at) => String(at).padEnd(1000));
       await pipeline(lines, sort({ tmpDir: 'cur/../spill', memory: '1MB', workers: 0 }), writeLines('sorted'));
       expect([fs.existsSync('rel/spill'), fs.existsSync('spill')]).to.eql([true, false]);
+    });
+
+    it('lead to the module there', async () => {
+      folder.write('fn.mjs', "export default () => 'wrong';");
+      folder.write('rel/fn.mjs', "export default () => 'right';");
+      const stage = map(fromModule('cur/../fn.mjs'), { workers: 0 });
+      expect(await stage.end(1).toArray()).to.eql(['right']);
     });
   });
 });
