@@ -17,7 +17,7 @@ const CALLS_AT_ONCE = 64;
 
 export async function lookUp(path: string): Promise<Entry | undefined> {
   const stats = await ifThere<fs.Stats>(path, fs.stat);
-  if (stats || (await ifThere(path, fs.lstat))) return { path, stats };
+  if (stats || (await ifThere<fs.Stats>(path, fs.lstat))) return { path, stats };
   await checkSpelling(path);
   return undefined;
 }
@@ -60,6 +60,6 @@ function ifThere<Result>(path: string, call: Call<Result>): Promise<Result | und
 async function checkSpelling(path: string): Promise<void> {
   const end = path.indexOf('/', path.lastIndexOf('\ufffd'));
   const spelled = end < 0 ? path : path.slice(0, end);
-  if (!spelled.includes('\ufffd') || (await ifThere(spelled, fs.lstat))) return;
+  if (!spelled.includes('\ufffd') || (await ifThere<fs.Stats>(spelled, fs.lstat))) return;
   throw readFailed(spelled, new Error('its name is not UTF-8. Rename it'));
 }
