@@ -42,7 +42,7 @@ export class Conversions {
   learnFrom(tables: Table[]): void {
     const { columns } = this.context;
     const learned = tables.map(({ dialect, fields, sample }) => {
-      const own = columns.map((column) => ({ ...column, cell: fields.indexOf(column.field) }));
+      const own = columns.map((column) => ({ ...column, cell: column.type === 'string' ? -1 : fields.indexOf(column.field) }));
       const conventions = this.conventionsOf(dialect, own);
       conventions.observe(sample);
       // The reader will see whether a longer file has evidence of its own.
@@ -59,10 +59,9 @@ export class Conversions {
   /** Goes on learning from all the rows of a file, as the reader meets them. */
   readonly watchRows = (dialect: Dialect): RowWatcher => {
     const { columns } = this.context;
-    const own = columns.map((column) => {
-      const cell = dialect.columns.find(({ field }) => field === column.field)?.cell ?? -1;
-      return { ...column, cell: this.unsettled.has(column) ? -1 : cell };
-    });
+    const own = columns
+      .filter((column) => column.type !== 'string' && !this.unsettled.has(column))
+      .map((column) => ({ ...column, cell: dialect.columns.find(({ field }) => field === column.field)?.cell ?? -1 }));
     return this.conventionsOf(dialect, own, (settled) => {
       for (const [at, column] of columns.entries()) {
         if (column.field !== settled.field || column.type !== settled.type) continue;

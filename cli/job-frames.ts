@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { callsOf } from '../lib/plan/calls.js';
 import { linksOf } from './stages.js';
 
-const WORKER_FRAME = /\bspillway:(.*?):(\d+):\d+/g;
+const WORKER_FRAME = /\bspillway:(.{0,200}?):(\d+):\d+/g;
 
 /**
  * A worker compiles a function from its text, so its frames count lines from the function's start. Where just one

@@ -13,7 +13,7 @@ export type Size = number | string;
 
 export function parseSize(size: unknown): number {
   if (typeof size === 'number') return Math.floor(size);
-  const match = typeof size === 'string' && /^\s*(\d+(?:\.\d+)?)\s*(?:([kmgt])(?:i?b)?|b)?\s*$/i.exec(size);
+  const match = typeof size === 'string' && /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(?:i?b)?|b)?$/i.exec(size.trim());
   if (!match) return NaN;
   return Math.floor(Number(match[1]) * 1024 ** (match[2] ? 'kmgt'.indexOf(match[2].toLowerCase()) + 1 : 0));
 }

@@ -47,7 +47,7 @@ export function readHead(input: HeadInput): Head | undefined {
   const sepLine = SEP_LINE.exec(start);
   // The sep= line is blanked rather than cut off, so that positions and line numbers hold.
   const bytes = sepLine
-    ? Buffer.from(input.bytes).fill(' ', 0, Buffer.byteLength(sepLine[0].replace(/[\r\n]+$/, '')))
+    ? Buffer.from(input.bytes).fill(' ', 0, Buffer.byteLength(sepLine[0].replace(/\r?\n?$/, '')))
     : input.bytes;
   const named = settings.delimiter ?? sepLine?.[2];
   const usual = isTsvPath(input.file) ? [...new Set(['\t', ...USUAL_DELIMITERS])] : USUAL_DELIMITERS;

@@ -83,7 +83,7 @@ export class ItemParser implements PieceParser {
     } catch (cause) {
       // JSON.parse gives a position for only some faults, and counts it from the item's start.
       const problem = messageOf(cause)
-        .replace(/(?: in JSON)? at position \d+.*$/, '')
+        .replace(/(?: in JSON)? at position \d.*/, '')
         .replace(/\s+/g, ' ');
       throw errorAt(line + lineOfFault(text), 'SPILLWAY_BAD_INPUT', `The document is not valid JSON: ${problem}`);
     }
