@@ -2,7 +2,7 @@
 import type { AnyNode, ArrowFunctionExpression, FunctionExpression, MemberExpression, Options } from 'acorn';
 import type { Program } from 'estree';
 import type { Parsers } from './parsers.js';
-import { childrenOf, hasUseStrict } from './syntax-tree.js';
+import { childrenOf, hasUseStrict, nameOfKey } from './syntax-tree.js';
 
 type FunctionNode = FunctionExpression | ArrowFunctionExpression;
 
@@ -19,6 +19,8 @@ export interface OutsideName {
 export interface Outline {
   /** An expression whose value is the function. */
   expression: string;
+  /** Its syntax tree, and the text to which the tree's positions refer. */
+  tree: { root: FunctionNode; text: string };
   /** Its free variables, and the name in its own header if it uses that. */
   names: Map<string, OutsideName>;
   ownName?: string;
@@ -65,9 +67,16 @@ export function outlineOf(text: string, { acorn, eslintScope }: Parsers): Outlin
     // A method's key is left behind, since it may be computed from outside names.
     const head = `${root.async ? 'async ' : ''}${root.generator ? '*' : ''}`;
     const expression = isMethod ? `({ ${head}method${wrapped.slice(root.start, root.end)} }).method` : `(${text})`;
-    return new Survey(root, expression, eslintScope).outline;
+    return new Survey({ root, text: wrapped }, expression, eslintScope).outline;
   }
   return undefined;
+}
+
+/** Without its name, the function's references to itself show up as free variables. */
+export function scopesOf(root: FunctionNode, eslintScope: Parsers['eslintScope']) {
+  const body = [{ type: 'ExpressionStatement', expression: { ...root, id: null } }];
+  const program = { type: 'Program', body, range: root.range } as unknown as Program;
+  return eslintScope.analyze(program, { ecmaVersion: 2022, ignoreEval: true, fallback: 'iteration' });
 }
 
 function findFunction(node: AnyNode, start: number, end: number): FunctionNode | undefined {
@@ -79,21 +88,19 @@ function findFunction(node: AnyNode, start: number, end: number): FunctionNode |
 }
 
 function memberName({ computed, property }: MemberExpression): string {
-  if (property.type === 'Literal') return String(property.value);
-  return !computed && property.type === 'Identifier' ? property.name : '';
+  return nameOfKey(property, computed);
 }
 
 class Survey {
   readonly outline: Outline;
+  private readonly root: FunctionNode;
   private readonly parents = new Map<AnyNode, AnyNode>();
 
-  constructor(
-    private readonly root: FunctionNode,
-    expression: string,
-    eslintScope: Parsers['eslintScope'],
-  ) {
+  constructor(tree: Outline['tree'], expression: string, eslintScope: Parsers['eslintScope']) {
+    const root = (this.root = tree.root);
     this.outline = {
       expression,
+      tree,
       names: new Map(),
       ownName: root.id?.name,
       properties: new Set(),
@@ -104,10 +111,7 @@ class Survey {
     this.visit(root, root);
     if (root.body.type === 'BlockStatement' && hasUseStrict(root.body.body)) this.outline.mode = 'strict';
 
-    // Without its name, the function's references to itself show up as free variables.
-    const body = [{ type: 'ExpressionStatement', expression: { ...root, id: null } }];
-    const program = { type: 'Program', body, range: root.range } as unknown as Program;
-    const scopes = eslintScope.analyze(program, { ecmaVersion: 2022, ignoreEval: true, fallback: 'iteration' });
+    const scopes = scopesOf(root, eslintScope);
     for (const { identifier } of scopes.globalScope!.through) this.noteOutsideName(identifier as AnyNode);
   }
 

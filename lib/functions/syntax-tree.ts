@@ -12,3 +12,9 @@ function isNode(value: unknown): value is AnyNode {
 export function hasUseStrict(statements: readonly AnyNode[]): boolean {
   return statements.some((node) => node.type === 'ExpressionStatement' && node.directive === 'use strict');
 }
+
+/** The name of a property, or '' if it is computed. */
+export function nameOfKey(key: AnyNode, computed: boolean): string {
+  if (key.type === 'Literal') return String(key.value);
+  return !computed && key.type === 'Identifier' ? key.name : '';
+}

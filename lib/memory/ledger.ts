@@ -1,4 +1,5 @@
 // Counts the bytes that jobs hold. The counters are shared memory, so every thread reserves without a message.
+import { freeAddressSpace, memoryLimit } from './system-limits.js';
 
 /** A limit and what is reserved against it. Plain data: it can be posted to a worker. */
 export interface Budget {
@@ -29,9 +30,12 @@ const openAccounts = new Set<Account>();
 /** Without a limit, the budget that the whole process shares. */
 function budgetFor(limit: number | undefined): Budget {
   if (limit !== undefined) return { limit, counters: counters() };
-  // A container must also hold Node itself, the workers' heaps and the application.
-  const container = process.constrainedMemory() || Infinity;
-  return (processBudget ??= { limit: Math.min(DEFAULT_LIMIT, Math.floor(container / 4)), counters: counters() });
+  // A container must also hold Node itself, the workers' heaps and the application. Of address space, a
+  // buffer needs twice its size while it grows.
+  return (processBudget ??= {
+    limit: Math.floor(Math.min(DEFAULT_LIMIT, memoryLimit() / 4, freeAddressSpace() / 8)),
+    counters: counters(),
+  });
 }
 
 /** What a stage that sets this `memory`, or none, may use. */

@@ -1,6 +1,8 @@
 // Runs a segment's tasks. It knows nothing of threads: the calling thread, a worker and a cluster's task all host it.
 import { PairMapper } from '../builder/pair-mapper.js';
 import { free } from '../codec/bytes.js';
+import { CLOSEST, type Fidelity } from '../codec/fidelity.js';
+import { readValues } from '../codec/value.js';
 import { Account } from '../memory/ledger.js';
 import { isShuffle, type TransformOperation } from '../plan/steps.js';
 import { KernelMerge } from '../shuffle/kernel-merge.js';
@@ -12,7 +14,7 @@ import { createCollector } from './collectors.js';
 import { EmittingMapper, numberer } from './emitter-style.js';
 import { FieldWatch } from './field-watch.js';
 import { bindCodec, functionOf } from './functions.js';
-import { pushParsed, pushRecords, SourceGate, unpack } from './inputs.js';
+import { pushParsed, pushRecords, SourceGate } from './inputs.js';
 import type { Merger } from './merger.js';
 import { converting, createMerger } from './mergers.js';
 import { createPartitioner, router } from './partitioner.js';
@@ -27,6 +29,14 @@ type Link = (tally: Tally, next: Consumer) => Consumer;
 
 const TRANSFORMS = { map: MapTransform, flatMap: FlatMapTransform, filter: FilterTransform, drain: DrainTransform };
 
+/** For a runner whose records come from another thread, and go to one. */
+export interface Crossing {
+  /** How closely the output must match. */
+  fidelity: Fidelity;
+  /** The objects of the contexts, to which input may refer. */
+  known?: readonly object[];
+}
+
 export class SegmentRunner {
   private readonly watches: FieldWatch[];
   private readonly links: (Link | undefined)[] = [];
@@ -37,6 +47,7 @@ export class SegmentRunner {
   constructor(
     private readonly spec: SegmentSpec,
     private readonly packs: boolean,
+    private readonly crossing: Crossing = { fidelity: CLOSEST },
   ) {
     this.watches = spec.units.map(({ takesCsvRows }) => new FieldWatch(takesCsvRows));
     spec.units.forEach((_, at) => this.prepare(at));
@@ -94,10 +105,10 @@ export class SegmentRunner {
   }
 
   private lastConsumer(tally: Tally): Consumer {
-    const { spec, collector } = this;
+    const { spec, collector, crossing } = this;
     const { operation } = spec.units[spec.units.length - 1];
     if (operation.kind === 'format') return new TextTarget(operation.format, spec, tally);
-    if (!collector) return this.packs ? new PackedTarget(spec, tally) : new LiveTarget(spec, tally);
+    if (!collector) return this.packs ? new PackedTarget(spec, tally, crossing.fidelity) : new LiveTarget(spec, tally);
     try {
       collector.begin(tally);
     } catch (error) {
@@ -112,7 +123,8 @@ export class SegmentRunner {
     if (input.kind === 'merge') {
       await this.merge(input, tally, next);
     } else if (input.kind === 'records' || input.kind === 'packed') {
-      const records = input.kind === 'packed' ? unpack(input) : input.records;
+      const records =
+        input.kind === 'packed' ? readValues(input.bytes, input.count, this.crossing.known) : input.records;
       await pushRecords(records, input.lines, tally.work, role === 'source' ? new SourceGate(tally, next) : next);
     } else if (input.kind === 'lane') {
       await input.pushInto(next);

@@ -1,5 +1,6 @@
 import { clearImmediate, setImmediate } from 'node:timers';
 import { allocate, ByteWriter } from '../codec/bytes.js';
+import type { Fidelity } from '../codec/fidelity.js';
 import { writeValue } from '../codec/value.js';
 import { BATCH_BYTES, Gauge } from '../memory/gauge.js';
 import type { LaneEnds } from './lane.js';
@@ -105,11 +106,19 @@ export class PackedTarget extends RecordTarget {
   private readonly out = new ByteWriter(4096);
   private count = 0;
 
+  constructor(
+    spec: SegmentSpec,
+    tally: Tally,
+    private readonly fidelity: Fidelity,
+  ) {
+    super(spec, tally);
+  }
+
   push(record: unknown): Wait {
     const { out } = this;
     const start = out.length;
     try {
-      writeValue(out, record);
+      writeValue(out, record, this.fidelity);
     } catch (error) {
       out.length = start;
       throw new Halt(this.tally.fault(error), true);

@@ -1,7 +1,10 @@
 // Decides, for each unit, between the calling thread, a number of workers, and "workers once they pay".
+import { isObject, objectsIn } from '../functions/context-data.js';
+import { isModuleRef } from '../functions/module-ref.js';
 import { examine } from '../functions/portability.js';
 import type { Shipped } from '../functions/types.js';
 import { callsOf, mapCalls } from './calls.js';
+import { findContextChange } from './context-use.js';
 import type { Operation, Step } from './steps.js';
 import type { Unit } from './units.js';
 
@@ -26,7 +29,22 @@ export function ship(unit: Unit): Operation<Shipped> | string {
     obstacle ??= `${unit.step.name}'s function ${verdict.reason}`;
     return undefined;
   });
-  return obstacle ?? (shipped as Operation<Shipped>);
+  return obstacle ?? changeOfContext(unit) ?? (shipped as Operation<Shipped>);
+}
+
+/** The context of a unit whose results must be those of the calling thread. With a number of workers, each has its own. */
+export function guardedContextOf(unit: Unit): object | undefined {
+  const { context } = unit.settings;
+  return isObject(context) && hasCalls(unit) && !insistsOnWorkers(unit) ? context : undefined;
+}
+
+/** As far as it shows before modules are loaded. */
+function changeOfContext(unit: Unit): string | undefined {
+  const { step, operation, settings } = unit;
+  const context = guardedContextOf(unit);
+  if (!context || settings.preload !== undefined || callsOf(operation).some(({ call }) => isModuleRef(call)))
+    return undefined;
+  return findContextChange([{ name: step.name, operation, context }]);
 }
 
 export function hasCalls(unit: Unit): boolean {
@@ -46,12 +64,29 @@ export function place(units: Unit[], steps: Step[]): Placement[] {
     return typeof shipped === 'string' ? { workers: 0, why: shipped } : wish;
   });
 
+  if (severalFunctions) keepWithWriters(units, placements);
+
   // Parsing, collecting and formatting cost less than moving the records, so they go where the records are.
   return placements.map((placement, at) => {
     if (units[at].role === 'transform' || hasCalls(units[at]) || insistsOnWorkers(units[at])) return placement;
     const neighbour = placements.at(at === 0 ? 1 : at - 1);
     const handsOverAnyway = at === 0 && units[1] && isPinned(units[1]) && placement.workers !== 'auto';
     return neighbour?.workers === 0 && !handsOverAnyway ? neighbour : placement;
+  });
+}
+
+/** A function must see each change that another makes to its context, record by record. So they stay in one segment. */
+function keepWithWriters(units: Unit[], placements: Placement[]): void {
+  const contexts = units.map((unit) => (isPinned(unit) ? undefined : guardedContextOf(unit)));
+  if (contexts.filter(Boolean).length < 2) return;
+  units.forEach((unit, writer) => {
+    const why = contexts[writer] && placements[writer].workers === 0 && changeOfContext(unit);
+    if (!why || why !== placements[writer].why) return;
+    const written = objectsIn([contexts[writer]]);
+    const shares = contexts.map((context) => [...objectsIn([context])].some((object) => written.has(object)));
+    for (let at = shares.indexOf(true); at <= shares.lastIndexOf(true); at++) {
+      if (!insistsOnWorkers(units[at])) placements[at] = { workers: 0, why };
+    }
   });
 }
 

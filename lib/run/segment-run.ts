@@ -1,5 +1,6 @@
 // Runs one segment from the calling thread: gets its input, and turns its tasks' events into output, counts and errors.
-import { SpillwayError } from '../errors.js';
+import { Inexact } from '../codec/fidelity.js';
+import { messageOf, SpillwayError } from '../errors.js';
 import { createFramer } from '../formats/formatter.js';
 import { formatSize } from '../options.js';
 import { unknownFieldError } from '../operators/field-watch.js';
@@ -50,7 +51,7 @@ export class SegmentRun {
     this.last = units[units.length - 1];
     this.positions = new Positions(units);
     this.sizing = new Sizing(segment, scope, feedsAnother);
-    this.stations = new Stations(segment, this.sizing, scope.crew);
+    this.stations = new Stations(segment, this.sizing, scope.crew, () => this.warnOfStaleContext());
 
     const { operation } = this.last;
     const needsLayout = operation.kind === 'format' && createFramer(operation.format).needsLayout;
@@ -181,18 +182,27 @@ export class SegmentRun {
     this.dispatcher.land(flight);
   }
 
-  /** A record cannot pass between threads. Unless its stage asked for workers, the calling thread does the work. */
+  /** A record cannot pass between threads. The calling thread does the work, unless workers were asked for and it is no data. */
   private cannotCross(unit: Unit, flight: Flight, fault: Fault): void {
     const { operation } = unit;
     const hasCodec = isShuffle(operation) ? !!operation.codec : false;
+    const { error } = fault;
     // A collector refuses such a record itself, under `onError`.
-    if (insistsOnWorkers(unit) && !hasCodec && unit.role !== 'collect') {
-      const { error } = fault;
+    if (insistsOnWorkers(unit) && !hasCodec && unit.role !== 'collect' && !(error instanceof Inexact)) {
       if (error instanceof SpillwayError && !isShuffle(operation))
         error.message += '. To pass it between functions as it is, set workers: 0';
       throw placeError(error, this.positions.ofFault(flight, fault));
     }
-    this.stations.stayLocal('its records hold something that cannot pass between threads');
+    const what = error instanceof SpillwayError ? '' : ` (${messageOf(error)})`;
+    this.stations.stayLocal(`its records hold something that cannot pass between threads${what}`);
+  }
+
+  private warnOfStaleContext(): void {
+    const { step } = this.segment.units.find(({ settings }) => settings.context !== undefined)!;
+    this.scope.monitor.warn(step, {
+      code: 'SPILLWAY_CONTEXT_CHANGED',
+      message: 'The context changed during the job, and workers may have gone on with its old content. Set workers: 0',
+    });
   }
 
   private async report(flight: Flight, fault: Fault): Promise<void> {

@@ -1,7 +1,7 @@
-import { availableParallelism } from 'node:os';
 import { BATCH_RECORDS } from '../memory/gauge.js';
 import type { Account } from '../memory/ledger.js';
 import { concurrencyOf, type Segment } from '../plan/plan.js';
+import { autoWorkers } from '../workers/capacity.js';
 import type { Limits } from './assignments.js';
 import type { Scope } from './scope.js';
 import type { SpecBase } from './station.js';
@@ -60,6 +60,5 @@ export class Sizing {
 
 function threadsFor({ placement }: Segment, memory: number): number {
   if (placement.workers !== 'auto') return placement.workers;
-  const cores = availableParallelism();
-  return cores === 1 ? 0 : Math.min(cores, Math.max(2, Math.floor(memory / LEAST_BYTES_PER_WORKER)));
+  return Math.min(autoWorkers(memory), Math.max(2, Math.floor(memory / LEAST_BYTES_PER_WORKER)));
 }

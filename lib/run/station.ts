@@ -1,17 +1,13 @@
 // A station is one segment on one thread.
 import { ByteWriter } from '../codec/bytes.js';
-import type { Fidelity } from '../codec/fidelity.js';
 import { writeValue } from '../codec/value.js';
 import { loadLocal } from '../functions/local.js';
-import type { Shipped } from '../functions/types.js';
 import { Port } from '../operators/port.js';
 import { SegmentRunner } from '../operators/segment-runner.js';
 import type { LiveRecords, PackedRecords, SegmentSpec, Summary, Task, TaskEvent, UnitSpec } from '../operators/task.js';
 import { loadCalls } from '../plan/calls.js';
 import type { Operation } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
-import type { Crew } from '../workers/crew.js';
-import type { Thread } from '../workers/thread.js';
 
 export type Receiver = (event: TaskEvent) => void;
 export type Acknowledge = (weight: number) => void;
@@ -19,8 +15,8 @@ export type Acknowledge = (weight: number) => void;
 export interface Station {
   /** Tasks started and not ended. */
   load: number;
-  /** How closely the records that it is sent must match their originals. */
-  readonly fidelity?: Fidelity;
+  /** Set if records must become bytes to get there. `at` is the record's place in its batch. */
+  encode?(out: ByteWriter, record: unknown, at: number): void;
   start(task: Task, receive: Receiver): Acknowledge;
   finish(): Promise<Summary> | Summary;
   close(): void;
@@ -28,7 +24,11 @@ export interface Station {
 
 export type SpecBase = Omit<SegmentSpec, 'units'>;
 
-function unitSpec<F>({ role, settings, takesCsvRows }: Unit, operation: Operation<F>, context: unknown): UnitSpec<F> {
+export function unitSpec<F>(
+  { role, settings, takesCsvRows }: Unit,
+  operation: Operation<F>,
+  context: unknown,
+): UnitSpec<F> {
   return {
     role,
     operation,
@@ -87,49 +87,6 @@ export class LocalStation implements Station {
   }
 }
 
-let stationsOpened = 0;
-
-export class WorkerStation implements Station {
-  load = 0;
-  private readonly id = stationsOpened++;
-
-  private constructor(
-    private readonly thread: Thread,
-    private readonly crew: Crew,
-  ) {}
-
-  /** `shipped` has each unit's operation. Throws if a context cannot be sent, and rejects if a function cannot be loaded. */
-  static openAll(
-    crew: Crew,
-    threads: Thread[],
-    segment: { units: Unit[]; shipped: Operation<Shipped>[]; contexts: unknown[]; base: SpecBase; concurrent: boolean },
-  ): Promise<WorkerStation[]> {
-    const { shipped, contexts, base, concurrent } = segment;
-    const units = segment.units.map((unit, at) =>
-      unitSpec(unit, shipped[at], contexts[at] === undefined ? undefined : crew.share(contexts[at], threads)),
-    );
-    const preloads = segment.units.map(({ settings }) => settings.preload);
-    const opening = threads.map(async (thread) => {
-      const station = new WorkerStation(thread, crew);
-      await thread.ask({ type: 'open', station: station.id, spec: { ...base, units }, preloads, concurrent });
-      return station;
-    });
-    return Promise.all(opening);
-  }
-
-  start(task: Task, receive: Receiver): Acknowledge {
-    return this.thread.start(this.id, task, receive);
-  }
-
-  async finish(): Promise<Summary> {
-    return (await this.crew.awaiting(this.thread.ask({ type: 'finish', station: this.id })))!;
-  }
-
-  close(): void {
-    if (!this.crew.dismissed) this.thread.tell({ type: 'close', station: this.id });
-  }
-}
-
 /** Live records as bytes for a worker; or the first that cannot go, and why. */
 export function pack(
   { records, lines, weight }: LiveRecords,
@@ -138,7 +95,10 @@ export function pack(
   const out = new ByteWriter(Math.max(256, Math.min(weight, 1024 * 1024)));
   let at = 0;
   try {
-    for (; at < records.length; at++) writeValue(out, records[at], station?.fidelity);
+    for (; at < records.length; at++) {
+      if (station?.encode) station.encode(out, records[at], at);
+      else writeValue(out, records[at]);
+    }
   } catch (error) {
     return { kind: 'refused', at, error };
   }

@@ -1,17 +1,18 @@
 // Where one segment runs. Under 'auto' it starts on the calling thread, and moves to workers once that pays.
+import { Inexact } from '../codec/fidelity.js';
 import { messageOf, SpillwayError } from '../errors.js';
 import { loadParsers } from '../functions/parsers.js';
-import type { Shipped } from '../functions/types.js';
 import { giveWay } from '../operators/port.js';
 import type { Summary, UnitSpec } from '../operators/task.js';
 import { onCallingThread, onWorkers } from '../plan/explain.js';
-import { hasCalls, insistsOnWorkers, ship } from '../plan/placement.js';
+import { hasCalls, insistsOnWorkers } from '../plan/placement.js';
 import type { Segment } from '../plan/plan.js';
-import type { Operation } from '../plan/steps.js';
+import { NO_ROOM, whyNoWorkers } from '../workers/capacity.js';
 import type { Crew } from '../workers/crew.js';
-import { workerScript } from '../workers/pool.js';
+import { leasedThreads, workerScript } from '../workers/pool.js';
+import { Posting } from './posting.js';
 import type { Sizing } from './sizing.js';
-import { loadUnits, LocalStation, type Station, WorkerStation } from './station.js';
+import { loadUnits, LocalStation, type Station } from './station.js';
 
 /** A second task waits at each worker, so that it never idles while the calling thread is busy. */
 const WORKER_QUEUE = 2;
@@ -26,6 +27,7 @@ export class Stations {
   private localStation: LocalStation | undefined;
   private readonly everLocal: LocalStation[] = [];
   private readonly summaries: Summary[] = [];
+  private posting: Posting | undefined;
   private moving = false;
   private staysLocal: boolean;
   private closed = false;
@@ -34,9 +36,12 @@ export class Stations {
     private readonly segment: Segment,
     private readonly sizing: Sizing,
     private readonly crew: Crew,
+    /** Called if tasks may have gone to workers after a context had changed. */
+    private readonly onStaleContext: () => void,
   ) {
     this.concurrency = sizing.concurrency;
     this.staysLocal = sizing.threads === 0;
+    if (this.staysLocal && segment.placement.workers === 'auto') this.note = onCallingThread(whyNoWorkers());
   }
 
   get usesWorkers(): boolean {
@@ -86,7 +91,12 @@ export class Stations {
       this.localStation = undefined;
     }
     const idlest = this.workers.reduce((best, station) => (station.load < best.load ? station : best));
-    return idlest.load < (this.concurrency > 1 ? this.concurrency : WORKER_QUEUE) ? idlest : undefined;
+    if (idlest.load >= (this.concurrency > 1 ? this.concurrency : WORKER_QUEUE)) return undefined;
+    const change = this.loaded ? this.posting!.findChange() : undefined;
+    if (change === undefined) return idlest;
+    if (this.posting!.mayBeStale) this.onStaleContext();
+    this.stayLocal(change);
+    return this.choose();
   }
 
   /** Does nothing if the segment cannot move, or has. If the pool is taken, a later call tries again. */
@@ -103,7 +113,7 @@ export class Stations {
       // Workers take a while to start, so they do that while the functions are examined.
       const threads = this.crew.hire(script, this.sizing.threads, placement.workers !== 'auto');
       if (threads.length === 0) {
-        this.note = onCallingThread("other jobs hold the process's workers");
+        this.note = onCallingThread(leasedThreads() > 0 ? "other jobs hold the process's workers" : NO_ROOM);
         return;
       }
       this.moving = true;
@@ -111,22 +121,18 @@ export class Stations {
       await giveWay();
       if (units.some(hasCalls) && loadParsers()) await giveWay();
       if (this.staysLocal || this.crew.dismissed) return;
-      const shipped = units.map(ship);
-      const obstacle = shipped.find((operation) => typeof operation === 'string');
+      const posting = new Posting(this.segment, this.crew, threads);
+      const obstacle = await posting.open(this.sizing.specFor(threads.length), this.concurrency > 1);
       if (obstacle !== undefined) return this.stayLocal(obstacle);
-
-      const workers = await WorkerStation.openAll(this.crew, threads, {
-        units,
-        shipped: shipped as Operation<Shipped>[],
-        contexts: units.map((unit) => (hasCalls(unit) ? unit.settings.context : undefined)),
-        base: this.sizing.specFor(threads.length),
-        concurrent: this.concurrency > 1,
-      });
+      if (posting.canComeBack) await this.loadLocally();
       // The calling thread may have done all the work meanwhile.
       if (this.staysLocal) return;
-      this.workers = workers;
+      this.posting = posting;
+      this.workers = posting.stations;
       this.note = onWorkers(threads.length, why);
     } catch (error) {
+      if (error instanceof Inexact)
+        return this.stayLocal(`its context holds ${error.message}, which no copy can match`);
       if (insists) throw explainContext(error);
       this.stayLocal(`a worker cannot take it: ${messageOf(explainContext(error))}`);
     }
@@ -143,6 +149,7 @@ export class Stations {
 
   /** What each thread has to say, each thread's runs in their order. */
   async finish(): Promise<Summary[]> {
+    if (this.usesWorkers && this.posting!.missedChange()) this.onStaleContext();
     this.staysLocal = true;
     if (this.segment.placement.workers === 'auto')
       this.note ??= onCallingThread('there was too little work to pay for workers');

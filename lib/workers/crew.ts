@@ -1,7 +1,20 @@
+import type { Fidelity } from '../codec/fidelity.js';
 import type { SpillwayError } from '../errors.js';
-import { packValue } from './messages.js';
+import { ContextWatch } from '../functions/context-watch.js';
+import { packContexts } from './contexts.js';
 import { giveBack, lease } from './pool.js';
 import type { Thread } from './thread.js';
+
+/** Contexts of which some threads have a copy. */
+export interface Share {
+  number: number;
+  contexts: unknown[];
+  fidelity: Fidelity;
+  threads: Thread[];
+  /** As `packContexts` lists them. */
+  objects: object[];
+  watch: ContextWatch | undefined;
+}
 
 /** The threads that one job has leased. Its segments share them. */
 export class Crew {
@@ -10,7 +23,7 @@ export class Crew {
   lostThread = false;
   crash: SpillwayError | undefined;
   private readonly threads: Thread[] = [];
-  private readonly contexts = new Map<unknown, { number: number; sentTo: Set<Thread> }>();
+  private readonly shares: Share[] = [];
   private waiters = 0;
 
   constructor(private readonly onDeath: (error: SpillwayError) => void) {}
@@ -31,17 +44,27 @@ export class Crew {
     return this.threads.slice(0, count);
   }
 
-  /** Sends a context to those of `threads` that lack it, and returns the number by which they know it. */
-  share(context: unknown, threads: Thread[]): number {
-    const known = this.contexts.get(context) ?? { number: this.contexts.size, sentTo: new Set<Thread>() };
-    const lacking = threads.filter((thread) => !known.sentTo.has(thread));
-    const bytes = lacking.length > 0 ? packValue(context) : undefined;
-    for (const thread of lacking) {
-      thread.tell({ type: 'context', number: known.number, bytes: bytes! }, thread === lacking.at(-1) ? [bytes!] : []);
-      known.sentTo.add(thread);
+  /** Sends contexts, unless an earlier segment has sent the same. The `watched` ones must also be as they were then. */
+  share(contexts: unknown[], watched: unknown[], fidelity: Fidelity, threads: Thread[]): Share {
+    const earlier = this.shares.findLast(
+      (share) =>
+        share.fidelity >= fidelity &&
+        share.contexts.length === contexts.length &&
+        contexts.every((context, at) => Object.is(context, share.contexts[at])) &&
+        threads.every((thread) => share.threads.includes(thread)) &&
+        (watched.length === 0 || share.watch?.hasChanged() === false),
+    );
+    if (earlier) return earlier;
+    const { objects, ...packed } = packContexts(contexts, fidelity);
+    const number = this.shares.length;
+    for (const thread of threads) {
+      thread.tell(
+        { type: 'contexts', number, count: contexts.length, ...packed },
+        thread === threads.at(-1) ? [packed.bytes] : [],
+      );
     }
-    this.contexts.set(context, known);
-    return known.number;
+    const watch = watched.length > 0 ? new ContextWatch(watched) : undefined;
+    return (this.shares[number] = { number, contexts, fidelity, threads, objects, watch });
   }
 
   /** Workers keep the process alive only while something waits for them, so an abandoned stream lets it exit. */
@@ -65,6 +88,7 @@ export class Crew {
         await Promise.all(threads.map((thread) => thread.windDown('reset', signal)));
       })(),
     );
+    this.shares.length = 0;
     this.lostThread = threads.some((thread) => !thread.alive);
     for (const thread of threads.splice(0)) {
       this.crash ??= thread.crash;

@@ -1,30 +1,46 @@
 // What the calling thread and a worker say to each other. A station is one segment on one thread.
 import { ByteReader, ByteWriter } from '../codec/bytes.js';
 import { readValue, writeValue } from '../codec/value.js';
-import type { Shipped } from '../functions/types.js';
-import { bytesOf } from '../operators/segment-runner.js';
+import type { Patch, Shipped } from '../functions/types.js';
+import { bytesOf, type Crossing } from '../operators/segment-runner.js';
 import type { Fault, SegmentSpec, Summary, Task, TaskEvent } from '../operators/task.js';
 import { preview } from '../preview.js';
+import type { PackedContexts } from './contexts.js';
 import { type PackedError, packError, unpackError } from './error-transfer.js';
 
+export interface Opening {
+  /** Each unit's `context` is a place among the segment's contexts, or undefined. */
+  spec: SegmentSpec<Shipped>;
+  /** The number under which those were sent. */
+  contexts: number | undefined;
+  preloads: (string | undefined)[];
+  concurrent: boolean;
+  fidelity: Crossing['fidelity'];
+  /** The worker declines unless its own built-ins and globals match these. */
+  realm: Patch[];
+}
+
+/** What a worker has to say beyond "done". */
+export type Answer = Summary | { declined: string } | { spoiled: boolean } | undefined;
+
 export type Request =
-  /** In `spec`, each unit's `context` is the number of one that was sent before, or undefined. */
-  | { type: 'open'; station: number; spec: SegmentSpec<Shipped>; preloads: (string | undefined)[]; concurrent: boolean }
+  /** The units are numbered from `firstUnit` on, for the worker to show which of them is running. */
+  | (Opening & { type: 'open'; station: number; firstUnit: number })
   | { type: 'finish'; station: number }
   /** The answer means that no task runs any more. */
   | { type: 'cancel' }
-  /** Cancels all tasks and closes all stations. The answer means that the worker is fit for another job. */
+  /** Cancels all tasks and closes all stations. The answer says whether the worker is fit for another job. */
   | { type: 'reset' };
 
 export type ToWorker =
   | (Request & { id: number })
-  | { type: 'context'; number: number; bytes: Uint8Array }
+  | (PackedContexts & { type: 'contexts'; number: number; count: number })
   | { type: 'task'; id: number; station: number; task: Task }
   | { type: 'credit'; id: number; weight: number }
   | { type: 'close'; station: number };
 
 export type FromWorker =
-  | { type: 'answer'; id: number; summary?: Summary }
+  | { type: 'answer'; id: number; answer: Answer }
   | { type: 'refusal'; id: number; error: PackedError }
   | { type: 'event'; id: number; event: TaskEvent };
 

@@ -1,7 +1,7 @@
 // The process's workers. A job leases whole threads and never waits for one: two jobs in one pipeline would deadlock.
 import fs from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { clearTimeout, setTimeout } from 'node:timers';
+import { coreCount, hasRoomForWorker } from './capacity.js';
 import { Thread } from './thread.js';
 
 /** An idle worker gives its memory back after this long. */
@@ -22,24 +22,26 @@ export function workerScript(): URL | undefined {
 
 /**
  * A thread, unless the process has enough at work already: one a core, or for a stage that asks for `insistsOn`
- * workers, twice that or its own number.
+ * workers, twice that or its own number. Nor does one start that the process has no room for.
  */
 export function lease(script: URL, insistsOn: number): Thread | undefined {
-  const cores = availableParallelism();
+  const cores = coreCount();
   if (leased >= (insistsOn > 0 ? Math.max(insistsOn, cores * 2) : cores)) return undefined;
   let thread: Thread | undefined;
-  while (!thread?.alive) {
-    const waiting = idle.pop();
-    clearTimeout(waiting?.timer);
-    thread = waiting?.thread ?? new Thread(script);
+  for (let waiting; !thread && (waiting = idle.pop());) {
+    clearTimeout(waiting.timer);
+    if (waiting.thread.isFresh) thread = waiting.thread;
+    else void waiting.thread.stop();
   }
+  if (!thread && !hasRoomForWorker(leased, insistsOn > 0)) return undefined;
+  thread ??= new Thread(script);
   leased++;
   return thread;
 }
 
 export function giveBack(thread: Thread): void {
   leased--;
-  if (!thread.alive) return;
+  if (!thread.isFresh) return void thread.stop();
   const retire = () => {
     idle.splice(idle.indexOf(waiting), 1);
     void thread.stop();

@@ -1,35 +1,43 @@
 // The entry point of a worker thread. It serves one job at a time.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { allocate, free } from '../codec/bytes.js';
 import { loadShipped } from '../functions/load.js';
+import { firstMismatch, watchRealm } from '../functions/realm.js';
 import { Port } from '../operators/port.js';
 import { SegmentRunner } from '../operators/segment-runner.js';
-import type { Summary, Task } from '../operators/task.js';
-import { loadCalls } from '../plan/calls.js';
+import type { Task } from '../operators/task.js';
+import { callsOf, loadCalls } from '../plan/calls.js';
 import { blocksOf } from '../shuffle/run.js';
+import { unpackContexts } from './contexts.js';
 import { packError } from './error-transfer.js';
 import {
+  type Answer,
   bytesOfEvent,
   type FromWorker,
   packEvent,
   type Request,
   type ToWorker,
   transferListOf,
-  unpackValue,
 } from './messages.js';
+import { Whereabouts } from './whereabouts.js';
 
 interface Station {
   runner: SegmentRunner;
   creditBytes: number;
+  /** The unit that answers for whatever happens outside the functions that show themselves. */
+  unit: number;
   /** The end of the line of tasks, unless they may overlap. */
   queue: Promise<void> | undefined;
 }
 
 const stations = new Map<number, Station>();
-const contexts = new Map<unknown, unknown>();
+const shares = new Map<number | undefined, ReturnType<typeof unpackContexts>>();
 const ports = new Map<number, Port>();
 /** All that has started and not ended. */
 const pending = new Set<Promise<unknown>>();
+const whereabouts = new Whereabouts(workerData as Int32Array);
+/** Set before the first of the users' code runs here. */
+let isSpoiled: (() => boolean) | undefined;
 
 function post(message: FromWorker, owned: Uint8Array[] = []): void {
   parentPort!.postMessage(message, transferListOf(owned));
@@ -40,14 +48,29 @@ function track(work: Promise<unknown>): void {
   void work.then(() => pending.delete(work));
 }
 
-async function open({ station, spec, preloads, concurrent }: Request & { type: 'open' }): Promise<undefined> {
-  const units = spec.units.map(async (unit, at) => ({
-    ...unit,
-    context: contexts.get(unit.context),
-    operation: await loadCalls(unit.operation, ({ call }) => loadShipped(call, preloads[at])),
+async function open(request: Request & { type: 'open' }): Promise<Answer> {
+  const { spec, preloads, firstUnit, fidelity } = request;
+  const share = shares.get(request.contexts);
+  const callers = spec.units.flatMap(({ operation }, at) => (callsOf(operation).length > 0 ? at : []));
+  if (callers.length > 0) isSpoiled ??= watchRealm();
+  const unit = firstUnit + (callers[0] ?? 0);
+  whereabouts.rest(unit);
+  const loading = spec.units.map(async (unitSpec, at) => ({
+    ...unitSpec,
+    context: share?.contexts[unitSpec.context as number],
+    operation: await loadCalls(unitSpec.operation, async ({ call }) => {
+      const loaded = await loadShipped(call, preloads[at]);
+      // The tasks of two segments take turns only where a transform waits.
+      const showsItself = callers.length > 1 || unitSpec.role === 'transform';
+      return showsItself ? whereabouts.showing(loaded, firstUnit + at) : loaded;
+    }),
   }));
-  const runner = new SegmentRunner({ ...spec, units: await Promise.all(units) }, true);
-  stations.set(station, { runner, creditBytes: spec.creditBytes, queue: concurrent ? undefined : Promise.resolve() });
+  const units = await Promise.all(loading);
+  const declined = firstMismatch(request.realm);
+  if (declined !== undefined) return { declined };
+  const runner = new SegmentRunner({ ...spec, units }, true, { fidelity, known: share?.objects });
+  const queue = request.concurrent ? undefined : Promise.resolve();
+  stations.set(request.station, { runner, creditBytes: spec.creditBytes, unit, queue });
   return undefined;
 }
 
@@ -56,11 +79,17 @@ function start(id: number, station: Station, task: Task): void {
     post({ type: 'event', id, event: packEvent(event) }, bytesOfEvent(event)),
   );
   const run = async () => {
+    whereabouts.rest(station.unit);
     if (ports.has(id)) await station.runner.run(task, port);
     ports.delete(id);
   };
   ports.set(id, port);
   track(station.queue ? (station.queue = station.queue.then(run)) : run());
+}
+
+function finish({ runner, unit }: Station): Answer {
+  whereabouts.rest(unit);
+  return runner.finish();
 }
 
 async function cancel(): Promise<undefined> {
@@ -70,21 +99,21 @@ async function cancel(): Promise<undefined> {
   return undefined;
 }
 
-async function reset(): Promise<undefined> {
+async function reset(): Promise<Answer> {
   await cancel();
   for (const { runner } of stations.values()) runner.close();
   stations.clear();
-  contexts.clear();
+  shares.clear();
   // What a function logged reaches the terminal through the calling thread, which may exit once the job is done.
   const unwritten = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
   await Promise.all(unwritten.map((stream) => new Promise((resolve) => stream.write('', resolve))));
-  return undefined;
+  return { spoiled: isSpoiled?.() ?? false };
 }
 
-async function answer(id: number, work: () => Promise<undefined> | Summary): Promise<void> {
+async function answer(id: number, work: () => Promise<Answer> | Answer): Promise<void> {
   try {
-    const summary = await work();
-    post({ type: 'answer', id, summary }, blocksOf(summary?.runs ?? []));
+    const result = await work();
+    post({ type: 'answer', id, answer: result }, result && 'runs' in result ? blocksOf(result.runs) : []);
   } catch (error) {
     post({ type: 'refusal', id, error: packError(error) });
   }
@@ -95,8 +124,8 @@ free(allocate(64 * 1024));
 
 parentPort!.on('message', (message: ToWorker) => {
   switch (message.type) {
-    case 'context':
-      contexts.set(message.number, unpackValue(message.bytes));
+    case 'contexts':
+      shares.set(message.number, unpackContexts(message, message.count));
       return free(message.bytes);
     case 'open':
       return track(answer(message.id, () => open(message)));
@@ -105,7 +134,7 @@ parentPort!.on('message', (message: ToWorker) => {
     case 'credit':
       return ports.get(message.id)?.acknowledge(message.weight);
     case 'finish':
-      return track(answer(message.id, () => stations.get(message.station)!.runner.finish()));
+      return track(answer(message.id, () => finish(stations.get(message.station)!)));
     case 'close':
       stations.get(message.station)?.runner.close();
       return void stations.delete(message.station);

@@ -3,12 +3,20 @@ import type { Worker } from 'node:worker_threads';
 import { messageOf, SpillwayError } from '../errors.js';
 import { workerExecArgv } from '../functions/exec-argv.js';
 import { bytesOf } from '../operators/segment-runner.js';
-import type { Summary, Task, TaskEvent } from '../operators/task.js';
+import type { Task, TaskEvent } from '../operators/task.js';
+import { placeError } from '../run/place-error.js';
+import { workerLimits } from './capacity.js';
 import { unpackError } from './error-transfer.js';
-import { type FromWorker, type Request, type ToWorker, transferListOf, unpackEvent } from './messages.js';
+import {
+  type Answer,
+  type FromWorker,
+  type Opening,
+  type Request,
+  type ToWorker,
+  transferListOf,
+  unpackEvent,
+} from './messages.js';
 
-/** V8's default lets each worker's young generation take 48MB, which is more than many jobs' whole budget. */
-const YOUNG_GENERATION_MB = 12;
 /**
  * After a failure, how long a worker gets to drop its tasks, and then to close its files and pass on what it logged.
  * One that does not answer is in the user's code, and is stopped.
@@ -21,18 +29,25 @@ export class Thread {
   alive = true;
   /** Why the worker ended, unless it was told to. */
   crash: SpillwayError | undefined;
+  /** V8 keeps the zone that it first saw, and only the thread that changes `TZ` hears of the change. */
+  readonly zone = process.env.TZ;
+  /** It was seen to differ from a new worker. */
+  stale = false;
+  /** The stage of each unit that the job has opened here, and the number of the unit that is running. */
+  private stages: string[] = [];
+  private readonly running = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   private onDeath: ((error: SpillwayError) => void) | undefined;
   /** It has taken work of its job. Before that, its death loses nothing, and only fails the open questions. */
   private serving = false;
   private failure: SpillwayError | undefined;
   private readonly worker: Worker;
   private readonly exited: Promise<void>;
-  private readonly questions = new Map<number, { resolve(summary?: Summary): void; reject(error: unknown): void }>();
+  private readonly questions = new Map<number, { resolve(answer: Answer): void; reject(error: unknown): void }>();
   private readonly receivers = new Map<number, (event: TaskEvent) => void>();
   private lastId = 0;
 
   constructor(script: URL) {
-    this.worker = startWorker(script);
+    this.worker = startWorker(script, this.running);
     let cause: unknown;
     const fail = (error: unknown) => {
       cause ??= error;
@@ -55,10 +70,16 @@ export class Thread {
     this.worker.unref();
   }
 
+  /** False once its results could differ from a new worker's, for the time zone or for what functions left behind. */
+  get isFresh(): boolean {
+    return this.alive && !this.stale && this.zone === process.env.TZ;
+  }
+
   /** `onDeath` is called if the worker ends in the middle of the job. */
   enlist(onDeath: (error: SpillwayError) => void): void {
     this.onDeath = onDeath;
     this.serving = false;
+    this.stages = [];
   }
 
   hold(held: boolean): void {
@@ -70,7 +91,13 @@ export class Thread {
     this.worker.postMessage(message, transferListOf(owned));
   }
 
-  ask(request: Request): Promise<Summary | undefined> {
+  /** `stages` names each unit. */
+  open(station: number, opening: Opening, stages: string[]): Promise<Answer> {
+    const firstUnit = this.stages.push(...stages) - stages.length;
+    return this.ask({ ...opening, type: 'open', station, firstUnit });
+  }
+
+  ask(request: Request): Promise<Answer> {
     const id = ++this.lastId;
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
@@ -103,7 +130,8 @@ export class Thread {
     const losePatience = () => (timer = setTimeout(lastCall, GRACE_MS[type]));
     if (signal.aborted) losePatience();
     else signal.addEventListener('abort', losePatience);
-    await this.ask({ type }).catch(() => this.stop());
+    const answer = await this.ask({ type }).catch(() => this.stop());
+    if (answer && 'spoiled' in answer) this.stale ||= answer.spoiled;
     signal.removeEventListener('abort', losePatience);
     clearTimeout(timer);
     clearInterval(draining);
@@ -126,7 +154,7 @@ export class Thread {
     this.questions.delete(id);
     if (!question) return;
     this.serving = true;
-    if (message.type === 'answer') question.resolve(message.summary);
+    if (message.type === 'answer') question.resolve(message.answer);
     else question.reject(unpackError(message.error));
   }
 
@@ -142,6 +170,8 @@ export class Thread {
       `A worker ${this.serving ? 'ended in the middle of the job' : 'could not start'}: ${why}`,
       cause === undefined ? undefined : { cause },
     );
+    const stage = this.stages[this.running[0]] as string | undefined;
+    if (this.serving && stage !== undefined) placeError(error, { stage });
     this.failure = error;
     if (byItself && this.serving) this.crash = error;
     if (this.serving) this.onDeath?.(error);
@@ -150,11 +180,16 @@ export class Thread {
   }
 }
 
-function startWorker(script: URL): Worker {
+function startWorker(script: URL, workerData: Int32Array): Worker {
   const threads = process.getBuiltinModule('node:worker_threads');
-  const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB };
+  const asHere = { argv: process.argv.slice(2), execArgv: workerExecArgv() };
   try {
-    return new threads.Worker(script, { execArgv: workerExecArgv(), env: threads.SHARE_ENV, resourceLimits });
+    return new threads.Worker(script, {
+      ...asHere,
+      env: threads.SHARE_ENV,
+      workerData,
+      resourceLimits: workerLimits(),
+    });
   } catch (cause) {
     throw new SpillwayError('SPILLWAY_WORKER_FAILED', `A worker could not start: ${messageOf(cause)}`, { cause });
   }

@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { expect } from 'chai';
-import { fromModule, map, sort } from '../../build/streams/index.js';
+import { drain, filter, fromModule, map, sort, toJsonl } from '../../build/streams/index.js';
 import { cleanFolder, failureOf, outputOf, posixIt, startProgram } from '../faults/support.js';
 import { range, run } from '../stages/support.js';
 
@@ -49,6 +50,24 @@ describe('a failure on a worker', () => {
       await expectRecovery();
     });
   }
+
+  it('names the stage that was running when its worker ended', async () => {
+    const exit = () => process.exit(1);
+    const late = () => new Promise(() => setTimeout(() => null.late));
+    const pass = (n) => n + 1;
+    const jobs = [
+      ['map', () => [map(exit, { workers })]],
+      ['map', () => [filter(pass, { workers }), map(exit, { workers }), filter(pass), toJsonl()]],
+      ['map', () => [filter(pass, { workers }), map(late, { workers }), filter(pass)]],
+      ['filter', () => [map(pass, { workers }), sort(), filter(exit, { workers })]],
+      ['sort', () => [map(pass, { workers }), sort(exit, { workers }), filter(pass)]],
+    ];
+    for (const [stage, make] of jobs) {
+      const error = await failureOf(pipeline(Readable.from(range(9)), ...make(), drain()));
+      expect(error).to.include({ code: 'SPILLWAY_WORKER_FAILED', stage });
+      expect(error.message).to.match(new RegExp(`^${stage}: A worker`));
+    }
+  });
 
   it('rejects if a module throws on load, and the next pipeline works', async () => {
     const module = fromModule(folder.file('bad.mjs', "throw new Error('no config');"));

@@ -1,0 +1,55 @@
+// The built-ins and globals of one thread. A worker compares the calling thread's with its own once its modules have
+// loaded, so a patch that both have made is no obstacle.
+import { fingerprintAt } from './fingerprint.js';
+import type { Patch } from './types.js';
+
+const paths = (text: string) => text.split(/\s+/).map((path) => path.split('.'));
+
+/** What test runners stub. */
+export const CLOCK_AND_CHANCE = paths('Date Date.now Math.random');
+
+/** What the text of a record depends on. Bigints are written digit for digit, whatever their prototype says. */
+export const SEEN_BY_WRITERS = [
+  ...paths('JSON.stringify Date.prototype.toISOString Date.prototype.valueOf'),
+  ...'Object Array Date RegExp Map Set Error Buffer Uint8Array Number String Boolean'
+    .split(' ')
+    .map((name) => [name, 'prototype', 'toJSON']),
+];
+
+export const LANGUAGE_OWNERS = paths(`Math JSON Intl Date Number String Object Array Date.prototype Number.prototype
+  BigInt.prototype String.prototype Object.prototype Array.prototype RegExp.prototype Map.prototype Set.prototype`);
+
+export const NODE_OWNERS = paths('Buffer Buffer.prototype URL.prototype URLSearchParams.prototype');
+
+function valueAt(path: string[]): object {
+  return Object(path.reduce<unknown>((owner, key) => Reflect.get(Object(owner) as object, key), globalThis)) as object;
+}
+
+export function membersOf(owners: string[][]): string[][] {
+  return owners.flatMap((owner) =>
+    Object.getOwnPropertyNames(valueAt(owner)).flatMap((name) => (name === 'poolSize' ? [] : [[...owner, name]])),
+  );
+}
+
+export function describeAll(all: string[][]): Patch[] {
+  return all.map((path) => ({ path, fingerprint: fingerprintAt(path) }));
+}
+
+export function firstMismatch(expected: Patch[]): string | undefined {
+  return expected.find(({ path, fingerprint }) => fingerprintAt(path) !== fingerprint)?.path.join('.');
+}
+
+/** Returns a function that tells whether code has since added or replaced a global, or a member of a built-in. */
+export function watchRealm(): () => boolean {
+  const owners = [globalThis, ...[...LANGUAGE_OWNERS, ...NODE_OWNERS].map(valueAt)];
+  const snapshots = owners.map((owner) => ({ owner, before: Object.getOwnPropertyDescriptors(owner) }));
+  return () =>
+    snapshots.some(({ owner, before }) => {
+      const names = Object.getOwnPropertyNames(owner);
+      // Node's lazy globals are getters until their first use.
+      const isSame = (name: string) =>
+        Object.hasOwn(before, name) &&
+        ('get' in before[name] || Object.is(before[name].value, Object.getOwnPropertyDescriptor(owner, name)!.value));
+      return names.length !== Object.keys(before).length || !names.every(isSame);
+    });
+}
