@@ -2,9 +2,10 @@
 import type { EntryCursor } from '../shuffle/entry.js';
 import { GroupReader } from '../shuffle/group-reader.js';
 import type { UserFunction } from './functions.js';
-import { Values, ValueSource } from './group-values.js';
+import { ValueSource } from './group-values.js';
 import type { Shape } from './grouping.js';
 import type { Merger, MergerOptions } from './merger.js';
+import { Values } from './reducer-values.js';
 import { Spreader } from './spread.js';
 import { Halt, type Tally } from './tally.js';
 import type { Consumer, Wait } from './task.js';

@@ -94,10 +94,9 @@ for (const workers of [0, 2]) {
 
     it("a reducer's values are one pass", async () => {
       const twice = (key, values) => [[...values].length, [...values].length];
-      expect(await run(pairs, reduce(twice, options))).to.deep.equal([
-        ['a', [2, 0]],
-        ['b', [3, 0]],
-      ]);
+      const error = await failureOf(pairs, reduce(twice, options));
+      expect(error).to.include({ code: 'SPILLWAY_BAD_RECORD', stage: 'reduce', key: 'a' });
+      expect(error.message).to.include('only once').and.include('[...values]');
     });
 
     it("an aggregator's methods get the context, and finish the key", async () => {
