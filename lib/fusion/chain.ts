@@ -1,10 +1,11 @@
 // Fused stages. The first takes the input and the last gives the output; the pipes between them stay, and carry only
 // the end. No stage ends or closes before the job has given back all that it held.
-import { Readable, Writable } from 'node:stream';
+import { Duplex, Readable, type Writable } from 'node:stream';
 import { isShuffle, type Step } from '../plan/steps.js';
 import { Feed } from '../run/feed.js';
 import { Job } from '../run/job.js';
 import { Monitor, type Progress, type StageWarning, type Stats } from '../run/monitor.js';
+import { endCompositionLast, endsComposition, finishCompositionLast, lastAfter, startsComposition } from './compose.js';
 import type { Link } from './link.js';
 import { Outlet } from './outlet.js';
 
@@ -28,8 +29,7 @@ export class Chain {
   constructor(private readonly members: Link[]) {
     this.tail = members[members.length - 1];
     this.feed = members[0].feed ?? new Feed();
-    const { stream } = this.tail;
-    this.outlet = stream instanceof Readable ? new Outlet(stream, () => this.endIfUnread()) : undefined;
+    this.outlet = this.tail.stream instanceof Readable ? new Outlet(this.tail, () => this.endIfUnread()) : undefined;
     this.monitor = new Monitor({
       warn: (step, warning) => this.warn(step, warning),
       progress: (progress) => this.progress(progress),
@@ -38,7 +38,13 @@ export class Chain {
   }
 
   start(): void {
-    this.members[0].feed = this.feed;
+    const [head] = this.members;
+    head.feed = this.feed;
+    if ([head.stream, ...head.sources].some(startsComposition)) {
+      // A composition's sink may fail by itself, or after this job.
+      const last = lastAfter(this.tail.stream);
+      if (!(last as Readable).readable) finishCompositionLast(last);
+    }
     for (const link of this.links) link.enter(this);
     for (const { joinedBy } of this.sides) joinedBy?.right?.absorb();
     // Set before the job runs, since its first step may call the user's code, and that may destroy a stage.
@@ -51,6 +57,7 @@ export class Chain {
         (error: Error) => this.fail(error),
       )
       .finally(settle);
+    this.heedPauses();
   }
 
   explain(): string {
@@ -81,6 +88,18 @@ export class Chain {
     if (link === this.tail) this.outlet?.demand();
   }
 
+  readerChanged(link: Link): void {
+    if (link === this.tail) this.outlet?.inspect();
+  }
+
+  /** The job stops at a paused stage. Its output stops at once too, unless a shuffle stands between. */
+  heedPauses(): void {
+    const paused = this.links.filter((link) => link.isPaused && this.hidesOutputOf(link));
+    this.job.pauseAt(paused.map(({ steps }) => steps.at(-1)!));
+    const lastPhase = this.members.slice(Math.max(0, this.members.findLastIndex(shuffles)));
+    this.outlet?.hold(lastPhase.some((link) => paused.includes(link)));
+  }
+
   finishWhenDone(callback: Callback): void {
     if (this.inputSideEnded) return callback();
     this.finals.push(callback);
@@ -89,15 +108,14 @@ export class Chain {
 
   /** The error goes to every stage on which someone listens for it. If there is none, it is thrown, as any stream's is. */
   fail(error: Error): void {
-    if (this.state !== 'failed') this.tearDown(error, this.scapegoat());
+    if (this.state !== 'failed') this.tearDown(error, true);
   }
 
   destroyed(link: Link, error: Error | null, callback: Callback): void {
     const endedNormally =
       this.inputSideEnded && !error && link !== this.tail && (link.stream as Readable).readableEnded;
     if (this.state === 'complete' || endedNormally) return callback(error);
-    if (this.state === 'running')
-      this.tearDown(error ?? undefined, link.joinedBy && this.sides.includes(link) ? this.scapegoat() : undefined);
+    if (this.state === 'running') this.tearDown(error ?? undefined, !!link.joinedBy && this.sides.includes(link));
     void this.settled!.then(() => callback(error));
   }
 
@@ -136,23 +154,29 @@ export class Chain {
     return [step];
   }
 
-  private scapegoat(): Link | undefined {
-    const live = this.members.filter(({ stream }) => !stream.destroyed);
-    return live.some(listensForErrors) ? undefined : live.at(-1);
-  }
-
-  private tearDown(error: Error | undefined, scapegoat: Link | undefined): void {
+  /** With `mustBeHeard`, an error for which no stage listens goes to the last, which throws it. */
+  private tearDown(error: Error | undefined, mustBeHeard: boolean): void {
     this.state = 'failed';
     this.job.abort(error ?? new Error('A stage was destroyed'));
+    finishCompositionLast(lastAfter(this.tail.stream));
+    // 'close' waits for the job, and no 'data' may come meanwhile.
+    if (this.tail.stream instanceof Readable) this.tail.stream.pause();
     const { links } = this;
-    for (const link of links) link.stream.destroy(link === scapegoat || listensForErrors(link) ? error : undefined);
+    const told = links.filter((link) => !link.stream.destroyed && listensForErrors(link));
+    const live = this.members.filter(({ stream }) => !stream.destroyed);
+    if (mustBeHeard && !live.some((link) => told.includes(link))) told.push(...live.slice(-1));
+    for (const link of links) link.stream.destroy(told.includes(link) ? error : undefined);
     for (const { right } of links) right?.destroy();
   }
 
   private complete(): void {
     if (this.state !== 'running') return;
     this.state = 'complete';
-    if (this.tail.stream instanceof Readable) this.tail.stream.push(null);
+    const { stream } = this.tail;
+    endCompositionLast(stream);
+    // As with a Transform, the end comes after the input's. `compose` takes an earlier one for an abort.
+    if (stream instanceof Duplex && !stream.writableFinished) stream.once('finish', () => stream.push(null));
+    else if (stream instanceof Readable) stream.push(null);
     this.endInputSide();
   }
 
@@ -162,8 +186,8 @@ export class Chain {
    */
   private endIfUnread(): void {
     const { tail, outlet } = this;
-    if (!outlet?.stalled || tail.isPiped) return;
-    if (tail.steps.some(({ operation }) => isShuffle(operation))) this.endInputSide();
+    if (!outlet?.stalled || tail.isPiped || !shuffles(tail)) return;
+    if (!endsComposition(tail.stream)) this.endInputSide();
   }
 
   private endInputSide(): void {
@@ -191,7 +215,15 @@ export class Chain {
   }
 }
 
-/** Each `pipe` into a stream adds a listener that only throws the error again. */
+function shuffles({ steps }: Link): boolean {
+  return steps.some(({ operation }) => isShuffle(operation));
+}
+
+/**
+ * For a stream that is about to be destroyed. A pipe's own listeners only throw the error again, so the pipes into it are
+ * undone first. An old-style source cannot be unpiped, and has one such listener.
+ */
 function listensForErrors({ stream, sources }: Link): boolean {
-  return stream.listenerCount('error') > (stream instanceof Writable ? sources.size : 0);
+  for (const source of [...sources] as Partial<Readable>[]) source.unpipe?.(stream as Writable);
+  return stream.listenerCount('error') > sources.size;
 }

@@ -6,6 +6,7 @@ import type { Step } from '../plan/steps.js';
 import { Feed } from '../run/feed.js';
 import { Chain } from './chain.js';
 import { traceOnward } from './onward.js';
+import { Pipe } from './pipe.js';
 import { type Items, RightSide } from './right-side.js';
 
 type Callback = (error?: Error | null) => void;
@@ -25,7 +26,10 @@ export class Link {
   joinedBy: Link | undefined;
   /** The streams that are piped into this one. */
   readonly sources = new Set<unknown>();
-  private destination: { stream: unknown; ends: boolean } | undefined;
+  /** The latest pipe out of this stream. */
+  pipe: Pipe | undefined;
+  /** A pipe has taken its records in some other way than by a 'data' listener. */
+  hasUnknownPipe = false;
   private starting = false;
   /** Stages of the right side that were asked for records, and wait to run in this join's job. */
   private readonly waiting: Link[] = [];
@@ -47,6 +51,9 @@ export class Link {
     stream.on('newListener', (event) => {
       if ((event === 'data' || event === 'readable') && this.chain?.hidesOutputOf(this)) this.refuse('listen to');
     });
+    // Nothing is written between fused stages, so no pipe pauses them: it is always the user.
+    for (const event of ['pause', 'resume'])
+      stream.on(event, () => this.chain?.hidesOutputOf(this) && this.chain.heedPauses());
   }
 
   get name(): string {
@@ -58,7 +65,11 @@ export class Link {
   }
 
   get isPiped(): boolean {
-    return this.destination !== undefined && this.stream.listenerCount('data') > 0;
+    return this.pipe !== undefined && this.stream.listenerCount('data') > 0;
+  }
+
+  get isPaused(): boolean {
+    return this.pipe !== undefined && (this.stream as Readable).readableFlowing === false;
   }
 
   get upstream(): Link | undefined {
@@ -69,16 +80,15 @@ export class Link {
 
   /** The next stage, if nothing but it sees this one's output and nothing else feeds it. */
   get downstream(): Link | undefined {
-    const { stream, destination } = this;
-    const next = linkOf(destination?.stream);
-    if (!next || !this.fuses || this.chain || next.chain || next.feed || stream.destroyed || next.stream.destroyed)
+    const { pipe } = this;
+    const next = linkOf(pipe?.destination);
+    if (!next || !this.canHideOutput || !pipe!.isOnlyReader) return undefined;
+    if (next.chain || next.feed || next.stream.destroyed || next.steps[0].operation.kind === 'parse') return undefined;
+    // What is written to a corked stream waits in it, and has opened no feed.
+    if (next.sources.size !== 1 || !next.sources.has(this.stream) || (next.stream as Writable).writableLength > 0)
       return undefined;
-    if (next.sources.size !== 1 || !next.sources.has(stream)) return undefined;
-    if (stream.listenerCount('data') !== 1 || stream.listenerCount('readable') > 0) return undefined;
-    if (this.steps.at(-1)!.operation.kind === 'format' || next.steps[0].operation.kind === 'parse') return undefined;
-    // `pipeline` always pipes with `end: false`, and adds a listener of this name unless it too was told not to end.
     // If the next stage is left open, more may be written to it later, so it must have a job of its own.
-    return destination!.ends || stream.listeners('end').some(({ name }) => name === 'endFn') ? next : undefined;
+    return pipe!.endsDestination ? next : undefined;
   }
 
   /** The stages that would fuse with this one now, in order. */
@@ -92,10 +102,9 @@ export class Link {
   /** The stages of a join's right side, if they can run in the join's own job. */
   rightNeighbours(): Link[] | undefined {
     const last = linkOf(this.right?.items);
-    if (!last || last.chain || !last.fuses || last.steps.at(-1)!.operation.kind === 'format') return undefined;
+    if (!last?.canHideOutput) return undefined;
     const members = last.neighbours();
-    const unread = last.stream instanceof Readable && last.stream.readableFlowing === null && !last.stream.destroyed;
-    return unread && members[0].isSource ? members : undefined;
+    return (last.stream as Readable).readableFlowing === null && members[0].isSource ? members : undefined;
   }
 
   joinWith(right: Items): void {
@@ -110,8 +119,17 @@ export class Link {
     for (const link of this.waiting.splice(0)) link.startSoon();
   }
 
-  pipedTo(stream: unknown, options: { end?: boolean } | undefined): void {
-    this.destination = { stream, ends: options?.end !== false };
+  /** `connect` calls Node's own `pipe`. */
+  pipeTo(destination: unknown, options: { end?: boolean } | undefined, connect: () => void): void {
+    if (this.chain?.hidesOutputOf(this)) this.refuse('listen to');
+    this.pipe = new Pipe(this.stream as Readable, destination, options?.end !== false, connect);
+    this.hasUnknownPipe ||= this.pipe.listener === undefined;
+    this.chain?.readerChanged(this);
+  }
+
+  encodingChanged(): void {
+    if (this.decodes && this.chain?.hidesOutputOf(this)) this.refuse('set the encoding of');
+    this.chain?.readerChanged(this);
   }
 
   read(): void {
@@ -150,6 +168,19 @@ export class Link {
     for (const { stream } of this.rightNeighbours() ?? []) stream.destroy();
     this.right?.destroy();
     callback(error);
+  }
+
+  /** The stream turns records that are Buffers into text. A parser gives none. */
+  private get decodes(): boolean {
+    return (this.stream as Readable).readableEncoding !== null && this.steps.at(-1)!.operation.kind !== 'parse';
+  }
+
+  /** Its records can go to another stage without passing through its stream, and come out the same. */
+  private get canHideOutput(): boolean {
+    const stream = this.stream as Readable;
+    if (!this.fuses || this.chain || stream.destroyed || this.steps.at(-1)!.operation.kind === 'format') return false;
+    // What the user has given to `push` or `unshift` is in the stream alone.
+    return stream.readableLength === 0 && !this.decodes;
   }
 
   private get isFusedWithUpstream(): boolean {

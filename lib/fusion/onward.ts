@@ -3,6 +3,7 @@
 import { PassThrough } from 'node:stream';
 import { connect, connectAll, connectRight } from '../plan/flow.js';
 import type { Step } from '../plan/steps.js';
+import { pipesOf } from './listeners.js';
 
 /** Gives nothing for a stream that is no stage. */
 type StageOf = (stream: unknown) => { steps: Step[] } | undefined;
@@ -47,10 +48,4 @@ export function traceOnward(tail: object, stageOf: StageOf): void {
     if (first) connect(last, first.steps[0]);
     return made;
   };
-}
-
-/** Node has no public way to ask. */
-function pipesOf(stream: object): object[] {
-  const pipes = (stream as { _readableState?: { pipes?: unknown } })._readableState?.pipes;
-  return Array.isArray(pipes) ? (pipes as object[]) : [];
 }

@@ -1,9 +1,9 @@
 // The three kinds of stream that a stage can be. Each hands Node's calls to its link.
-import { addAbortSignal, Duplex, Readable, Writable } from 'node:stream';
+import { addAbortSignal, Duplex, type DuplexOptions, Readable, Writable } from 'node:stream';
 import type { Step } from '../plan/steps.js';
 import type { Stats } from '../run/monitor.js';
 import { Chain } from './chain.js';
-import { Link } from './link.js';
+import { Link, linkOf } from './link.js';
 
 type Callback = (error?: Error | null) => void;
 
@@ -39,77 +39,75 @@ function leavingNothing<Iterator extends AsyncIterator<unknown>>(iterator: Itera
   return iterator;
 }
 
-export class SourceStream extends Readable {
-  readonly #link: Link;
+type Modes = Pick<DuplexOptions, 'objectMode' | 'readableObjectMode' | 'writableObjectMode' | 'highWaterMark'>;
+type StageClass<Stream> = new (
+  steps: Step[],
+  options: StreamOptions,
+  modes: Modes,
+) => Stream & { readonly stats: Stats; explain(): string };
 
-  constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions) {
-    super({ objectMode: true, highWaterMark });
-    this.#link = linkUp(this, steps, fuse, signal);
+/** What readers and stages share: a readable side. */
+function withOutput<Stream extends Readable>(Base: new (options: Modes) => Stream): StageClass<Stream> {
+  class WithOutput extends (Base as new (options: Modes) => Readable) {
+    readonly #link: Link;
+
+    constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions, modes: Modes) {
+      super({ ...modes, highWaterMark });
+      this.#link = linkUp(this, steps, fuse, signal);
+    }
+
+    get stats(): Stats {
+      return statsOf(this.#link);
+    }
+
+    explain(): string {
+      return explain(this.#link);
+    }
+
+    override pipe<Destination extends NodeJS.WritableStream>(
+      destination: Destination,
+      options?: { end?: boolean },
+    ): Destination {
+      this.#link.pipeTo(destination, options, () => super.pipe(destination, options));
+      return destination;
+    }
+
+    override setEncoding(encoding: BufferEncoding): this {
+      super.setEncoding(encoding);
+      this.#link.encodingChanged();
+      return this;
+    }
+
+    override [Symbol.asyncIterator](): ReturnType<Readable[typeof Symbol.asyncIterator]> {
+      return leavingNothing(super[Symbol.asyncIterator](), this.#link);
+    }
+
+    override _read(): void {
+      this.#link.read();
+    }
+
+    override _destroy(error: Error | null, callback: Callback): void {
+      this.#link.destroy(error, callback);
+    }
   }
+  return WithOutput as StageClass<Readable> as StageClass<Stream>;
+}
 
-  get stats(): Stats {
-    return statsOf(this.#link);
-  }
-
-  explain(): string {
-    return explain(this.#link);
-  }
-
-  override pipe<Destination extends NodeJS.WritableStream>(
-    destination: Destination,
-    options?: { end?: boolean },
-  ): Destination {
-    this.#link.pipedTo(destination, options);
-    return super.pipe(destination, options);
-  }
-
-  override [Symbol.asyncIterator](): ReturnType<Readable[typeof Symbol.asyncIterator]> {
-    return leavingNothing(super[Symbol.asyncIterator](), this.#link);
-  }
-
-  override _read(): void {
-    this.#link.read();
-  }
-
-  override _destroy(error: Error | null, callback: Callback): void {
-    this.#link.destroy(error, callback);
+export class SourceStream extends withOutput(Readable) {
+  constructor(steps: Step[], options: StreamOptions) {
+    super(steps, options, { objectMode: true });
   }
 }
 
-export class StageStream extends Duplex {
-  readonly #link: Link;
+export class StageStream extends withOutput(Duplex) {
+  readonly #link = linkOf(this)!;
   readonly #takesBytes: boolean;
 
-  constructor(steps: Step[], { signal, fuse = true, highWaterMark }: StreamOptions) {
+  constructor(steps: Step[], options: StreamOptions) {
     const takesBytes = steps[0].operation.kind === 'parse';
     const givesBytes = steps[steps.length - 1].operation.kind === 'format';
-    super({ writableObjectMode: !takesBytes, readableObjectMode: !givesBytes, highWaterMark });
-    this.#link = linkUp(this, steps, fuse, signal);
+    super(steps, options, { writableObjectMode: !takesBytes, readableObjectMode: !givesBytes });
     this.#takesBytes = takesBytes;
-  }
-
-  get stats(): Stats {
-    return statsOf(this.#link);
-  }
-
-  explain(): string {
-    return explain(this.#link);
-  }
-
-  override pipe<Destination extends NodeJS.WritableStream>(
-    destination: Destination,
-    options?: { end?: boolean },
-  ): Destination {
-    this.#link.pipedTo(destination, options);
-    return super.pipe(destination, options);
-  }
-
-  override [Symbol.asyncIterator](): ReturnType<Readable[typeof Symbol.asyncIterator]> {
-    return leavingNothing(super[Symbol.asyncIterator](), this.#link);
-  }
-
-  override _read(): void {
-    this.#link.read();
   }
 
   override write(chunk: unknown, encoding?: BufferEncoding | Callback, callback?: Callback): boolean {
@@ -124,10 +122,6 @@ export class StageStream extends Duplex {
 
   override _final(callback: Callback): void {
     this.#link.final(callback);
-  }
-
-  override _destroy(error: Error | null, callback: Callback): void {
-    this.#link.destroy(error, callback);
   }
 }
 

@@ -51,6 +51,11 @@ export class Job {
     if (this.scope.crew.isEmpty) for (const { stations } of this.runs) stations.close();
   }
 
+  /** Starts no more tasks that give these steps' output. Each call replaces the one before. */
+  pauseAt(steps: Step[]): void {
+    if (this.last) this.scope.brake.holdAt(steps, this.last.segment);
+  }
+
   explain(): string {
     const { runs } = this;
     const noteOf = (segment: unknown) => runs.find((run) => run.segment === segment)?.stations.note;

@@ -20,7 +20,8 @@ import { batchesOf } from './items.js';
 import type { Scope } from './scope.js';
 
 /** The unit's own files or iterable, or else what is written to the job. */
-export async function openSource({ step, operation }: Unit, feed: Feed, scope: Scope, limits: Limits): Promise<Input> {
+export async function openSource(unit: Unit, feed: Feed, scope: Scope, limits: Limits): Promise<Input> {
+  const { step, operation } = unit;
   const { signal, monitor } = scope;
   const { from } = step;
   signal.throwIfAborted();
@@ -44,7 +45,7 @@ export async function openSource({ step, operation }: Unit, feed: Feed, scope: S
     );
   }
   monitor.enter('read', input.totalBytes);
-  return input;
+  return scope.brake.apply(unit, input);
 }
 
 /** Records that come from another job may carry the order of their columns. */
@@ -55,7 +56,8 @@ function notingOrder(step: Step): (chunk: PlacedChunk) => void {
   };
 }
 
-export function openMerge({ shuffle, operation }: Unit, sides: Run[][], scope: Scope, limits: Limits): Input {
+export function openMerge(unit: Unit, sides: Run[][], scope: Scope, limits: Limits): Input {
+  const { shuffle, operation } = unit;
   const account = scope.accountOf(shuffle!);
   if (operation.kind === 'join') {
     const [left, right] = sides.map((runs) => runs.map((run: JoinRun) => run.keyTypes ?? []));
@@ -64,5 +66,5 @@ export function openMerge({ shuffle, operation }: Unit, sides: Run[][], scope: S
   }
   const input = fromRuns(sides, operation as ShuffleOperation<unknown>, limits, (bytes) => account.release(bytes));
   scope.monitor.enter('merge', input.totalBytes);
-  return input;
+  return scope.brake.apply(unit, input);
 }

@@ -9,6 +9,7 @@ import type { Step } from '../plan/steps.js';
 import type { Shuffle } from '../plan/units.js';
 import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import { Crew } from '../workers/crew.js';
+import { Brake } from './brake.js';
 import type { Monitor } from './monitor.js';
 
 /** What one job holds, so that it can all be given back however the job ends. */
@@ -18,6 +19,7 @@ export class Scope {
   readonly sources: Step[] = [];
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
+  readonly brake = new Brake(this.signal);
   private readonly accounts: Account[] = [];
   private readonly shuffles = new Map<Shuffle, { account: Account; place: SpillPlace }>();
 
