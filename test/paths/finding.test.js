@@ -61,6 +61,11 @@ import { useFolder } from '../reading/harness.js';
       expect((await failureOf('!(@(a|b|c|p12|*.csv)).*')).code).to.equal('SPILLWAY_NO_INPUT');
     });
 
+    it('never match half a character', async () => {
+      make('a', '😀');
+      expect(await namesOf('+(!(😀))')).to.eql(['a']);
+    });
+
     it('go through links', async () => {
       make('sites/a/v1/1.log', 'far/b/v2/2.log', 'sites/b -> ../far/b', 'sites/a/current -> v1', 'far/b/current -> v2');
       expect(await read('sites/*/current/*.log')).to.eql({

@@ -60,9 +60,11 @@ class NameMatcher {
     return (known[start] ??= group.choices.reduce((ends, choice) => ends | this.after(choice, bit(start)), 0n));
   }
 
-  /** The first of `starts` and every place after it. */
+  /** The first of `starts` and every place after it, but for those in the middle of a character. */
   private onwardFrom(starts: Places): Places {
-    return (starts | -starts) & (bit(this.name.length + 1) - 1n);
+    let places = (starts | -starts) & (bit(this.name.length + 1) - 1n);
+    for (const { index } of this.name.matchAll(/[\u{10000}-\u{10ffff}]/gu)) places &= ~bit(index + 1);
+    return places;
   }
 }
 
