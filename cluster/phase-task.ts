@@ -3,13 +3,16 @@ import { tmpdir } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
 import { asBuffer, free } from '../lib/codec/bytes.js';
 import { SpillwayError } from '../lib/errors.js';
+import { fragileOrder } from '../lib/formats/column-order.js';
 import { createFramer } from '../lib/formats/formatter.js';
 import type { Framer, ReadFormat } from '../lib/formats/types.js';
 import { BATCH_RECORDS } from '../lib/memory/gauge.js';
 import { Account } from '../lib/memory/ledger.js';
+import type { JoinRun } from '../lib/operators/key-types.js';
 import { Port } from '../lib/operators/port.js';
 import { SegmentRunner } from '../lib/operators/segment-runner.js';
 import type { PackedRecords, ShuffleSpec, TaskEnd, TaskEvent, TaskInput, UnitSpec } from '../lib/operators/task.js';
+import { columnsTakenBy } from '../lib/plan/flow.js';
 import type { Unit } from '../lib/plan/units.js';
 import { receiveBlocks, sendBlocks } from './blocks.js';
 import type { Channel } from './frames.js';
@@ -42,6 +45,7 @@ export class PhaseTask {
   private readonly last: Unit;
   private readonly mergesFrom: ShuffleSpec | undefined;
   private readonly framer: Framer | undefined;
+  private readonly columnOrder: readonly string[] | undefined;
   private layout: unknown;
   private hasText = false;
   private sequence = 0;
@@ -51,11 +55,13 @@ export class PhaseTask {
     units: UnitSpec[],
     private readonly order: PhaseOrder,
     private readonly channel: Channel,
+    missedVariables: Set<string>,
   ) {
     const first = (this.first = phase.units[0]);
     const last = (this.last = phase.units[phase.units.length - 1]);
-    this.reporter = new Reporter(phase.units, order);
+    this.reporter = new Reporter(phase.units, order, missedVariables);
     this.layout = order.layout ?? undefined;
+    this.columnOrder = fragileOrder(order.heads?.flatMap((head) => head?.columns ?? []));
     this.framer = last.operation.kind === 'format' ? createFramer(last.operation.format) : undefined;
 
     const taskBudget = Account.open(order.memory).handle.budget;
@@ -82,6 +88,7 @@ export class PhaseTask {
     try {
       const { runs, fields } = this.runner.finish();
       reporter.report.fields = fields;
+      reporter.report.keyTypes = (runs as JoinRun[]).find(({ keyTypes }) => keyTypes)?.keyTypes;
       const limit = last.operation.kind === 'sort' ? last.operation.limit : undefined;
       if (last.role === 'collect') sendBlocks(channel, runs, this.order.ranges ?? 1, limit);
     } catch (error) {
@@ -90,7 +97,10 @@ export class PhaseTask {
     }
     // A part without records still gets the header that the others have.
     if (this.layout !== undefined) this.writeText(Buffer.alloc(0));
-    if (this.framer) channel.write(Tag.text, this.framer.close(!this.hasText));
+    if (this.framer) {
+      const columns = columnsTakenBy(last.step);
+      channel.write(Tag.text, this.framer.close(!this.hasText, columns?.areCertain ? columns.names : undefined));
+    }
     const { counts, fields } = reporter.report;
     channel.write(Tag.report, serialize(reporter.report));
     return {
@@ -125,8 +135,7 @@ export class PhaseTask {
 
   private async readFiles(format: ReadFormat): Promise<void> {
     const { reporter } = this;
-    const { csvFields } = this.order;
-    const shared = { csvFields: csvFields?.length ? csvFields : undefined };
+    const shared = { csvFields: this.order.heads?.[this.order.phase]?.csvFields };
     for (const source of sourcesOf(this.channel)) {
       reporter.split = source.split;
       let nextLine = 1;
@@ -151,7 +160,7 @@ export class PhaseTask {
 
   /** Returns how many lines the input held. */
   private async push(input: TaskInput, inputBytes: number): Promise<number> {
-    const { reporter, layout } = this;
+    const { reporter, layout, columnOrder } = this;
     const firstIndex = (this.order.firstIndex ?? 0) + reporter.report.counts[0].in;
     let end: TaskEnd | undefined;
     let failure: { error: unknown } | undefined;
@@ -165,7 +174,7 @@ export class PhaseTask {
         port.cancel();
       }
     });
-    await this.runner.run({ sequence: this.sequence++, input, inputBytes, firstIndex, layout }, port);
+    await this.runner.run({ sequence: this.sequence++, input, inputBytes, firstIndex, layout, columnOrder }, port);
     if (failure) throw failure.error;
     reporter.count(end!);
     return end!.lineCount;

@@ -1,8 +1,8 @@
 // Cuts a job into phases: the chains of units that a task runs without hearing from any other task.
-import { fileURLToPath } from 'node:url';
 import { ByteWriter } from '../lib/codec/bytes.js';
 import { writeNumberKey } from '../lib/codec/key.js';
 import { createFramer } from '../lib/formats/formatter.js';
+import { absolutePath } from '../lib/paths.js';
 import type { ShuffleOperation, Step } from '../lib/plan/steps.js';
 import { rightCollector, toUnits, type Unit } from '../lib/plan/units.js';
 import { cutRuleOf } from '../lib/run/assignments.js';
@@ -53,8 +53,12 @@ export function outlinesOf(phases: Phase[]): PhaseOutline[] {
 function startOf({ role, operation, step: { from } }: Unit, shapesParts: boolean): Partial<PhaseOutline> {
   if (operation.kind === 'parse' && from && 'paths' in from) {
     const { name } = operation.format;
-    const paths = [from.paths].flat().map((path) => (path instanceof URL ? fileURLToPath(path) : path));
-    return { paths, reads: name === 'csv' ? 'csv' : name === 'lines' || name === 'jsonl' ? 'lines' : 'whole' };
+    const named = [from.paths].flat();
+    return {
+      paths: named.filter((path) => typeof path === 'string'),
+      localPaths: named.filter((path) => path instanceof URL).map((url) => url.href),
+      reads: name === 'csv' ? 'csv' : name === 'lines' || name === 'jsonl' ? 'lines' : 'whole',
+    };
   }
   if (role !== 'merge') return {};
   const count = operation.kind === 'partition' && shapesParts ? operation.partitioning.count : Infinity;
@@ -70,8 +74,9 @@ function keyOf(partition: number): string {
   return key.bytes.toString('hex', 0, key.length);
 }
 
-function endOf({ role, operation, step: { to } }: Unit): Pick<PhaseOutline, 'gives' | 'path' | 'needsLayout'> {
+function endOf({ role, operation, step: { to } }: Unit): Pick<PhaseOutline, 'gives' | 'output' | 'needsLayout'> {
   if (operation.kind !== 'format' || !to || !('path' in to))
     return { gives: role === 'collect' ? 'blocks' : 'records' };
-  return { gives: 'text', path: to.path, needsLayout: createFramer(operation.format).needsLayout };
+  const output = { path: to.path, absolute: absolutePath(to.path), isUrl: to.isUrl ?? false };
+  return { gives: 'text', output, needsLayout: createFramer(operation.format).needsLayout };
 }

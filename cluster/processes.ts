@@ -10,7 +10,7 @@ import { messageOf } from '../lib/errors.js';
 import { type PackedError, unpackError } from '../lib/workers/error-transfer.js';
 import { TASK_SCRIPT } from './bundle.js';
 import { clusterFailed, frameHeader, framesIn, parseJson } from './frames.js';
-import { type Description, type JobArguments, Tag } from './protocol.js';
+import { type Description, type Job, Tag } from './protocol.js';
 
 const STANDARD_ERROR = 2;
 const FRAMES_OUT = 3;
@@ -38,7 +38,7 @@ async function endOf(child: ChildProcess): Promise<string> {
 }
 
 /** Loads the bundled job as a task will, and asks for its phases. */
-export async function describeJob(folder: string, job: JobArguments): Promise<Description> {
+export async function describeJob(folder: string, job: Job): Promise<Description> {
   const child = spawn(process.execPath, [join(folder, TASK_SCRIPT), String(FRAMES_OUT)], {
     stdio: ['pipe', STANDARD_ERROR, STANDARD_ERROR, 'pipe'],
   });
@@ -64,7 +64,7 @@ export async function sparkSubmit(words: string[]): Promise<string> {
     if (!syscall) throw cause;
     const problem = code === 'ENOENT' ? 'Cannot find spark-submit' : `Cannot start ${command} (${messageOf(cause)})`;
     const remedy =
-      'Install Java 17, Python 3 and Spark (pip install pyspark), and put spark-submit on the PATH or set SPARK_HOME';
+      'Install Java 17, Python 3.9 or later and Spark (pip install pyspark), and put spark-submit on the PATH or set SPARK_HOME';
     throw clusterFailed(`${problem}. ${remedy}`, cause);
   }
 }

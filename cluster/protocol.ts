@@ -1,9 +1,12 @@
 // What a task is told and what it answers. docs/cluster.md describes the frames that carry it.
+import type { Warning } from '../lib/formats/types.js';
 import type { Paths } from '../lib/input/read-paths.js';
 import type { FieldReport } from '../lib/operators/field-watch.js';
+import type { KeyTypes } from '../lib/operators/key-types.js';
 import type { Counts } from '../lib/operators/task.js';
 import type { CutRule } from '../lib/shuffle/range-splitter.js';
 import type { PackedError } from '../lib/workers/error-transfer.js';
+import type { Submitter } from './submitter.js';
 
 /** A frame's first byte. */
 export const Tag = {
@@ -25,19 +28,26 @@ export interface JobArguments {
   args?: unknown;
 }
 
+export interface Job extends JobArguments {
+  submitter: Submitter;
+}
+
 /** One phase, as far as the driver needs to know it. */
 export interface PhaseOutline {
   name: string;
   /** The phases whose output it takes. None, if it reads files. */
   inputs: number[];
   paths?: string[];
+  /** Those given as URL objects, which are local whatever Hadoop's default file system is. */
+  localPaths?: string[];
   /** Lines can be read from the middle of a file. A CSV reader's first file settles the fields of the rest. */
   reads?: 'lines' | 'csv' | 'whole';
   cutRule?: CutRule;
   /** In hexadecimal, the keys at which parts must start. Unset, the driver samples. */
   bounds?: string[];
   gives: 'blocks' | 'records' | 'text';
-  path?: string;
+  /** `absolute` is what the path means if it is local, as a URL always is. */
+  output?: { path: string; absolute: string; isUrl: boolean };
   needsLayout?: boolean;
 }
 
@@ -51,6 +61,14 @@ export interface Description {
 /** A place in the order of entries, with its key in hexadecimal. */
 export type WireBound = [key: string, sequence: number];
 
+/** What a CSV reader learns from its first file. */
+export interface CsvHead {
+  /** The header's fields, which later files follow. */
+  csvFields?: string[];
+  /** The fields of its records. */
+  columns?: readonly string[];
+}
+
 export interface PhaseOrder {
   kind: 'run';
   phase: number;
@@ -58,7 +76,8 @@ export interface PhaseOrder {
   /** The budget of a stage that sets no `memory`, and the folder of one that sets no `tmpDir`. */
   memory?: number;
   tmpDir?: string;
-  csvFields?: string[];
+  /** By phase, for the CSV readers so far. */
+  heads?: (CsvHead | null)[];
   lower?: WireBound | null;
   upper?: WireBound | null;
   /** How many records the tasks before this one take. */
@@ -76,11 +95,13 @@ export type Order =
   | { kind: 'list'; paths: Paths }
   | { kind: 'findText' | 'findFields'; phase: number }
   | { kind: 'checkFields' | 'countLines' }
-  /** `failure` is that of the task which ended the job, if one did, and `linesBefore` come before its split. */
-  | { kind: 'settle'; failure?: string; linesBefore?: number };
+  /** `listingWarnings` has a list for each phase. */
+  | { kind: 'settle'; failure?: undefined; listingWarnings?: Warning[][] }
+  /** `failure` is that of the task which ended the job, and `linesBefore` come before its split. */
+  | { kind: 'settle'; failure: string; linesBefore?: number };
 
 /** The first frame of every task. `names` are those of the phases on the submitting machine. */
-export type Envelope = Order & { job: JobArguments; names?: string[] };
+export type Envelope = Order & { job: Job; names?: string[] };
 
 /** A whole file, or the lines that start from byte `start` up to `end`. */
 export interface Split {
@@ -111,10 +132,14 @@ export interface Report {
   task: number;
   counts: Counts[];
   fields: (FieldReport | undefined)[];
+  /** Of the keys that it gave to a join. */
+  keyTypes?: KeyTypes;
   splits: { split: Split; lineCount: number }[];
   warnings: (Incident & { code: string; message: string })[];
   /** Every record for an `onError` function; of those that are only skipped, the first. */
   faults: PackedFault[];
+  /** The environment variables that it read, and that only the submitter has. */
+  missedVariables: Set<string>;
 }
 
 export type Failure = { error: PackedError } | { phase: number; task: number; fault: PackedFault };

@@ -35,9 +35,10 @@ export class Reporter {
   constructor(
     private readonly units: Unit[],
     { phase, task }: PhaseOrder,
+    missedVariables: Set<string>,
   ) {
     const counts = units.map(() => ({ in: 0, out: 0, skipped: 0 }));
-    this.report = { phase, task, counts, fields: [], splits: [], warnings: [], faults: [] };
+    this.report = { phase, task, counts, fields: [], splits: [], warnings: [], faults: [], missedVariables };
   }
 
   /** `line` counts from 1 in the split. */

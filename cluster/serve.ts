@@ -1,22 +1,25 @@
 // A task's process: it reads one order, carries it out, and ends with an end frame or a failure frame.
-import { resolve } from 'node:path';
 import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { SpillwayError } from '../lib/errors.js';
+import type { Warning } from '../lib/formats/types.js';
 import { carried } from '../lib/functions/carried.js';
-import { findFiles } from '../lib/input/read-paths.js';
+import { findFiles, type Paths } from '../lib/input/read-paths.js';
+import { absolutePath } from '../lib/paths.js';
+import { noteColumns } from '../lib/plan/flow.js';
 import type { SourceOperation } from '../lib/plan/steps.js';
 import { loadUnits } from '../lib/run/station.js';
 import { packError } from '../lib/workers/error-transfer.js';
-import { restoreContexts, saveContexts } from './contexts.js';
+import { saveContexts, TaskContexts } from './contexts.js';
 import { Channel, clusterFailed, parseJson } from './frames.js';
 import { stepsOfJob } from './job-steps.js';
 import { PhaseTask } from './phase-task.js';
 import { nameOf, outlinesOf, type Phase, phasesOf } from './phases.js';
-import { type Description, type Envelope, type Failure, type JobArguments, Tag } from './protocol.js';
+import { type Description, type Envelope, type Failure, type JobArguments, type PhaseOrder, Tag } from './protocol.js';
 import { TaskFailure } from './reporter.js';
 import { checkFields, explainFailure, settle } from './settle.js';
 import { countLines, findFields, findText } from './splits.js';
+import { standInFor } from './submitter.js';
 
 export interface Bundle {
   folder: string;
@@ -58,16 +61,9 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
   }
   const order = parseJson<Envelope>(channel.read()!);
   if (order.kind === 'countLines') return countLines(channel);
-  if (order.kind === 'list') {
-    return (await findFiles(order.paths)).map(({ path, size }) => {
-      if (size !== undefined) return { file: path, path: resolve(path), size };
-      throw new SpillwayError(
-        'SPILLWAY_NOT_PORTABLE',
-        `Spark cannot read ${path}, a pipe or a device. Save it as a file`,
-      );
-    });
-  }
+  if (order.kind === 'list') return listFiles(order.paths);
 
+  const missedVariables = standInFor(order.job.submitter);
   const steps = await loadSteps(bundle, order.job);
   const phases = phasesOf(steps);
   if (order.names && order.names.join() !== phases.map(nameOf).join()) {
@@ -83,17 +79,12 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
       return findText(channel, formatOf(phases[order.phase]));
     case 'findFields':
       return findFields(channel, formatOf(phases[order.phase]));
-    case 'run': {
-      const phase = phases[order.phase];
-      const units = await loadUnits(phase.units);
-      restoreContexts(units, phase, order.phase, bundle.folder);
-      const task = new PhaseTask(phase, units, order, channel);
-      return order.findsLayout ? task.findLayout() : task.run();
-    }
+    case 'run':
+      return runTask(phases, order, channel, bundle.folder, missedVariables);
     case 'checkFields':
       return checkFields(phases, channel.payloads());
     case 'settle':
-      if (!order.failure) return settle(phases, steps, channel.payloads());
+      if (order.failure === undefined) return settle(phases, steps, channel.payloads(), order.listingWarnings);
       throw explainFailure(
         phases,
         channel.payloads(),
@@ -101,6 +92,37 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
         order.linesBefore,
       );
   }
+}
+
+async function runTask(
+  phases: Phase[],
+  order: PhaseOrder,
+  channel: Channel,
+  folder: string,
+  missedVariables: Set<string>,
+) {
+  order.heads?.forEach((head, at) => {
+    if (head?.columns) noteColumns(phases[at].units[0].step, { names: head.columns, areCertain: true });
+  });
+  const phase = phases[order.phase];
+  const loaded = await loadUnits(phase.units);
+  const contexts = new TaskContexts(phases, order.phase, folder);
+  const units = loaded.map((spec, at) => ({ ...spec, context: contexts.of(phase.units[at]) }));
+  const task = new PhaseTask(phase, units, order, channel, missedVariables);
+  if (order.findsLayout) return task.findLayout();
+  return { ...(await task.run()), changesContext: contexts.haveChanged() };
+}
+
+async function listFiles(paths: Paths) {
+  const warnings: Warning[] = [];
+  const files = (await findFiles(paths, (warning) => warnings.push(warning))).map(({ path, size }) => {
+    if (size !== undefined) return { file: path, path: absolutePath(path), size };
+    throw new SpillwayError(
+      'SPILLWAY_NOT_PORTABLE',
+      `Spark cannot read ${path}, a pipe or a device. Save it as a file`,
+    );
+  });
+  return { files, warnings };
 }
 
 async function loadSteps(bundle: Bundle, { input, output, args }: JobArguments) {

@@ -3,7 +3,9 @@
 import { deserialize } from 'node:v8';
 import { ByteReader } from '../lib/codec/bytes.js';
 import { readValue } from '../lib/codec/value.js';
+import type { Warning } from '../lib/formats/types.js';
 import { type FieldReport, unknownFieldError } from '../lib/operators/field-watch.js';
+import { type KeyTypes, keyTypesWarning } from '../lib/operators/key-types.js';
 import type { Step } from '../lib/plan/steps.js';
 import { Monitor } from '../lib/run/monitor.js';
 import { type Place, placeError } from '../lib/run/place-error.js';
@@ -90,18 +92,30 @@ export function explainFailure(phases: Phase[], reports: Iterable<Buffer>, failu
   return places.errorOf(failure, failure.fault, true);
 }
 
-export async function settle(phases: Phase[], steps: Step[], reports: Iterable<Buffer>): Promise<Settlement> {
+export async function settle(
+  phases: Phase[],
+  steps: Step[],
+  reports: Iterable<Buffer>,
+  listingWarnings: Warning[][] = [],
+): Promise<Settlement> {
   const warnings: Settlement['warnings'] = [];
   const monitor = new Monitor({
     warn: (_, { code, message }) => warnings.push({ code, message }),
     progress: () => undefined,
   });
+  listingWarnings.forEach((list, phase) =>
+    list.forEach((warning) => monitor.warn(phases[phase].units[0].step, warning)),
+  );
   const places = new Places(phases);
+  const missedVariables = new Set<string>();
+  const keyTypes = phases.map((): KeyTypes[] => []);
   let skipped = 0;
   for (const bytes of reports) {
     const report = deserialize(bytes) as Report;
     const { units } = phases[report.phase];
     places.addLines(report);
+    for (const name of report.missedVariables) missedVariables.add(name);
+    if (report.keyTypes) keyTypes[report.phase].push(report.keyTypes);
     for (const warning of report.warnings) {
       monitor.warn(units[warning.unit].step, { ...warning, ...places.of(report, warning) });
     }
@@ -119,7 +133,17 @@ export async function settle(phases: Phase[], steps: Step[], reports: Iterable<B
       skipped += counts.skipped;
     });
   }
+  for (const { units, inputs } of phases) {
+    const warning = inputs.length === 2 && keyTypesWarning(keyTypes[inputs[0]], keyTypes[inputs[1]]);
+    if (warning) monitor.warn(units[0].step, warning);
+  }
   monitor.complete();
+  for (const name of missedVariables) {
+    warnings.push({
+      code: 'SPILLWAY_VARIABLE_MISSING',
+      message: `The job read process.env.${name}, which is set here but not on an executor. Pass it with --conf spark.executorEnv.${name}=VALUE`,
+    });
+  }
   const { recordsIn } = monitor.of(steps[0]);
   const { recordsOut } = monitor.of(steps[steps.length - 1]);
   return { totals: { recordsIn, recordsOut, skipped }, warnings };

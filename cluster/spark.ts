@@ -1,14 +1,16 @@
 // Runs a job file on Apache Spark: bundles it, asks it for its phases, and hands both to driver/driver.py.
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type ErrorCode, SpillwayError } from '../lib/errors.js';
 import { checkArgument, parseSize, type Size, size } from '../lib/options.js';
+import { absolutePath } from '../lib/paths.js';
 import { bundleJob } from './bundle.js';
 import { clusterFailed } from './frames.js';
 import { describeJob, sparkSubmit, unpackFailure } from './processes.js';
 import type { JobArguments, PhaseOutline, Settlement, Totals } from './protocol.js';
+import { describeSubmitter, zoneAndLocale } from './submitter.js';
 
 export interface SparkOptions extends JobArguments {
   jobFile: string;
@@ -65,17 +67,18 @@ export async function prepareSubmission(options: SparkOptions, folder: string): 
       'Spark cannot use standard input or output. Give paths in place of -',
     );
   }
-  const job = { input, output, args };
+  const job = { input, output, args, submitter: describeSubmitter() };
   const bundle = join(folder, 'bundle');
-  await bundleJob(resolve(jobFile), {}, bundle);
+  await bundleJob(absolutePath(jobFile), {}, bundle);
   const { phases, modules } = await describeJob(bundle, job);
   // Which modules the stages name shows only once the job has made them.
-  if (Object.keys(modules).length > 0) await bundleJob(resolve(jobFile), modules, bundle);
+  if (Object.keys(modules).length > 0) await bundleJob(absolutePath(jobFile), modules, bundle);
   const plan = {
     name: jobFile,
     job,
     phases,
     node: process.execPath,
+    environment: zoneAndLocale(),
     tasks: typeof workers === 'number' ? Math.max(1, workers) : undefined,
     memory: memory === undefined ? undefined : parseSize(memory),
   };
@@ -96,7 +99,7 @@ export function totalsIn(folder: string, end: string): Totals {
   const outcomeFile = join(folder, 'outcome.json');
   if (!fs.existsSync(outcomeFile)) {
     throw clusterFailed(
-      `spark-submit ended with ${end} before the job had. Its messages are above. It needs Java 17 and Python 3`,
+      `spark-submit ended with ${end} before the job had. Its messages are above. It needs Java 17 and Python 3.9 or later`,
     );
   }
   const outcome = JSON.parse(fs.readFileSync(outcomeFile, 'utf8')) as Outcome;

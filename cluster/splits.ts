@@ -8,7 +8,7 @@ import { cutSource } from '../lib/input/cut-source.js';
 import { TextReader } from '../lib/input/decode.js';
 import type { Source } from '../lib/input/source.js';
 import { type Channel, parseJson } from './frames.js';
-import type { Split } from './protocol.js';
+import type { CsvHead, Split } from './protocol.js';
 
 const PIECE_BYTES = 256 * 1024;
 
@@ -17,6 +17,7 @@ export interface Reading {
   /** What the files of one reader have in common. */
   shared: { csvFields?: string[] };
   warn(warning: Warning): void;
+  noteColumns?: CutContext['noteColumns'];
 }
 
 export class SplitSource implements Source {
@@ -70,6 +71,7 @@ export async function* piecesOf(source: SplitSource, reading: Reading): AsyncGen
     pieceBytes: () => PIECE_BYTES,
     signal: new AbortController().signal,
     warn: (warning) => reading.warn(warning),
+    noteColumns: reading.noteColumns,
   };
   if (start === undefined) yield* cutSource(source, { format, context, file, shared, allowsRanges: false });
   else for await (const body of cutLines(source.chunks, format, context)) yield { body, inputBytes: 0 };
@@ -90,13 +92,22 @@ export async function findText(channel: Channel, format: ReadFormat): Promise<(n
   return starts;
 }
 
-/** The fields of the first CSV header, which the local engine would have met before any other. */
-export async function findFields(channel: Channel, format: ReadFormat): Promise<string[] | undefined> {
-  const reading: Reading = { format, shared: {}, warn: () => undefined };
+/** The first CSV head, which the local engine would have met before any other. Nothing if the files are empty. */
+export async function findFields(channel: Channel, format: ReadFormat): Promise<CsvHead | undefined> {
+  const head: CsvHead = {};
+  const reading: Reading = {
+    format,
+    shared: head,
+    warn: () => undefined,
+    noteColumns: (names) => (head.columns ??= names),
+  };
   for (const source of sourcesOf(channel)) {
-    const { done } = await piecesOf(source, reading).next();
+    // Whatever is wrong with a file is reported by the task that reads it whole.
+    const { done } = await piecesOf(source, reading)
+      .next()
+      .catch(() => ({ done: false }));
     // Rows without a header before them mean that the reader expects none.
-    if (reading.shared.csvFields || !done) return reading.shared.csvFields ?? [];
+    if (head.csvFields || !done) return head;
   }
   return undefined;
 }

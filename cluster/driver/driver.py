@@ -1,22 +1,27 @@
 """What spark-submit runs. Its argument is a folder with plan.json and the job's bundle; it adds outcome.json."""
 
+from __future__ import annotations
+
 import json
 import os
 import re
 import sys
 
+if sys.version_info < (3, 9):  # noqa: UP036
+    sys.exit(f"Spillway needs Python 3.9 or later, not {sys.version.split()[0]}. Name one with PYSPARK_PYTHON")
 sys.dont_write_bytecode = True
 
 from py4j.protocol import Py4JJavaError
 from pyspark import SparkConf, SparkContext
 
 from spillway_job import Job
+from spillway_protocol import Failure, Outcome, Plan
 from spillway_task import MARK, JobError
 
-EXECUTOR_MODULES = ["spillway_task.py", "spillway_shuffle.py"]
+EXECUTOR_MODULES = ["spillway_protocol.py", "spillway_task.py", "spillway_shuffle.py"]
 
 
-def start_spark(name):
+def start_spark(name: str) -> SparkContext:
     # Until it is connected to the JVM, SparkConf does not see what spark-submit was told.
     SparkContext._ensure_initialized()
     settings = SparkConf().setIfMissing("spark.log.level", "WARN")
@@ -28,7 +33,7 @@ def start_spark(name):
     return spark
 
 
-def spark_failure(error):
+def spark_failure(error: Py4JJavaError) -> Failure:
     # A failed save says only "Job aborted", and has the task's failure as its cause.
     exception = error.java_exception
     while "Job aborted due to" not in exception.toString() and exception.getCause() is not None:
@@ -38,12 +43,13 @@ def spark_failure(error):
         text += "\nCaused by: " + exception.toString()
     marked = re.search(re.escape(MARK) + r"(\{.*\})", text)
     if marked:
-        return json.loads(marked.group(1))
+        failure: Failure = json.loads(marked.group(1))
+        return failure
     cause = re.sub(r"\n\s+(at |\.\.\. \d+ more).*", "", text).split("Driver stacktrace")[0].strip()
     return {"code": "SPILLWAY_CLUSTER_FAILED", "message": f"Spark could not finish the job: {cause}"}
 
 
-def outcome_of(spark, folder, plan):
+def outcome_of(spark: SparkContext, folder: str, plan: Plan) -> Outcome:
     job = None
     try:
         try:
@@ -53,19 +59,20 @@ def outcome_of(spark, folder, plan):
             return settlement
         except Py4JJavaError as error:
             outcome = spark_failure(error)
-            if "packed" in outcome:
+            if job and "packed" in outcome:
                 job.place(outcome["packed"], outcome.get("split"))
             return outcome
     except JobError as error:
         return error.outcome
 
 
-def read_plan(folder):
+def read_plan(folder: str) -> Plan:
     with open(os.path.join(folder, "plan.json"), encoding="utf-8") as file:
-        return json.load(file)
+        plan: Plan = json.load(file)
+    return plan
 
 
-def run_job(spark, folder, plan):
+def run_job(spark: SparkContext, folder: str, plan: Plan) -> bool:
     """Returns whether the job succeeded."""
     outcome = outcome_of(spark, folder, plan)
     with open(os.path.join(folder, "outcome.json"), "w", encoding="utf-8") as file:
@@ -73,7 +80,7 @@ def run_job(spark, folder, plan):
     return "totals" in outcome
 
 
-def main(folder):
+def main(folder: str) -> int:
     plan = read_plan(folder)
     with start_spark(plan["name"]) as spark:
         return 0 if run_job(spark, folder, plan) else 1

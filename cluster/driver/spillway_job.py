@@ -1,16 +1,25 @@
 """Turns a job's phases into RDDs, and runs them. Functions that go to executors must not mention `self`."""
 
+from __future__ import annotations
+
 import json
 import os
 import shutil
+import sys
 from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
+from typing import NamedTuple, cast
 
-from pyspark import StorageLevel
+from pyspark import RDD, Accumulator, SparkConf, SparkContext, StorageLevel
 
 import spillway_shuffle as shuffle
-from spillway_files import Files, Split, cut, pack
-from spillway_task import BLOCK, END, RECORDS, REPORT, ByTask, Node, file_frames, job_error, lines_of
+from spillway_hadoop import Hadoop
+from spillway_listing import File, find_files
+from spillway_output import Output
+from spillway_protocol import BLOCK, END, RECORDS, REPORT, Frame, Order, PhaseAnswer, Plan, Settlement, SplitLabel
+from spillway_splits import NO_END, Split, cut, pack, read
+from spillway_task import ByTask, Node, Reports, file_frames, job_error
 
 MEGABYTE = 1 << 20
 # Below this, starting Node is most of a task.
@@ -18,161 +27,207 @@ SMALLEST_TASK = 4 * MEGABYTE
 LARGEST_TASK = 128 * MEGABYTE
 # Spark gives parts five digits, and more would not sort by name.
 MOST_PARTS = 100_000
-GZIP = "org.apache.hadoop.io.compress.GzipCodec"
+
+
+class Source(NamedTuple):
+    """What a phase takes: for each task, its frames and its own part of the order."""
+
+    frames: RDD[Frame]
+    details_of: Callable[[int], Order]
+
+
+class ContextChanged(Exception):
+    """A function changes its context, so its phase must be one task, for one context to see every record."""
+
+    def __init__(self, phase: int) -> None:
+        self.phase = phase
 
 
 class Job:
-    def __init__(self, spark, folder, plan):
+    def __init__(self, spark: SparkContext, folder: str, plan: Plan) -> None:
         self.spark, self.phases = spark, plan["phases"]
         settings = spark.getConf()
         self.tasks = plan.get("tasks")
         self.task_bytes = _positive(settings, "spark.spillway.taskBytes")
         self.ranges = _positive(settings, "spark.spillway.partitions")
-        self.reports = spark.accumulator({}, ByTask())
+        self.reports: Accumulator[Reports] = spark.accumulator(Reports(), ByTask())
         # The bytes that each reader reads, and the RDD of each phase.
-        self.sizes, self.outputs = [], []
+        self.sizes: dict[int, int] = {}
+        self.outputs: list[RDD[bytes]] = []
         # By a file's name, its splits: a list for each reader that has cut it.
-        self.cut_files = defaultdict(list)
+        self.cut_files: dict[str, list[list[Split]]] = defaultdict(list)
+        # By phase, what a CSV reader's first file says of its columns.
+        self.heads: list[object] = [None] * len(self.phases)
+        # The phases that run as one task.
+        self.unsplit: set[int] = set()
 
-        envelope = {"job": plan["job"], "names": [phase["name"] for phase in self.phases]}
+        envelope: Order = {"job": plan["job"], "names": [phase["name"] for phase in self.phases]}
         if "memory" in plan:
             envelope["memory"] = plan["memory"]
         bundle = os.path.join(folder, "bundle")
         archive = shutil.make_archive(os.path.join(folder, os.path.basename(folder)), "zip", bundle)
         spark.addArchive(archive)
-        is_here = spark.master.startswith("local")
+        is_here = str(spark.master).startswith("local")
         command = settings.get("spark.spillway.node", plan["node"] if is_here else "node")
-        self.node = Node(command, envelope, archive=os.path.basename(archive), cwd=os.getcwd() if is_here else None)
+        environment = {
+            name: value
+            for name, value in plan["environment"].items()
+            if not settings.contains(f"spark.executorEnv.{name}")
+        }
+        cwd = os.getcwd() if is_here else None
+        self.node = Node(command, envelope, archive=os.path.basename(archive), cwd=cwd, environment=environment)
         self.own_node = Node(plan["node"], envelope, folder=bundle, cwd=os.getcwd())
-        self.files = Files(spark, self.own_node)
 
-    def run(self):
-        """Returns the job's totals and warnings. If it fails, it leaves no output folder."""
-        path = self.phases[-1]["path"]
-        system, output = self.files.locate(path)
-        refusal = job_error(f"The output {path} exists already. Remove it, or name a new folder", "SPILLWAY_WRITE_FAILED")
-        if system.exists(output):
-            raise refusal
-        found = [self.files.find(phase["paths"]) if "paths" in phase else None for phase in self.phases]
-        for number, phase in enumerate(self.phases):
-            source = self._read(number, found[number]) if found[number] else self._take(phase)
-            self.outputs.append(self._start(number, *source))
-        if system.exists(output):
-            raise refusal
-        try:
-            texts = self.outputs[-1].mapPartitions(lines_of)
-            texts.saveAsTextFile(output.toString(), GZIP if path.lower().endswith(".gz") else None)
-            self._check_fields(len(self.phases) - 1)
-            return self.own_node.ask({"kind": "settle"}, self._report_frames())
-        except BaseException as error:
-            if "FileAlreadyExistsException" in str(error):
-                raise refusal from None
-            system.delete(output, True)
-            raise
+    def run(self) -> Settlement:
+        """Returns the job's totals and warnings. The output appears only if it succeeds."""
+        hadoop = Hadoop(self.spark)
+        output = Output(self.spark, hadoop, self.phases[-1]["output"])
+        found = [find_files(hadoop, self.own_node, phase) for phase in self.phases]
+        while True:
+            output.open()
+            try:
+                self._save([files for files, _ in found], output)
+                order: Order = {"kind": "settle", "listingWarnings": [warnings for _, warnings in found]}
+                settlement = cast(Settlement, self.own_node.ask(order, self._report_frames()))
+                output.publish()
+                return settlement
+            except ContextChanged as changed:
+                self._start_again(changed.phase)
+            finally:
+                output.close()
 
-    def place(self, packed, split):
+    def _save(self, inputs: list[list[File]], output: Output) -> None:
+        for number, files in enumerate(inputs):
+            self.outputs.append(self._start(number, self._read(number, files) if files else self._take(number)))
+        output.check_is_free()
+        output.save(self.outputs[-1])
+        self._check(len(self.phases) - 1)
+
+    def _start_again(self, number: int) -> None:
+        print(
+            f"A function in '{self.phases[number]['name']}' changes its context, so the job starts again with that "
+            "phase as one task. If each task may have its own copy, give the stage a number of workers",
+            file=sys.stderr,
+        )
+        self._unsplit(number)
+        for held in self.outputs:
+            held.unpersist()
+        self.outputs = []
+        self.reports = self.spark.accumulator(Reports(), ByTask())
+
+    def _unsplit(self, number: int) -> None:
+        self.unsplit.add(number)
+        # Without a shuffle before it, a phase has the tasks of the one that it takes from.
+        if "cutRule" not in self.phases[number]:
+            for before in self.phases[number]["inputs"]:
+                self._unsplit(before)
+
+    def place(self, packed: str, split: SplitLabel | None) -> None:
         """Raises a task's error with its place in the whole job."""
-        order = {"kind": "settle", "failure": packed}
+        order: Order = {"kind": "settle", "failure": packed}
         if split and not split["first"]:
             order["linesBefore"] = self._count_lines(split["file"], split["start"])
         self.own_node.ask(order, self._report_frames())
 
-    def _count_lines(self, name, end):
+    def _count_lines(self, name: str, end: int) -> int:
         """The tasks that read these lines were stopped with the job, so they are counted anew."""
         node = self.node
         splits = next(splits for splits in self.cut_files[name] if any(split.end == end for split in splits))
-        chunks = self.files.read([[split] for split in splits if split.end <= end])
-        return chunks.mapPartitions(lambda given: [node.ask({"kind": "countLines"}, file_frames(given))]).sum()
+        chunks = read(self.spark, [[split] for split in splits if split.end <= end])
+        counts = chunks.mapPartitions(lambda given: [cast(int, node.ask({"kind": "countLines"}, file_frames(given)))])
+        return sum(counts.collect())
 
-    def peak_memory(self):
+    def peak_memory(self) -> int:
         return max(answer["peakMemory"] for answer, _ in self.reports.value.values())
 
-    def _parallelism(self):
+    def _parallelism(self) -> int:
         return self.tasks or self.spark.defaultParallelism
 
-    def _most_ranges(self):
-        by_size = -(-sum(self.sizes) // LARGEST_TASK)
-        return min(MOST_PARTS, self.ranges or max(self._parallelism(), by_size))
+    def _ranges_for(self, size: int) -> int:
+        return min(MOST_PARTS, self.ranges or max(self._parallelism(), -(-size // LARGEST_TASK)))
 
-    # A source is an RDD, a function that makes frames of its items, and one that gives each task's part of its order.
+    def _most_ranges(self) -> int:
+        return self._ranges_for(sum(self.sizes.values()))
 
-    def _read(self, number, files):
+    def _read(self, number: int, files: list[File]) -> Source:
         node, reads = self.node, self.phases[number]["reads"]
-        total = sum(file.size for file in files)
-        self.sizes.append(total)
-        task_bytes = self.task_bytes or _task_bytes(total, self._parallelism())
+        total = self.sizes[number] = sum(file.size for file in files)
+        task_bytes = NO_END if number in self.unsplit else self.task_bytes or _task_bytes(total, self._parallelism())
 
         large = [file for file in files if reads == "lines" and file.size > task_bytes]
-        text_starts = {}
-        if large:
-            share = -(-len(large) // self._parallelism())
-            heads = [[Split(file, 0, MEGABYTE // 4) for file in large[at : at + share]] for at in range(0, len(large), share)]
-            order = {"kind": "findText", "phase": number}
-            starts = self.files.read(heads).mapPartitions(lambda chunks: node.ask(order, file_frames(chunks)))
-            text_starts = dict(zip(large, starts.collect()))
+        text_starts = self._find_text(number, large) if large else {}
         cuts = [cut(file, text_starts.get(file), task_bytes) for file in files]
         for file, splits in zip(files, cuts):
             self.cut_files[file.name].append(splits)
         tasks = pack([split for splits in cuts for split in splits], task_bytes)
-        chunks = self.files.read(tasks)
+        frames = read(self.spark, tasks).mapPartitions(file_frames)
 
-        common = {}
-        if reads == "csv" and len(tasks) > 1:
-            asked = {"kind": "findFields", "phase": number}
-            common["csvFields"] = _first_answer(chunks, lambda _, items: node.ask(asked, file_frames(items)))
-        return chunks, file_frames, lambda _: common
+        if reads == "csv":
+            order: Order = {"kind": "findFields", "phase": number}
+            self.heads[number] = _first_answer(frames, lambda _, given: node.ask(order, given))
+        return Source(frames, lambda _: {})
 
-    def _take(self, phase):
-        if "cutRule" in phase:
-            return self._shuffle(phase)
-        [before] = phase["inputs"]
+    def _find_text(self, number: int, files: list[File]) -> dict[File, int | None]:
+        node = self.node
+        share = -(-len(files) // self._parallelism())
+        heads = [Split(file, 0, MEGABYTE // 4) for file in files]
+        chunks = read(self.spark, [heads[at : at + share] for at in range(0, len(heads), share)])
+        order: Order = {"kind": "findText", "phase": number}
+        starts = chunks.mapPartitions(lambda given: cast("list[int | None]", node.ask(order, file_frames(given))))
+        return dict(zip(files, starts.collect()))
+
+    def _take(self, number: int) -> Source:
+        if "cutRule" in self.phases[number]:
+            return self._shuffle(number)
+        [before] = self.phases[number]["inputs"]
         held = self.outputs[before].persist(StorageLevel.DISK_ONLY)
         held.count()
-        self._check_fields(before)
+        self._check(before)
         firsts = [0, *accumulate(answer["records"] for answer in self._answers(before))]
-        return held, lambda items: ((RECORDS, item) for item in items), lambda task: {"firstIndex": firsts[task]}
+        return Source(held.map(lambda item: (RECORDS, item)), lambda task: {"firstIndex": firsts[task]})
 
-    def _shuffle(self, phase):
+    def _shuffle(self, number: int) -> Source:
+        phase = self.phases[number]
         # Blocks wait on the executors' disks while the bounds are chosen, so no function runs twice.
         sides = [self.outputs[before].persist(StorageLevel.DISK_ONLY) for before in phase["inputs"]]
         ranges = self._most_ranges()
         surveys = [_survey(side, ranges) for side in sides]
         for before in phase["inputs"]:
-            self._check_fields(before)
+            self._check(before)
 
         places = [place for side in surveys for place in shuffle.weighted_places(side, phase["cutRule"] == "anywhere")]
-        if "bounds" in phase:
-            bounds = [(bytes.fromhex(key), 0) for key in phase["bounds"]]
-        elif phase["cutRule"] == "nowhere":
+        bounds: list[shuffle.Bound]
+        if number in self.unsplit or phase["cutRule"] == "nowhere":
             bounds = []
+        elif "bounds" in phase:
+            bounds = [(bytes.fromhex(key), 0) for key in phase["bounds"]]
         else:
-            by_size = -(-sum(size for _, size in places) // LARGEST_TASK)
-            bounds = shuffle.choose_bounds(places, min(MOST_PARTS, self.ranges or max(self._parallelism(), by_size)))
+            bounds = shuffle.choose_bounds(places, self._ranges_for(sum(size for _, size in places)))
 
         routed = [_route(side, at, shuffle.first_numbers(surveys[at]), bounds) for at, side in enumerate(sides)]
         both = routed[0] if len(routed) == 1 else routed[0].union(routed[1])
-        edges = [None, *([key.hex(), number] for key, number in bounds), None]
-        return (
-            both.partitionBy(len(bounds) + 1, lambda target: target),
-            lambda items: ((BLOCK, block) for _, block in items),
+        edges = [None, *((key.hex(), block) for key, block in bounds), None]
+        return Source(
+            both.partitionBy(len(bounds) + 1, lambda target: target).map(lambda pair: (BLOCK, pair[1])),
             lambda task: {"lower": edges[task], "upper": edges[task + 1]},
         )
 
-    def _start(self, number, items, frames_of, details_of):
+    def _start(self, number: int, source: Source) -> RDD[bytes]:
         node, reports = self.node, self.reports
-        common = {"kind": "run", "phase": number, "ranges": self._most_ranges()}
-        if number == len(self.phases) - 1 and items.getNumPartitions() > MOST_PARTS:
+        frames, details_of = source
+        common: Order = {"kind": "run", "phase": number, "ranges": self._most_ranges(), "heads": list(self.heads)}
+        if number == len(self.phases) - 1 and frames.getNumPartitions() > MOST_PARTS:
             raise job_error(f"The job would write over {MOST_PARTS} parts. Raise spark.spillway.taskBytes")
 
-        def order_of(task):
-            return {**common, "task": task, **details_of(task)}
+        def order_of(task: int) -> Order:
+            return {**common, **details_of(task), "task": task}
 
-        def find_layout(task, given):
-            return node.ask({**order_of(task), "findsLayout": True}, frames_of(given))
+        def find_layout(task: int, given: Iterable[Frame]) -> object:
+            return node.ask({**order_of(task), "findsLayout": True}, given)
 
-        def run(task, given):
-            report = None
-            for tag, payload in node.run(order_of(task), frames_of(given)):
+        def run(task: int, given: Iterable[Frame]) -> Iterator[bytes]:
+            report = b""
+            for tag, payload in node.run(order_of(task), given):
                 if tag == REPORT:
                     report = payload
                 elif tag == END:
@@ -180,44 +235,53 @@ class Job:
                 else:
                     yield payload
 
-        if self.phases[number].get("needsLayout") and items.getNumPartitions() > 1:
-            common["layout"] = _first_answer(items, find_layout)
-        return items.mapPartitionsWithIndex(run)
+        if self.phases[number].get("needsLayout") and frames.getNumPartitions() > 1:
+            common["layout"] = _first_answer(frames, find_layout)
+        return frames.mapPartitionsWithIndex(run)
 
-    def _answers(self, number):
+    def _answers(self, number: int) -> list[PhaseAnswer]:
         return [answer for (phase, _), (answer, _) in sorted(self.reports.value.items()) if phase == number]
 
-    def _report_frames(self, only=None):
-        return [(REPORT, report) for (phase, _), (_, report) in sorted(self.reports.value.items()) if only in (None, phase)]
+    def _report_frames(self, only: int | None = None) -> list[Frame]:
+        reports = sorted(self.reports.value.items())
+        return [(REPORT, report) for (phase, _), (_, report) in reports if only in (None, phase)]
 
-    def _check_fields(self, number):
-        if any(answer["missesField"] for answer in self._answers(number)):
+    def _check(self, number: int) -> None:
+        """Call once the phase's tasks are done."""
+        answers = self._answers(number)
+        if len(answers) > 1 and any(answer["changesContext"] for answer in answers):
+            raise ContextChanged(number)
+        if any(answer["missesField"] for answer in answers):
             self.own_node.ask({"kind": "checkFields"}, self._report_frames(number))
 
 
-def _positive(settings, name):
+def _positive(settings: SparkConf, name: str) -> int | None:
     text = settings.get(name, None)
-    if text is not None and not (text.isdecimal() and int(text) > 0):
+    if text is None:
+        return None
+    if not (text.isdecimal() and int(text) > 0):
         raise job_error(f"{name} must be a whole number, 1 or more, not '{text}'", "SPILLWAY_BAD_OPTION")
-    return text and int(text)
+    return int(text)
 
 
-def _task_bytes(total, parallelism):
+def _task_bytes(total: int, parallelism: int) -> int:
     """Whole rounds of tasks, so that no core idles through the last one."""
     rounds = max(1, -(-total // (parallelism * LARGEST_TASK)))
     return max(SMALLEST_TASK, -(-total // (parallelism * rounds)))
 
 
-def _survey(blocks, ranges):
+def _survey(blocks: RDD[bytes], ranges: int) -> list[shuffle.Survey]:
     senders = blocks.getNumPartitions()
     return blocks.mapPartitions(lambda given: [shuffle.survey(given, ranges, senders)]).collect()
 
 
-def _route(blocks, side, first_numbers, bounds):
+def _route(
+    blocks: RDD[bytes], side: int, first_numbers: list[int], bounds: list[shuffle.Bound]
+) -> RDD[tuple[int, bytes]]:
     return blocks.mapPartitionsWithIndex(lambda task, given: shuffle.route(given, first_numbers[task], side, bounds))
 
 
-def _first_answer(items, ask):
+def _first_answer(items: RDD[Frame], ask: Callable[[int, Iterable[Frame]], object]) -> object:
     """Asks as few partitions as it takes, in order, until one has an answer."""
     answers = items.mapPartitionsWithIndex(lambda task, given: [ask(task, given)])
     count, start = items.getNumPartitions(), 0

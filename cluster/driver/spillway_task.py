@@ -1,5 +1,7 @@
 """Drives one Node task, on an executor or on the driver. It moves frames, and never looks at a record."""
 
+from __future__ import annotations
+
 import contextlib
 import fcntl
 import json
@@ -9,59 +11,71 @@ import struct
 import subprocess
 import sys
 import threading
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import IO
 
 from pyspark import SparkFiles
 from pyspark.accumulators import AccumulatorParam
 
-ORDER, SPLIT, DATA, BLOCK, RECORDS, TEXT, REPORT, FAILURE, END = (bytes([tag]) for tag in b"OSDBPTRFE")
+from spillway_protocol import DATA, END, FAILURE, ORDER, SPLIT, Failure, Frame, Order, PhaseAnswer
+
 HEADER = struct.Struct("<cI")
 PIPE_BYTES = 1 << 20
 # An executor's exception reaches the driver only as text. This marks the part of it that is data.
 MARK = "spillway-outcome:"
 
+# By phase and task: the answer and the report.
+Reports = dict[tuple[int, int], tuple[PhaseAnswer, bytes]]
+
 
 class JobError(Exception):
-    """`outcome` is a task's packed error, or a code and a message."""
-
-    def __init__(self, text, outcome):
+    def __init__(self, text: str, outcome: Failure) -> None:
         super().__init__(text, outcome)
         self.text, self.outcome = text, outcome
 
-    def __str__(self):
+    def __str__(self) -> str:
         return f"{self.text}\n{MARK}{json.dumps(self.outcome)}"
 
 
-def job_error(message, code="SPILLWAY_CLUSTER_FAILED"):
+def job_error(message: str, code: str = "SPILLWAY_CLUSTER_FAILED") -> JobError:
     return JobError(message, {"code": code, "message": message})
 
 
-class ByTask(AccumulatorParam):
+class ByTask(AccumulatorParam[Reports]):
     """A task that runs again replaces its entry."""
 
-    def zero(self, value):
+    def zero(self, value: Reports) -> Reports:
         return {}
 
-    def addInPlace(self, entries, more):
+    def addInPlace(self, entries: Reports, more: Reports) -> Reports:
         entries.update(more)
         return entries
 
 
+@dataclass
 class Node:
     """How to start a task. Without `folder` and `cwd`, it uses the files that Spark has brought to the executor."""
 
-    def __init__(self, command, envelope, archive=None, folder=None, cwd=None):
-        self.command, self.envelope, self.archive, self.folder, self.cwd = command, envelope, archive, folder, cwd
+    command: str
+    envelope: Order
+    archive: str = ""
+    folder: str | None = None
+    cwd: str | None = None
+    # Changes to the executor's environment. None unsets a variable.
+    environment: dict[str, str | None] = field(default_factory=dict)
 
-    def ask(self, order, frames=()):
+    def ask(self, order: Order, frames: Iterable[Frame] = ()) -> object:
         """The answer of a task whose other output is not needed."""
-        return json.loads([payload for tag, payload in self.run(order, frames) if tag == END][0])
+        return json.loads(next(payload for tag, payload in self.run(order, frames) if tag == END))
 
-    def run(self, order, frames):
+    def run(self, order: Order, frames: Iterable[Frame]) -> Iterator[Frame]:
         """Yields the task's frames. The end frame comes only if the task has succeeded."""
-        spark_folder = os.environ.get("SPARK_LOCAL_DIRS", "").split(",")[0]
-        order = {**self.envelope, **order, **({"tmpDir": spark_folder} if spark_folder else {})}
+        order = {**self.envelope, **order}
+        if spark_folder := os.environ.get("SPARK_LOCAL_DIRS", "").split(",")[0]:
+            order["tmpDir"] = spark_folder
         child, output = self._start()
-        upstream_errors = []
+        upstream_errors: list[BaseException] = []
         feeder = threading.Thread(target=_feed, args=(child, order, frames, upstream_errors), daemon=True)
         feeder.start()
         try:
@@ -87,8 +101,9 @@ class Node:
             raise JobError(failure.pop("text"), failure)
         yield last
 
-    def _start(self):
+    def _start(self) -> tuple[subprocess.Popen[bytes], IO[bytes]]:
         script = os.path.abspath(os.path.join(self.folder or SparkFiles.get(self.archive), "task.js"))
+        environment = {**os.environ, **self.environment}
         reading, writing = os.pipe()
         try:
             child = subprocess.Popen(
@@ -97,6 +112,7 @@ class Node:
                 stdout=sys.stderr.fileno(),
                 pass_fds=[writing],
                 cwd=self.cwd or SparkFiles.getRootDirectory(),
+                env={name: value for name, value in environment.items() if value is not None},
             )
         except OSError as error:
             os.close(reading)
@@ -106,18 +122,25 @@ class Node:
             ) from None
         finally:
             os.close(writing)
-        # Larger pipes save most switches between the two processes. Only Linux has them.
-        for pipe in (reading, child.stdin.fileno()):
-            with contextlib.suppress(AttributeError, OSError):
-                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
+        assert child.stdin is not None
+        # Larger pipes save most switches between the two processes. Only Linux has them, and Python from 3.10.
+        if set_size := getattr(fcntl, "F_SETPIPE_SZ", None):
+            for pipe in (reading, child.stdin.fileno()):
+                with contextlib.suppress(OSError):
+                    fcntl.fcntl(pipe, set_size, PIPE_BYTES)
         return child, open(reading, "rb")
 
 
-def _feed(child, order, frames, upstream_errors):
-    def send(tag, payload):
+def _feed(
+    child: subprocess.Popen[bytes], order: Order, frames: Iterable[Frame], upstream_errors: list[BaseException]
+) -> None:
+    pipe = child.stdin
+    assert pipe is not None
+
+    def send(tag: bytes, payload: bytes) -> bool:
         try:
-            child.stdin.write(HEADER.pack(tag, len(payload)))
-            child.stdin.write(payload)
+            pipe.write(HEADER.pack(tag, len(payload)))
+            pipe.write(payload)
             return True
         except BrokenPipeError:
             return False  # The task has its answer, or will say why it has none.
@@ -130,10 +153,10 @@ def _feed(child, order, frames, upstream_errors):
         child.kill()
     finally:
         with contextlib.suppress(BrokenPipeError):
-            child.stdin.close()
+            pipe.close()
 
 
-def _frames(output):
+def _frames(output: IO[bytes]) -> Iterator[Frame]:
     while len(header := output.read(HEADER.size)) == HEADER.size:
         tag, length = HEADER.unpack(header)
         payload = output.read(length)
@@ -142,16 +165,18 @@ def _frames(output):
         yield tag, payload
 
 
-def _describe_death(status):
+def _describe_death(status: int) -> str:
     if status >= 0:
-        return f"A task's Node process exited with status {status} before it had finished. Does the job call process.exit?"
+        return (
+            f"A task's Node process exited with status {status} before it had finished. Does the job call process.exit?"
+        )
     return (
         f"A task's Node process was ended by {signal.Signals(-status).name}. If memory ran out, lower --memory or "
         "raise spark.executor.memoryOverhead"
     )
 
 
-def file_frames(chunks):
+def file_frames(chunks: Iterable[bytes]) -> Iterator[Frame]:
     """Frames for what SplitReader gives."""
     starts_split = True
     for chunk in chunks:
@@ -159,9 +184,9 @@ def file_frames(chunks):
         starts_split = len(chunk) == 0
 
 
-def lines_of(texts):
+def lines_of(texts: Iterable[bytes]) -> Iterator[bytes]:
     """Spark ends each item that it saves with a line feed, so each is many lines without their last one."""
-    held = []
+    held: list[bytes] = []
     for text in texts:
         lines, line_feed, rest = text.rpartition(b"\n")
         if line_feed:

@@ -1,7 +1,9 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { ANSWERS, FAILURES, writeInputs } from './inputs.js';
@@ -54,6 +56,19 @@ describe('spillway run --engine spark', () => {
     expect(status).to.equal(1);
     expect(stderr).to.match(/RangeError: The amount is wrong\n\s+at checkAmount \(.*failures\.js:6:/);
     expect(lastLine(stderr)).to.include('The amount is wrong').and.include('input/events.jsonl:1401');
+  });
+
+  it('shows no output while it runs, and leaves nothing when it is stopped', async () => {
+    const words = ['run', FAILURES, '--input', 'input', '--arg', 'name=lingers', ...onSpark('stopped/out', 'local[1]')];
+    const child = spawn(process.execPath, [COMMAND, ...words], { cwd: root, stdio: 'ignore' });
+    const ended = once(child, 'exit');
+    const folder = join(root, 'stopped');
+    while (child.exitCode === null && !fs.existsSync(join(folder, 'out.started'))) await setTimeout(50);
+    const whileRunning = fs.readdirSync(folder).sort().join();
+    child.kill('SIGTERM');
+    await ended;
+    expect(whileRunning).to.match(/^\.spillway-\w+,out\.started$/);
+    expect(fs.readdirSync(folder)).to.deep.equal(['out.started']);
   });
 
   it('says what to install if an executor has no Node', () => {

@@ -7,6 +7,7 @@ import { jobs } from './jobs/answers.js';
 
 export const ANSWERS = fileURLToPath(new URL('jobs/answers.js', import.meta.url));
 export const FAILURES = fileURLToPath(new URL('jobs/failures.js', import.meta.url));
+export const SURROUNDINGS = fileURLToPath(new URL('jobs/surroundings.js', import.meta.url));
 export const EVENT_COUNT = 3000;
 
 // JavaScript puts the emoji before U+FF5E; their bytes go the other way round.
@@ -27,6 +28,21 @@ const AWKWARD = [
   [1, 'a'],
   { a: 1 },
 ];
+
+/** Each file holds its own name. */
+const TREE = [
+  ...['m1', 'm2', 'm10', 'm13', 'export (1) a', 'at 10:30 %41 #?', 'data', 'rel/data', 'rel/bin/tool', 'logs/2024/a'],
+  ...['_SUCCESS', '_temporary/0/part', '_notes', '_day=1/part', 'x._COPYING_', '.hidden/part', 'part'].map(
+    (name) => `lake 1/${name}`,
+  ),
+];
+const LINKS = {
+  cur: 'rel/bin',
+  'logs/latest': '2024',
+  'lake 1/loop': '.',
+  'lake 1/twin': 'part',
+  'export (1) b': 'absent',
+};
 
 const range = (count, item) => Array.from({ length: count }, (_, at) => item(at));
 const jsonl = (records) => records.map((record) => JSON.stringify(record) + '\n').join('');
@@ -58,18 +74,25 @@ export function writeInputs(folder) {
     'texts/d.txt': `short\n${'long '.repeat(70_000)}\n${lines('old Mac', 1000).join('\r')}\n\nlast`,
     'texts/e.txt': Buffer.from('caf\xe9\n', 'latin1'),
     'texts/.hidden': 'never read\n',
+    'orders/a.csv': 'product,qty,price\ntea,1,0.7\n',
+    'orders/b.csv': 'product,price,qty\n' + 'tea,0.1,2\n'.repeat(10_000),
+    'orders/c.csv': 'qty,product,price\n' + '3,jam,0.79\n5,tea,1.1\n'.repeat(10_000),
+    'years.csv': 'id,2016,2015\n' + range(50, (id) => `${id},${id % 7},1\n`).join(''),
+    'exact.jsonl': range(4000, (id) => `{"k":${id % 9},"a":12345678901234567.89,"c":1e400,"d":10.0}\n`).join(''),
+    ...Object.fromEntries(TREE.map((name) => [`tree/${name}`, `${name}\n`])),
   };
   for (const [name, content] of Object.entries(files)) {
     fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
     fs.writeFileSync(join(folder, name), content);
   }
+  for (const [name, target] of Object.entries(LINKS)) fs.symlinkSync(target, join(folder, 'tree', name));
   return folder;
 }
 
-/** Runs a job of jobs/answers.js on the local engine, and returns its counts. */
-export async function runLocally(name, input, output) {
+/** Runs a job of jobs/answers.js on the local engine, and returns its counts. Its warnings go in `warnings`. */
+export async function runLocally(name, input, output, warnings = []) {
   const stages = jobs[name](input, output, {});
-  for (const stage of stages) stage.on('warning', () => {});
+  for (const stage of stages) stage.on('warning', ({ code, message }) => warnings.push({ code, message }));
   await pipeline(stages);
   return {
     recordsIn: stages[0].stats.recordsIn,

@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { prepareSubmission, totalsIn } from '../../build/cluster/spark.js';
-import { ANSWERS, FAILURES, runLocally, writeInputs } from './inputs.js';
+import { ANSWERS, FAILURES, runLocally, SURROUNDINGS, writeInputs } from './inputs.js';
 import { jobs } from './jobs/answers.js';
 import { conf, LOOPBACK, MASTER } from './pyspark.js';
 
@@ -26,6 +26,8 @@ const failures = {
   misspelt: { name: 'misspelt' },
   existing: { name: 'nothing' },
   missing: { name: 'nothing', file: 'absent-*.jsonl' },
+  rejects: { name: 'rejects' },
+  range: { name: 'nothing', scheme: 'file:', file: 'tree/m{1,{2..10}}' },
   damaged: { name: 'nothing', file: 'damaged.gz' },
 };
 
@@ -41,14 +43,16 @@ describe(`jobs on ${MASTER}`, () => {
   const runs = new Map();
   let root, input;
 
-  async function prepare(name, jobFile, args) {
+  async function prepare(name, jobFile, args, output) {
     const folder = fs.mkdtempSync(join(root, 'job-'));
-    const output = join(root, `out of ${basename(folder)}; $(id)`);
+    output ??= join(root, `out of ${basename(folder)}; $(id)`);
     await prepareSubmission({ jobFile, input, output, args }, folder);
     runs.set(name, { folder, output, local: `${output} local` });
   }
 
   const totalsOf = (name) => totalsIn(runs.get(name).folder, 'status 0');
+
+  const warningsOf = (name) => JSON.parse(textOf(join(runs.get(name).folder, 'outcome.json'))).warnings;
 
   function failureOf(name) {
     try {
@@ -66,6 +70,12 @@ describe(`jobs on ${MASTER}`, () => {
     fs.writeFileSync(join(input, 'damaged.gz'), Buffer.from([0x1f, 0x8b, 8, 0]));
     for (const name of Object.keys(jobs)) await prepare(name, ANSWERS, { name, onSpark: true, kills: true });
     for (const [name, args] of Object.entries(failures)) await prepare(name, FAILURES, args);
+    const { env } = process;
+    // Spark starts without these, as an executor on another machine would.
+    process.env = { ...env, TZ: 'Asia/Tokyo', LC_ALL: 'de_DE.UTF-8', SPILLWAY_TEST_RATE: '2' };
+    await prepare('surroundings', SURROUNDINGS, {}, `${input}/tree/cur/../out: 100%41`).finally(
+      () => (process.env = env),
+    );
     fs.mkdirSync(runs.get('existing').output);
     fs.writeFileSync(join(runs.get('existing').output, 'part-00000'), 'mine');
 
@@ -84,13 +94,64 @@ describe(`jobs on ${MASTER}`, () => {
   for (const name of Object.keys(jobs)) {
     it(`${name}, as the local engine does`, async () => {
       const { output, local } = runs.get(name);
-      expect(totalsOf(name)).to.deep.equal(await runLocally(name, input, local));
+      const warnings = [];
+      expect(totalsOf(name)).to.deep.equal(await runLocally(name, input, local, warnings));
+      const codes = (list) => list.map(({ code }) => code);
+      // Hadoop spells a file's name as a URL.
+      if (name.includes('Hadoop')) expect(codes(warningsOf(name))).to.have.members(codes(warnings));
+      else expect(warningsOf(name)).to.have.deep.members(warnings);
       const parts = partsOf(output);
       const text =
         name === CSV ? 'id,text\n' + parts.map((part) => part.replace('id,text\n', '')).join('') : parts.join('');
       expect(text.split('\n')).to.deep.equal(textOf(written(local)).split('\n'));
     });
   }
+
+  const recordsOf = (name) =>
+    partsOf(runs.get(name).output)
+      .join('')
+      .trimEnd()
+      .split('\n')
+      .map((line) => JSON.parse(line));
+
+  it('adds money as money, from the right columns', () => {
+    expect(recordsOf('sums CSV files whose columns are in different orders')).to.deep.equal([
+      { product: 'jam', qty: 30_000, price: 7900 },
+      { product: 'tea', qty: 70_001, price: 12_000.7 },
+    ]);
+    for (const record of recordsOf('adds fractions exactly, and counts distinct values')) {
+      expect(record).to.include({ cents: 545, notes: 1500, prices: 3 });
+      expect(record.wide).to.be.within(3, 4);
+    }
+  });
+
+  it("names the join's fault, and gives an empty output its header", () => {
+    const [{ code }] = warningsOf("warns of a join whose sides' keys share no type");
+    expect(code).to.equal('SPILLWAY_KEY_TYPES_DIFFER');
+    expect(partsOf(runs.get('writes the header of a CSV output without rows').output)).to.deep.equal([
+      'id,2016,2015\n',
+    ]);
+  });
+
+  it('keeps many tasks if contexts are only read, or each task may change its own', () => {
+    expect(partsOf(runs.get('gives functions contexts that behave as the originals do').output)).to.have.length.above(
+      1,
+    );
+  });
+
+  it("follows a link before .. in the output's path", () => {
+    totalsOf('surroundings');
+    expect(fs.readdirSync(`${input}/tree/rel/out: 100%41`)).to.include.members(['_SUCCESS', 'part-00000']);
+    expect(fs.existsSync(`${input}/tree/out: 100%41`)).to.equal(false);
+  });
+
+  it("gives tasks the submitter's time zone, locale and arguments, and names a variable that they lack", () => {
+    const record = JSON.parse(textOf(`${input}/tree/rel/out: 100%41/part-00000`));
+    expect(record).to.deep.equal({ hours: 9, number: '1.234,5', argv: process.argv });
+    const [{ code, message }, ...others] = warningsOf('surroundings');
+    expect({ code, others }).to.deep.equal({ code: 'SPILLWAY_VARIABLE_MISSING', others: [] });
+    expect(message).to.include('--conf spark.executorEnv.SPILLWAY_TEST_RATE=');
+  });
 
   it('shares a sort among its parts, though most keys are equal', () => {
     const lengths = partsOf(runs.get('sorts stably, into gzipped parts').output).map((part) => part.length);
@@ -121,6 +182,18 @@ describe(`jobs on ${MASTER}`, () => {
 
   it('fails if a task exits early with status 0', () => {
     expect(failureOf('exits').message).to.include('exited with status 0 before it had finished');
+  });
+
+  it('has no output yet when onError is called, and none if that throws', () => {
+    expect(failureOf('rejects').message).to.equal('The output is not there yet');
+  });
+
+  it('leaves no hidden folder behind, though tasks outlive a failure', () => {
+    expect(fs.readdirSync(root).filter((name) => name.startsWith('.'))).to.deep.equal([]);
+  });
+
+  it('refuses a range in a pattern that Hadoop would match', () => {
+    expect(failureOf('range').message).to.include('Hadoop cannot match {2..10}');
   });
 
   it('fails for a field that no task saw', () => {

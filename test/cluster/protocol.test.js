@@ -126,6 +126,10 @@ describe("a cluster's task", () => {
       expect(await failureOf('throws')).to.match(/RangeError: The amount is wrong\n.*checkAmount \(.*failures\.js:6:/);
     });
 
+    it('if it changes a context that a stage after the shuffle has too', async () => {
+      expect(await failureOf('handsOn')).to.include('Spark cannot run map with a context that a function changes');
+    });
+
     it('if its input is cut short', async () => {
       expect(await failureOf('nothing', [])).to.include('input was cut short');
     });

@@ -17,15 +17,22 @@ export const LOOPBACK = conf({
   'spark.log.level': 'ERROR',
 });
 
-/** Installs it if need be, and returns the environment in which `spark-submit` is that one. */
-export function sparkEnvironment() {
+/** Does nothing if it is there already. */
+export function installSpark() {
   const home = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'spillway', `pyspark-${PYSPARK_VERSION}`);
   const python = join(home, 'bin', 'python');
   if (!fs.existsSync(join(home, 'bin', 'spark-submit'))) {
     console.error(`Installing pyspark ${PYSPARK_VERSION} into ${home}`);
-    execFileSync('python3', ['-m', 'venv', '--clear', home], { stdio: 'inherit' });
-    execFileSync(python, ['-m', 'pip', 'install', '--quiet', `pyspark==${PYSPARK_VERSION}`], { stdio: 'inherit' });
+    const stdio = ['ignore', process.stderr, process.stderr];
+    execFileSync('python3', ['-m', 'venv', '--clear', home], { stdio });
+    execFileSync(python, ['-m', 'pip', 'install', '--quiet', `pyspark==${PYSPARK_VERSION}`], { stdio });
   }
+  return { home, python };
+}
+
+/** The environment in which `spark-submit` is that one. */
+export function sparkEnvironment() {
+  const { home, python } = installSpark();
   const sparkHome = execFileSync(python, [join(home, 'bin', 'find_spark_home.py')], { encoding: 'utf8' }).trim();
   // The workers of a local cluster never remove their executors' folders.
   const work = join(sparkHome, 'work');

@@ -14,6 +14,8 @@ function dieOnce(marker) {
   process.kill(process.pid, 'SIGKILL');
 }
 
+class Tag {}
+
 function makeNoise() {
   console.log('noise from console.log');
   writeSync(1, 'noise from writeSync\n');
@@ -109,6 +111,89 @@ export const jobs = {
       if (args.kills && key === 'user 20') dieOnce(`${output}.reducer`);
       return [...ids];
     }),
+    s.writeJsonl(output),
+  ],
+  'adds fractions exactly, and counts distinct values': (input, output) => [
+    s.readJsonl(`${input}/events.jsonl`),
+    s.map(({ id, note }) => ({
+      odd: id % 2,
+      note: note.repeat(20).slice(id % 3),
+      cents: [0.1, 0.2, 0.79][id % 3],
+      wide: { 0: 4e15, 1: 1e40, 2998: -4e15, 2999: -1e40 }[id] ?? 1 / (id + 1),
+    })),
+    s.aggregate(
+      {
+        cents: agg.sum('cents'),
+        wide: agg.sum('wide'),
+        mean: agg.mean('wide'),
+        notes: agg.countDistinct('note'),
+        prices: agg.countDistinct('cents'),
+      },
+      { by: 'odd', memory: '1MB' },
+    ),
+    s.writeJsonl(output),
+  ],
+  'sums CSV files whose columns are in different orders': (input, output) => [
+    s.readCsv(`${input}/orders`),
+    s.aggregate({ qty: agg.sum('qty'), price: agg.sum('price') }, { by: 'product' }),
+    s.writeJsonl(output),
+  ],
+  'finds files by ranges, links and awkward names, each once': (input, output) => [
+    s.readFiles([
+      ...['m{1..12}', 'm1', 'export (1)*', 'cur/../data', 'cur/*', 'logs', 'logs/*/a'].map(
+        (path) => `${input}/tree/${path}`,
+      ),
+      pathToFileURL(`${input}/tree/at 10:30 %41 #?`),
+      `${input}/tree/lake 1`,
+    ]),
+    s.writeJsonl(output),
+  ],
+  "passes over hidden names by Spark's rule, where Hadoop lists": (input, output, args) => [
+    s.readLines(
+      args.onSpark
+        ? [pathToFileURL(`${input}/tree/lake 1`).href, `file:${input}/tree/lake 1/*/part`]
+        : [`${input}/tree/lake 1/_day=1/part`, `${input}/tree/lake 1/part`],
+    ),
+    s.sort(),
+    s.writeLines(output),
+  ],
+  "warns of a join whose sides' keys share no type": (input, output) => [
+    s.readJsonl(`${input}/events.jsonl`),
+    s.join(s.readCsv(`${input}/years.csv`), { on: 'id' }),
+    s.writeJsonl(output),
+  ],
+  'writes the header of a CSV output without rows': (input, output) => [
+    s.readCsv(`${input}/years.csv`),
+    s.filter(() => false),
+    s.sort({ by: 'id' }),
+    s.writeCsv(output),
+  ],
+  'keeps the order of columns that are named like numbers, and warns of Infinity': (input, output) => [
+    s.readCsv(`${input}/years.csv`),
+    s.sort({ by: '2016', limit: 20 }),
+    s.map((row) => ({ ...row, share: 1 / row[2016] })),
+    s.writeJsonl(output),
+  ],
+  'keeps the digits of the JSON that it sorts': (input, output) => [
+    s.readJsonl(`${input}/exact.jsonl`),
+    s.sort({ by: (record) => -record.k }),
+    s.writeJsonl(output),
+  ],
+  'gives functions contexts that behave as the originals do': (input, output) => [
+    s.readJsonl(`${input}/events.jsonl`),
+    s.map(({ id }, { rate }) => ({ id: id * rate }), { context: Object.create({ rate: 2 }) }),
+    s.map((row, words) => ({ ...row, word: typeof words.constructor }), { context: Object.create(null) }),
+    s.map((row, { unit }) => ({ ...row, unit }), { context: Object.defineProperty({}, 'unit', { value: 'kg' }) }),
+    s.map((row, tag) => ({ ...row, isTag: tag instanceof Tag }), { context: new Tag() }),
+    s.map((row, folder) => ({ ...row, folder: `${folder}` }), { context: Buffer.from(process.cwd()) }),
+    s.filter(({ id }, cache) => cache.add(id), { context: new Set(), workers: 2 }),
+    s.writeJsonl(output),
+  ],
+  'lets one context see every record, if a function changes it': (input, output) => [
+    s.readJsonl(`${input}/events.jsonl`),
+    s.filter(({ amount }, seen) => !seen.has(amount) && seen.add(amount), { context: new Set() }),
+    s.sort({ by: 'amount' }),
+    s.map(({ id }, next) => [Atomics.add(next, 0, 1), id], { context: new Int32Array(new SharedArrayBuffer(4)) }),
     s.writeJsonl(output),
   ],
   'aggregates an empty input': (input, output) => [

@@ -7,12 +7,32 @@ function checkAmount(event) {
   return event;
 }
 
+const fs = process.getBuiltinModule('fs');
+
 const middles = {
   nothing: () => [],
   throws: () => [s.map(checkAmount)],
   exits: () => [s.map(() => process.exit(0))],
   hangs: () => [s.map(() => new Promise(() => {}))],
   misspelt: () => [s.group({ by: 'Key' })],
+  rejects: (output) => [
+    s.map(checkAmount, {
+      onError() {
+        throw new Error(`The output is ${fs.existsSync(output) ? 'there' : 'not there yet'}`);
+      },
+    }),
+  ],
+  lingers: (output) => [
+    s.map(() => {
+      fs.writeFileSync(`${output}.started`, '');
+      return new Promise((resolve) => setTimeout(resolve, 20_000));
+    }),
+  ],
+  handsOn: (_, counts = new Map()) => [
+    s.filter(({ kind }, { counts }) => counts.set(kind, (counts.get(kind) ?? 0) + 1), { context: { counts } }),
+    s.sort({ by: 'id' }),
+    s.map(({ kind }, counts) => counts.get(kind), { context: counts }),
+  ],
   foreign: () => [new PassThrough({ objectMode: true })],
   generator: () => [
     async function* tidy(records) {
@@ -29,8 +49,8 @@ const endings = {
   branched: (output) => s.partition({ count: 2, to: (index) => s.writeJsonl(`${output}-${index}`) }),
 };
 
-export default ({ input, output, args: { name, file = 'events.jsonl' } }) => [
-  s.readJsonl(`${input}/${file}`),
-  ...(middles[name]?.() ?? []),
+export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '' } }) => [
+  s.readJsonl(`${scheme}${input}/${file}`),
+  ...(middles[name]?.(output) ?? []),
   endings[name]?.(output) ?? s.writeJsonl(output),
 ];

@@ -1,0 +1,84 @@
+"""Cuts input files into splits, and streams them to tasks through SplitReader.java."""
+
+from __future__ import annotations
+
+import functools
+import json
+import os
+import zipfile
+from typing import NamedTuple
+
+from py4j.java_gateway import JavaObject
+from pyspark import RDD, SparkContext
+from pyspark.serializers import NoOpSerializer
+
+from spillway_hadoop import jvm_of
+from spillway_listing import File
+from spillway_protocol import SplitLabel
+
+NO_END = 2**63 - 1
+# Opening a file takes about as long as reading this much of one.
+OPENING_BYTES = 64 * 1024
+
+
+class Split(NamedTuple):
+    """The whole file, or the lines that start in a range of its bytes."""
+
+    file: File
+    start: int = 0
+    end: int = NO_END
+    first: bool = True
+
+
+def read(spark: SparkContext, tasks: list[list[Split]]) -> RDD[bytes]:
+    """An RDD with a partition for each list of splits, of what SplitReader gives."""
+    lines = ["\n".join(map(_describe, splits)) for splits in tasks]
+    chunks = spark._jsc.parallelize(lines, len(lines)).flatMap(_compile_reader(spark))
+    return RDD(chunks, spark, NoOpSerializer())
+
+
+@functools.cache
+def _compile_reader(spark: SparkContext) -> JavaObject:
+    """Once for an application, because Py4J takes two classes of one name for the same."""
+    compiler = jvm_of(spark).org.codehaus.janino.SimpleCompiler()
+    with open(os.path.join(os.path.dirname(__file__), "SplitReader.java"), encoding="utf-8") as source:
+        compiler.cook(source.read())
+    jar = os.path.join(spark._temp_dir, "spillway-reader.jar")
+    with zipfile.ZipFile(jar, "w") as archive:
+        for name, code in compiler.getBytecodes().items():
+            archive.writestr(name.replace(".", "/") + ".class", bytes(code))
+    spark._jsc.addJar(jvm_of(spark).java.io.File(jar).toURI().toString())
+    reader = compiler.getClassLoader().loadClass("spillway.SplitReader").newInstance()
+    reader.configure(spark._jsc.hadoopConfiguration())
+    return reader
+
+
+def _describe(split: Split) -> str:
+    file, start, end, first = split
+    label: SplitLabel = {"file": file.name, "first": first}
+    if end != NO_END:
+        label["start"], label["end"] = start, end
+    return f"{'+' if first else ''}{start}\t{end}\t{file.uri}\t{json.dumps(label)}"
+
+
+def cut(file: File, text_start: int | None, task_bytes: int) -> list[Split]:
+    """Splits of equal size. A `text_start` of None means that the file cannot be cut."""
+    if text_start is None:
+        return [Split(file)]
+    count = -(-file.size // task_bytes)
+    edges = [text_start + (file.size - text_start) * at // count for at in range(count + 1)]
+    return [Split(file, edges[at], edges[at + 1], at == 0) for at in range(count)]
+
+
+def pack(splits: list[Split], task_bytes: int) -> list[list[Split]]:
+    """Gives neighbouring small files to one task, which keeps them in input order."""
+    tasks: list[list[Split]] = []
+    room = 0
+    for split in splits:
+        size = min(split.end, split.file.size) - split.start
+        if size > room or not tasks:
+            tasks.append([])
+            room = task_bytes
+        tasks[-1].append(split)
+        room -= size + OPENING_BYTES
+    return tasks
