@@ -14,6 +14,8 @@ const unusedNames = [
   },
 ];
 
+const typedFiles = '{lib,streams,cli,cluster}/**/*.ts';
+
 // `\x2F` is a slash, which a selector's pattern cannot hold.
 const upperLayers = String.raw`^(\.\.\x2F)+(streams|cli|cluster)(\x2F|$)|^spillway$`;
 const layering = 'lib/ is the engine: it never imports streams/, cli/ or cluster/.';
@@ -28,7 +30,7 @@ export default defineConfig(
   },
   { files: ['**/*.cjs'], languageOptions: { globals: globals.node } },
   {
-    files: ['{lib,streams,cli,cluster}/**/*.ts'],
+    files: [typedFiles],
     extends: [js.configs.recommended, tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: { '@typescript-eslint/no-unused-vars': unusedNames },
@@ -44,7 +46,9 @@ export default defineConfig(
     },
   },
   {
-    files: ['{test,examples,kernels}/**/*.{ts,mts,cts}'],
+    // All other TypeScript lies outside tsconfig.json, so its rules go without types.
+    files: ['**/*.{ts,mts,cts}'],
+    ignores: [typedFiles],
     extends: [js.configs.recommended, tseslint.configs.recommended],
     rules: { '@typescript-eslint/no-unused-vars': unusedNames },
   },
