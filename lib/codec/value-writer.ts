@@ -190,10 +190,10 @@ class ValueWriter {
       this.write(value, depth);
       return undefined;
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (error instanceof Inexact) throw error;
       this.out.length = length;
       for (const object of this.listed?.splice(count) ?? []) this.numbered?.delete(object);
-      return describeType(error.culprit);
+      return error instanceof Refusal ? describeType(error.culprit) : 'something that cannot be read';
     }
   }
 

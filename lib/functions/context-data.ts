@@ -8,7 +8,11 @@ export interface ContextShape {
   hasBytes: boolean;
   /** Of all its RegExps together. */
   patternFlags: string;
+  /** The names of the fields that hold an object. Unset, any may. */
+  objectFields?: Set<string>;
 }
+
+export const UNKNOWN_SHAPE: ContextShape = { height: Infinity, hasBytes: true, patternFlags: 'gy' };
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
@@ -47,17 +51,24 @@ export function objectsIn(contexts: unknown[]): Set<object> {
 const MOST_LEVELS = 8;
 
 export function shapeOf(contexts: object[]): ContextShape {
-  const shape = { height: 0, hasBytes: false, patternFlags: '' };
+  const shape = { height: 0, hasBytes: false, patternFlags: '', objectFields: new Set<string>() };
+  const seen = new Set<object>();
+  // An object counts for the height at each level that it is on. Past the last level, only new ones are of interest.
   for (let level = new Set(contexts); level.size > 0; shape.height++) {
-    if (shape.height === MOST_LEVELS) return { height: Infinity, hasBytes: true, patternFlags: 'gy' };
+    if (shape.height === MOST_LEVELS) shape.height = Infinity;
     const next = new Set<object>();
-    const add = (part: unknown) => isObject(part) && next.add(part);
+    const add = (part: unknown) => isObject(part) && (shape.height < Infinity || !seen.has(part)) && next.add(part);
     for (const object of level) {
-      shape.hasBytes ||= isBytes(object);
+      seen.add(object);
+      forEachPart(object, add);
       if (types.isRegExp(object)) shape.patternFlags += object.flags;
-      // A match has fields, and so has an array of rows with its columns.
-      if (Array.isArray(object)) Object.values(object).forEach(add);
-      else forEachPart(object, add);
+      if (isBytes(object)) shape.hasBytes = true;
+      else if (!Array.isArray(object) || Object.values(object).length !== object.length) {
+        for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(object))) {
+          if (isObject(value)) shape.objectFields.add(name);
+          add(value);
+        }
+      }
     }
     level = next;
   }

@@ -55,7 +55,7 @@ export class ContextFlow {
   }
 
   /** Some object has this field. */
-  store(name: string, height: number): void {
+  private store(name: string, height: number): void {
     this.raise(this.fields, name, height);
   }
 
@@ -78,12 +78,14 @@ export class ContextFlow {
 
   private read(height: number, name: string): number {
     const { fields } = this;
-    if (name === 'length' || name === 'size') return Math.max(height - 1, fields.get(name) ?? 0);
     if (name === 'buffer' || name === '__proto__') return Math.max(height, this.read(0, ANY));
     if (name === ANY) return Math.max(height - 1, highest(fields.values()));
     // An iterator's step has its item as `value`.
     const items = name === 'value' || /^\d/.test(name) ? this.items : 0;
-    return Math.max(height - 1, fields.get(name) ?? 0, fields.get(ANY) ?? 0, items);
+    const isItem = name === ITEMS || /^\d/.test(name);
+    // `mapReduce` hands the context over as a field.
+    const mayBeObject = isItem || name === 'context' || (this.shape.objectFields?.has(name) ?? true);
+    return Math.max(mayBeObject ? height - 1 : 0, fields.get(name) ?? 0, fields.get(ANY) ?? 0, items);
   }
 
   private flag(node: AnyNode): number {
@@ -193,9 +195,10 @@ export class ContextFlow {
       }
       case 'AssignmentExpression': {
         const given = this.heightOf(node.right);
-        const height = node.operator === '=' || /^(&&|\|\||\?\?)=$/.test(node.operator) ? given : 0;
+        const isLogical = ['&&=', '||=', '??='].includes(node.operator);
+        const height = node.operator === '=' || isLogical ? given : 0;
         this.bind(node.left, height);
-        return node.operator === '=' ? height : Math.max(height, this.heightOf(node.left));
+        return isLogical ? Math.max(height, this.heightOf(node.left)) : height;
       }
       case 'UnaryExpression':
       case 'UpdateExpression':
@@ -240,12 +243,14 @@ export class ContextFlow {
       case 'PropertyDefinition':
         if (node.value) this.store(this.nameOf(node), this.heightOf(node.value));
         return 0;
+      case 'SequenceExpression':
+        return node.expressions.map((part) => this.heightOf(part)).at(-1)!;
       case 'ConditionalExpression':
         this.heightOf(node.test);
         return Math.max(this.heightOf(node.consequent), this.heightOf(node.alternate));
       default: {
         const height = highest(childrenOf(node).map((child) => this.heightOf(child)));
-        return /^(Logical|Sequence|Chain)Expression$/.test(node.type) ? height : 0;
+        return node.type === 'LogicalExpression' || node.type === 'ChainExpression' ? height : 0;
       }
     }
   }
@@ -278,7 +283,9 @@ export class ContextFlow {
 
     const name = this.nameOf(callee);
     const { object } = callee;
-    const holder = this.owner.globalOf(object);
+    const root = this.owner.rootGlobalOf(object);
+    // `Math.max.apply(null, list)` is no more than `Math.max`.
+    const holder = name === 'apply' && root === 'Math' ? root : this.owner.globalOf(object);
     if (holder !== undefined) return this.callGlobal(node, holder, name);
     // `Object.prototype.hasOwnProperty.call(context, name)`
     if (name === 'call' && object.type === 'MemberExpression' && args.length > 0) {
@@ -337,7 +344,7 @@ export class ContextFlow {
       this.raise(this.heights, node, heights[0]);
       return Math.max(passed, args.length > 1 ? 0 : item);
     }
-    if (keeps) this.store(ITEMS, Math.max(receiver - 1, passed));
+    if (keeps) this.store(ITEMS, name.startsWith('emit') ? passed : Math.max(receiver - 1, passed));
     if (BuiltIn.GIVES_RECEIVER.has(name) || (name === 'slice' && hasBytes)) return Math.max(receiver, passed);
     return BuiltIn.GIVES_ITEM.has(name) ? this.read(receiver, ITEMS) : 0;
   }

@@ -39,17 +39,33 @@ export function firstMismatch(expected: Patch[]): string | undefined {
   return expected.find(({ path, fingerprint }) => fingerprintAt(path) !== fingerprint)?.path.join('.');
 }
 
-/** Returns a function that tells whether code has since added or replaced a global, or a member of a built-in. */
-export function watchRealm(): () => boolean {
-  const owners = [globalThis, ...[...LANGUAGE_OWNERS, ...NODE_OWNERS].map(valueAt)];
-  const snapshots = owners.map((owner) => ({ owner, before: Object.getOwnPropertyDescriptors(owner) }));
-  return () =>
-    snapshots.some(({ owner, before }) => {
-      const names = Object.getOwnPropertyNames(owner);
-      // Node's lazy globals are getters until their first use.
-      const isSame = (name: string) =>
-        Object.hasOwn(before, name) &&
-        ('get' in before[name] || Object.is(before[name].value, Object.getOwnPropertyDescriptor(owner, name)!.value));
-      return names.length !== Object.keys(before).length || !names.every(isSame);
-    });
+/** Tells whether code has added or replaced a global, or a member of a built-in, since this was made. */
+export class RealmWatch {
+  private readonly builtIns = [...LANGUAGE_OWNERS, ...NODE_OWNERS].map(valueAt).map(watchMembers);
+  private globals = watchMembers(globalThis);
+  private hadChanged = false;
+
+  hasChanged(): boolean {
+    return this.hadChanged || this.globals() || this.builtIns.some((changed) => changed());
+  }
+
+  /** Many packages add a global as they load. That does not count, or each job would have to load them again. */
+  async whileLoading<Loaded>(load: () => Promise<Loaded>): Promise<Loaded> {
+    this.hadChanged ||= this.globals();
+    const loaded = await load();
+    this.globals = watchMembers(globalThis);
+    return loaded;
+  }
+}
+
+function watchMembers(owner: object): () => boolean {
+  const before = Object.getOwnPropertyDescriptors(owner);
+  // Node's lazy globals are getters until their first use.
+  const isSame = (name: string) =>
+    Object.hasOwn(before, name) &&
+    ('get' in before[name] || Object.is(before[name].value, Object.getOwnPropertyDescriptor(owner, name)!.value));
+  return () => {
+    const names = Object.getOwnPropertyNames(owner);
+    return names.length !== Object.keys(before).length || !names.every(isSame);
+  };
 }

@@ -1,6 +1,6 @@
 // Whether the functions of some units may change a context. Under 'auto' they then stay with the original.
 import { nameOfBuiltIn } from '../functions/built-ins.js';
-import { type ContextShape, isObject, shapeOf } from '../functions/context-data.js';
+import { type ContextShape, isObject, shapeOf, UNKNOWN_SHAPE } from '../functions/context-data.js';
 import { ContextFlow } from '../functions/context-flow.js';
 import { ScopedFunction } from '../functions/scoped-function.js';
 import type { AnyFunction } from '../functions/types.js';
@@ -19,7 +19,6 @@ type Use = [fn: unknown, place: number | 'mr'];
 
 const PLACES: Record<string, number | undefined> = { init: 0, add: 2, merge: 2, finish: 2, compare: 2, partitioner: 2 };
 const METHODS = ['init', 'add', 'merge', 'finish'];
-const WORST: ContextShape = { height: Infinity, hasBytes: true, patternFlags: 'gy' };
 
 /** The reason, for `explain()`. With `inRecords`, the first unit's records may be parts of a context too. */
 export function findContextChange(users: ContextUser[], inRecords = false): string | undefined {
@@ -47,7 +46,7 @@ export function findContextChange(users: ContextUser[], inRecords = false): stri
           }
           const args = [records, place === 2 ? records : 0, 0];
           if (place === 2 && folds) args[0] = Math.max(records, results);
-          if (place === 'mr') flow.store('context', own);
+          if (place === 'mr') args[2] = own > 0 ? own + 1 : 0;
           else args[place] = own;
           flow.settle(() => (results = Math.max(results, flow.callRoot(scoped, args))));
           if (flow.change !== undefined) return `${name}'s function may change its context, in \`${flow.change}\``;
@@ -58,7 +57,7 @@ export function findContextChange(users: ContextUser[], inRecords = false): stri
     return undefined;
   };
   // Most functions are harmless whatever the data, which then need not be gone through.
-  return search(WORST) && search(shapeOf(contexts));
+  return search(UNKNOWN_SHAPE) && search(shapeOf(contexts));
 }
 
 function isReader(fn: unknown): boolean {

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { allocate, free } from '../codec/bytes.js';
 import { loadShipped } from '../functions/load.js';
-import { firstMismatch, watchRealm } from '../functions/realm.js';
+import { firstMismatch, RealmWatch } from '../functions/realm.js';
 import { Port } from '../operators/port.js';
 import { SegmentRunner } from '../operators/segment-runner.js';
 import type { Task } from '../operators/task.js';
@@ -37,7 +37,7 @@ const ports = new Map<number, Port>();
 const pending = new Set<Promise<unknown>>();
 const whereabouts = new Whereabouts(workerData as Int32Array);
 /** Set before the first of the users' code runs here. */
-let isSpoiled: (() => boolean) | undefined;
+let realm: RealmWatch | undefined;
 
 function post(message: FromWorker, owned: Uint8Array[] = []): void {
   parentPort!.postMessage(message, transferListOf(owned));
@@ -52,10 +52,10 @@ async function open(request: Request & { type: 'open' }): Promise<Answer> {
   const { spec, preloads, firstUnit, fidelity } = request;
   const share = shares.get(request.contexts);
   const callers = spec.units.flatMap(({ operation }, at) => (callsOf(operation).length > 0 ? at : []));
-  if (callers.length > 0) isSpoiled ??= watchRealm();
+  if (callers.length > 0) realm ??= new RealmWatch();
   const unit = firstUnit + (callers[0] ?? 0);
   whereabouts.rest(unit);
-  const loading = spec.units.map(async (unitSpec, at) => ({
+  const loadUnit = async (unitSpec: (typeof spec.units)[number], at: number) => ({
     ...unitSpec,
     context: share?.contexts[unitSpec.context as number],
     operation: await loadCalls(unitSpec.operation, async ({ call }) => {
@@ -64,8 +64,9 @@ async function open(request: Request & { type: 'open' }): Promise<Answer> {
       const showsItself = callers.length > 1 || unitSpec.role === 'transform';
       return showsItself ? whereabouts.showing(loaded, firstUnit + at) : loaded;
     }),
-  }));
-  const units = await Promise.all(loading);
+  });
+  const loadUnits = () => Promise.all(spec.units.map(loadUnit));
+  const units = await (realm?.whileLoading(loadUnits) ?? loadUnits());
   const declined = firstMismatch(request.realm);
   if (declined !== undefined) return { declined };
   const runner = new SegmentRunner({ ...spec, units }, true, { fidelity, known: share?.objects });
@@ -107,7 +108,7 @@ async function reset(): Promise<Answer> {
   // What a function logged reaches the terminal through the calling thread, which may exit once the job is done.
   const unwritten = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
   await Promise.all(unwritten.map((stream) => new Promise((resolve) => stream.write('', resolve))));
-  return { spoiled: isSpoiled?.() ?? false };
+  return { spoiled: realm?.hasChanged() ?? false };
 }
 
 async function answer(id: number, work: () => Promise<Answer> | Answer): Promise<void> {

@@ -140,6 +140,8 @@ describe('a function that may change its context', () => {
       return counts;
     },
     (r) => library.touch(r),
+    (r, c) => Math.max.apply(r, c.list),
+    (r, c) => library.touch(c.rate, c.users.get(r).visits),
     Number,
   ];
   it('is told from one that only reads', () => {
@@ -154,6 +156,10 @@ describe('a function that may change its context', () => {
     };
     expect(changeIn(grouping, new Map([[1, 'one']]))).to.equal(undefined);
     expect(changeIn(grouping, new Map([[1, []]]))).to.include('may change');
+    const cycle = { rate: 1, next: { list: [] } };
+    cycle.next.back = cycle;
+    expect(changeIn((r, c) => library.touch(c.next.back.rate), cycle)).to.equal(undefined);
+    expect(changeIn((r, c) => c.next.back.next.list.push(r), cycle)).to.include('may change');
     expect(changeIn((r, pattern) => pattern.test(r), /a/i)).to.equal(undefined);
     expect(changeIn((r, pattern) => r.match(pattern), /a/y)).to.include('may change');
   });
@@ -181,5 +187,6 @@ describe('a function that may change its context', () => {
     const emitting = (call) => ({ name: 'mapReduce', context: context(), operation: { kind: 'emit', fn: { call } } });
     expect(findContextChange([emitting((r, key, mr) => mr.context.seen.add(r))])).to.include('may change');
     expect(findContextChange([emitting((r, key, mr) => mr.emit(mr.context.users.get(r)))])).to.equal(undefined);
+    expect(findContextChange([emitting((r, key, mr) => mr.emit(r[key].pop() * mr.context.rate))])).to.equal(undefined);
   });
 });

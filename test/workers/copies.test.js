@@ -163,6 +163,12 @@ describe('with a number of workers', () => {
     expect(await withProperty(Date.prototype, 'getYear', () => 7, byName)).to.deep.equal([7]);
   });
 
+  it('a worker serves the next job too, even if a module adds a global as it loads', async () => {
+    const module = fromModule('data:text/javascript,globalThis.added = 1; let calls = 0; export default () => ++calls');
+    const once = () => run([0], map(module, { workers: 1 }));
+    expect([await once(), await once()]).to.deep.equal([[1], [2]]);
+  });
+
   it('a job sees nothing that an earlier one left on a worker', async () => {
     const leavings = [() => (globalThis.setting = 'left'), () => (globalThis.Object.prototype.setting = 'left')];
     for (const leave of leavings) {
