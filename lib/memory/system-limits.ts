@@ -1,76 +1,79 @@
 // What the system allows this process. Node heeds only the process's own control group, and before Node 22 no CPU quota.
 import fs from 'node:fs';
 import os from 'node:os';
-import { posix } from 'node:path';
 
 /** Gives the text of a file, or nothing. */
 export type Read = (path: string) => string | undefined;
 
 function readSystemFile(path: string): string | undefined {
   try {
-    return process.platform === 'linux' ? fs.readFileSync(path, 'latin1') : undefined;
+    // Every job waits for this, and a throw costs more than a read.
+    return process.platform === 'linux' && fs.existsSync(path) ? fs.readFileSync(path, 'utf8') : undefined;
   } catch {
     return undefined;
   }
 }
 
-const linesOf = (text: string | undefined) => (text ?? '').split('\n').filter(Boolean);
-const unescaped = (path: string) =>
-  path.replace(/\\([0-7]{3})/g, (_, code: string) => String.fromCharCode(parseInt(code, 8)));
-
-/** The folders of the process's control group and of those above it, in both versions of the interface. */
-function groupFolders(controller: string, read: Read): string[] {
-  const mounts = linesOf(read('/proc/self/mountinfo')).flatMap((line) => {
-    const [own, system = ''] = line.split(' - ');
-    if (!system.startsWith('cgroup')) return [];
-    const [root, point] = own.split(' ').slice(3, 5).map(unescaped);
-    const [type, , options] = system.split(' ');
-    return { root, point, controllers: type === 'cgroup2' ? [''] : options.split(',') };
-  });
-  return linesOf(read('/proc/self/cgroup')).flatMap((line) => {
-    const [, names, ...rest] = line.split(':');
-    const name = names.split(',').find((other) => other === controller || other === '');
-    const mount = mounts.findLast(({ controllers }) => name !== undefined && controllers.includes(name));
-    if (!mount) return [];
-    // A container has only its own part of the tree mounted.
-    const below = posix.relative(mount.root, rest.join(':'));
-    const steps = below === '' || below.startsWith('..') ? [] : below.split('/');
-    return [mount.point, ...steps.map((_, at) => posix.join(mount.point, ...steps.slice(0, at + 1)))];
-  });
-}
-
 const least = (limits: number[]) => Math.min(...limits.filter((limit) => limit > 0));
 
-/** In cores; Infinity if there is none. */
-export function readCpuQuota(read: Read): number {
-  const quotas = groupFolders('cpu', read).map((folder) => {
-    const [quota, period] = read(`${folder}/cpu.max`)?.split(' ') ?? [
-      read(`${folder}/cpu.cfs_quota_us`),
-      read(`${folder}/cpu.cfs_period_us`),
-    ];
-    return Number(quota) / Number(period);
-  });
-  return least(quotas);
+/** Infinity where there is no limit. */
+export interface GroupLimits {
+  cores: number;
+  bytes: number;
 }
 
-export function readMemoryLimit(read: Read): number {
-  const files = ['memory.max', 'memory.high', 'memory.limit_in_bytes'];
-  return least(
-    groupFolders('memory', read).flatMap((folder) => files.map((file) => Number(read(`${folder}/${file}`)))),
+/** The least limits of the process's control groups and of those above them, in both versions of the interface. */
+export function readGroupLimits(read: Read): GroupLimits {
+  const mounts = (read('/proc/self/mountinfo') ?? '').split('\n').filter((line) => line.includes(' - cgroup'));
+  const cores: number[] = [];
+  const bytes: number[] = [];
+  for (const line of (read('/proc/self/cgroup') ?? '').split('\n')) {
+    const [, names, ...rest] = line.split(':');
+    if (rest.length === 0) continue;
+    const controller = names.split(',').find((name) => name === '' || name === 'cpu' || name === 'memory');
+    for (const folder of controller === undefined ? [] : foldersOf(rest.join(':'), controller, mounts)) {
+      const number = (file: string) => Number(read(`${folder}/${file}`));
+      if (controller === '') {
+        const [quota, period] = (read(`${folder}/cpu.max`) ?? '').split(' ').map(Number);
+        cores.push(quota / period);
+        bytes.push(number('memory.max'), number('memory.high'));
+      }
+      if (names.includes('cpu')) cores.push(number('cpu.cfs_quota_us') / number('cpu.cfs_period_us'));
+      if (names.includes('memory')) bytes.push(number('memory.limit_in_bytes'));
+    }
+  }
+  return { cores: least(cores), bytes: least(bytes) };
+}
+
+/** From the top down. Version 2 has one tree, whose controller has no name. */
+function foldersOf(group: string, controller: string, mounts: string[]): string[] {
+  const mount = mounts.findLast((line) =>
+    controller === '' ? line.includes(' - cgroup2 ') : line.split(' ').at(-1)!.split(',').includes(controller),
   );
+  if (mount === undefined) return [];
+  const [root, point] = mount
+    .split(' ')
+    .slice(3, 5)
+    .map((path) => path.replaceAll('\\040', ' '));
+  // A container has only its own part of the tree mounted.
+  const below = root === '/' || group.startsWith(`${root}/`) ? group.slice(root.length) : '';
+  const folders = [point];
+  for (const step of below.split('/')) if (step !== '') folders.push(`${folders.at(-1)}/${step}`);
+  return folders;
 }
 
-let quota: number | undefined;
-let groupLimit: number | undefined;
+let groupLimits: GroupLimits | undefined;
 let addressLimit: number | undefined;
 
+const ofGroups = () => (groupLimits ??= readGroupLimits(readSystemFile));
+
 export function cpuQuota(): number {
-  return (quota ??= readCpuQuota(readSystemFile));
+  return ofGroups().cores;
 }
 
 /** The most bytes that the process may have resident. */
 export function memoryLimit(): number {
-  return least([(groupLimit ??= readMemoryLimit(readSystemFile)), process.constrainedMemory(), os.totalmem()]);
+  return least([ofGroups().bytes, process.constrainedMemory(), os.totalmem()]);
 }
 
 /** The bytes that the process may yet map, under `ulimit -v`. */

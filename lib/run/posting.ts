@@ -71,7 +71,7 @@ export class Posting {
       realm: describeAll(units.flatMap((unit, at) => realmSeenBy(unit, shipped[at], this.users.at(at)?.operation))),
     };
     const stages = units.map(({ step }) => step.name);
-    const stations = threads.map((thread) => new WorkerStation(thread, crew, (...args) => this.encode(...args)));
+    const stations = threads.map((thread) => new WorkerStation(thread, crew, this.encode.bind(this)));
     const answers = await Promise.all(threads.map((thread, at) => thread.open(stations[at].id, opening, stages)));
     const refusal = answers.find((answer) => answer !== undefined && 'declined' in answer);
     if (refusal) return `this program has added or replaced \`${refusal.declined}\`, and a worker would not see that`;

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { readCpuQuota, readMemoryLimit } from '../../build/lib/memory/system-limits.js';
+import { readGroupLimits } from '../../build/lib/memory/system-limits.js';
 import { cleanFolder, linuxIt, outputOf } from '../faults/support.js';
 
 const MB = 1024 * 1024;
@@ -7,8 +7,8 @@ const MB = 1024 * 1024;
 describe("a control group's limits", () => {
   const system = (groups, mounts, files) => {
     const all = { '/proc/self/cgroup': groups, '/proc/self/mountinfo': mounts.join('\n'), ...files };
-    const read = (path) => all[path];
-    return [readCpuQuota(read), readMemoryLimit(read)];
+    const { cores, bytes } = readGroupLimits((path) => all[path]);
+    return [cores, bytes];
   };
 
   it('are the least of its own and its parents, in version 2', () => {
