@@ -1,5 +1,6 @@
 // The WebAssembly kernels (see kernels/) work only on their own memory. An arena is one such memory with the kernels bound
 // to it. They only make things faster: where WebAssembly is off or has no address space, callers use JavaScript.
+import { hasRoomForArena } from '../memory/system-limits.js';
 import type { Kernels } from './kernels.js';
 
 /** The compiled module in base64. The build puts it here. */
@@ -59,6 +60,7 @@ export class ArenaPool {
       if (arena) return arena;
     }
     try {
+      unavailable ||= !hasRoomForArena();
       return unavailable ? undefined : new Arena();
     } catch {
       unavailable = true;

@@ -1,6 +1,5 @@
 // A station is one segment on one thread.
 import { ByteWriter } from '../codec/bytes.js';
-import { writeValue } from '../codec/value.js';
 import { loadLocal } from '../functions/local.js';
 import { Port } from '../operators/port.js';
 import { SegmentRunner } from '../operators/segment-runner.js';
@@ -90,14 +89,13 @@ export class LocalStation implements Station {
 /** Live records as bytes for a worker; or the first that cannot go, and why. */
 export function pack(
   { records, lines, weight }: LiveRecords,
-  station?: Station,
+  station: Station,
 ): PackedRecords | { kind: 'refused'; at: number; error: unknown } {
   const out = new ByteWriter(Math.max(256, Math.min(weight, 1024 * 1024)));
   let at = 0;
   try {
     for (; at < records.length; at++) {
-      if (station?.encode) station.encode(out, records[at], at);
-      else writeValue(out, records[at]);
+      station.encode!(out, records[at], at);
     }
   } catch (error) {
     return { kind: 'refused', at, error };
