@@ -9,6 +9,8 @@ type Fields = Record<string, unknown>;
 
 /** Writes each record as JSON between `before` and `after`. */
 export class JsonFormatter implements Formatter {
+  private isSpelledAlike = true;
+
   constructor(
     private readonly before: string,
     private readonly after: string,
@@ -17,8 +19,15 @@ export class JsonFormatter implements Formatter {
   ) {}
 
   format(record: unknown): string {
-    const isObject = typeof record === 'object' && record !== null;
-    return this.before + ((isObject ? unchangedText(record) : undefined) ?? this.compose(record)) + this.after;
+    const source = typeof record === 'object' && record !== null ? sourceText(record) : undefined;
+    const isKept = source !== undefined && this.isUnchanged(record as object, source);
+    return this.before + (isKept ? source : this.compose(record)) + this.after;
+  }
+
+  /** Most files are spelled as we would spell them, and writing a record costs less than parsing its text again. */
+  private isUnchanged(record: object, source: string): boolean {
+    this.isSpelledAlike &&= stringifyJson(record) === source;
+    return this.isSpelledAlike || unchangedText(record) !== undefined;
   }
 
   private compose(record: unknown): string {
