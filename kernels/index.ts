@@ -7,6 +7,7 @@ export { mergeEntries, startMerge } from './merge';
 export { followTemplate, stageJsonLines } from './json';
 export { findLineEnd, splitRow } from './rows';
 export { stageCsvRows } from './csv';
+export { passUnmarkedRows } from './marks';
 export { stagedCount, stagedEnd, startStaging } from './staging';
 export { addTotals, keysAdded, overflowedEnd, placeTable, prefetchTotals, rehashTotals } from './totals';
 export { describeLines, writeTotalsJson, writtenEnd, writtenLines } from './totals-json';

@@ -11,7 +11,8 @@ export interface Kernels {
 
   findLineEnd(this: void, at: number): number;
   splitRow(this: void, start: number, delimiter: number, quote: number, cells: number, width: number): number;
-  followTemplate(this: void, at: number, ...rest: [...Template, ...Fields, canonical: number]): number;
+  followTemplate(this: void, at: number, ...rest: [...Template, ...Fields]): number;
+  passUnmarkedRows(at: number, end: number, delimiter: number, quote: number, columns: number, count: number): number;
 
   startStaging(parts: number, list: number, plan: number, totals: number, start: number, limit: number): void;
   stageJsonLines(...all: [...Text, ...Template, ...Fields]): number;

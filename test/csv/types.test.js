@@ -104,6 +104,28 @@ describe('typed CSV columns', () => {
     }
   });
 
+  it('finds evidence among quotes, ragged rows and line ends, and only in its own column', async () => {
+    const others = [
+      '"a;2,5";1;"b"";2,5"',
+      '"two\n;2,5;lines";1;x',
+      'a"b;"1";x"y',
+      '2,5;1;"2,5\r\n;2,5;"',
+      '1;2,5',
+      '',
+      '"a"b;2,5;c',
+    ];
+    for (const [newline, evidence] of [
+      ['\n', '"x""y";"2.5";z'],
+      ['\r\n', ';2.5;'],
+      ['\r', 'x;2．5;"z"'],
+    ]) {
+      const rows = [...Array(400).fill(others).flat(), evidence, ...Array(3000).fill('x;1;z'), 'x;1,234;z'];
+      const text = ['a;v;b', 'x;1;z', ...rows].join(newline);
+      const { records } = await read(text, { delimiter: ';', types: { v: 'number' } }, { pieceBytes: 30_000 });
+      expect(records.at(-1).v).to.equal(1234);
+    }
+  });
+
   it("doubts a file's 1.234 if another has decimal commas in that column", async () => {
     async function readAll(...texts) {
       const shared = {};

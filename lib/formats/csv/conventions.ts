@@ -47,17 +47,10 @@ export class Conventions implements RowWatcher {
   }
 
   observe(rows: Buffer): void {
-    if (!this.countsRows && !this.open.some((column) => this.mayTellOf(column, rows))) return;
-    visitRows(rows, this.dialect, (row, isSound) => {
-      if (this.confirmingRows > 0) this.confirm(row, isSound);
-      const { open } = this;
-      for (let at = 0; isSound && at < open.length; at++) {
-        if (mayTell(row, open[at])) this.learn(open[at], row.text(open[at].cell).trim());
-      }
-      this.heldBytes = this.undecided ? this.heldBytes + row.end - row.start + 1 : 0;
-      if (this.heldBytes >= MOST_HELD_BYTES) this.finish();
-      return this.open.length > 0 || this.countsRows;
-    });
+    if (this.open.length === 0 && !this.countsRows) return;
+    // A column of whole numbers stays open to the end, so most rows must cost little.
+    const watched = () => (this.countsRows ? undefined : this.open);
+    visitRows(rows, this.dialect, (row, isSound) => this.visit(row, isSound), watched);
   }
 
   /** Ends the wait. A column that has only been ambiguous follows the others of its type, if they agree. */
@@ -92,11 +85,15 @@ export class Conventions implements RowWatcher {
     return this.undecided || this.confirmingRows > 0;
   }
 
-  /** A column of whole numbers stays open to the end, so most blocks must cost little. */
-  private mayTellOf({ type }: Column, rows: Buffer): boolean {
-    if (type === 'date' || rows.includes(POINT) || rows.includes(WIDE_MARK)) return true;
-    const { delimiter, quote } = this.dialect;
-    return delimiter === ',' ? quote !== false && rows.includes(quote) : rows.includes(COMMA);
+  private visit(row: RowScanner, isSound: boolean): boolean {
+    if (this.confirmingRows > 0) this.confirm(row, isSound);
+    const { open } = this;
+    for (let at = 0; isSound && at < open.length; at++) {
+      if (mayTell(row, open[at])) this.learn(open[at], row.text(open[at].cell).trim());
+    }
+    this.heldBytes = this.undecided ? this.heldBytes + row.end - row.start + 1 : 0;
+    if (this.heldBytes >= MOST_HELD_BYTES) this.finish();
+    return this.open.length > 0 || this.countsRows;
   }
 
   private learn(column: Column, text: string): void {

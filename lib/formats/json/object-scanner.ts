@@ -105,7 +105,7 @@ export class ObjectScanner {
     const { kernel, workspace, tailStart, tailLength, fieldCount } = this;
     if (kernel === undefined) return this.followTemplate(start);
     const stepsEnd = workspace + this.stepsEnd * 4;
-    const end = kernel(start, workspace, stepsEnd, tailStart, tailLength, workspace + HALF_WORKSPACE, fieldCount, 0);
+    const end = kernel(start, workspace, stepsEnd, tailStart, tailLength, workspace + HALF_WORKSPACE, fieldCount);
     return end >= 0 ? end : this.followTemplate(start);
   }
 
