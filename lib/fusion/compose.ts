@@ -2,7 +2,7 @@
 // a failure as a success, or end the process. These are the ways round; on a Node that listens otherwise they do nothing.
 import streams, { finished, PassThrough, Stream } from 'node:stream';
 import { setImmediate } from 'node:timers';
-import { type Listener, pipesOf, recognizer } from './listeners.js';
+import { pipesOf, recognizer } from './listeners.js';
 
 /** Node 20's types lack it. */
 const { compose } = streams as unknown as { compose: (...parts: Stream[]) => Stream };
@@ -43,7 +43,8 @@ export function endsComposition(stream: Stream): boolean {
 export function endCompositionLast(stream: Stream): void {
   const listeners = onLastPart(stream);
   if (listeners.length > 0) stream.on('error', () => undefined);
-  postpone(stream, 'end', listeners);
+  // No later than that, since a composition inside another cannot safely be destroyed between its 'finish' and its end.
+  for (const listener of listeners) stream.off('end', listener).once('end', () => stream.once('close', listener));
 }
 
 /**
@@ -51,7 +52,10 @@ export function endCompositionLast(stream: Stream): void {
  * unless it has heard of the error from its `pipeline` first.
  */
 export function finishCompositionLast(last: Stream): void {
-  for (const [event, on] of Object.entries(watchers)) postpone(last, event, on(last).slice(PIPELINE_WATCHERS));
+  for (const [event, on] of Object.entries(watchers)) {
+    for (const listener of on(last).slice(PIPELINE_WATCHERS))
+      last.off(event, listener).on(event, (...values: unknown[]) => setImmediate(() => listener.apply(last, values)));
+  }
 }
 
 /** Where the stream's pipes end, or part. */
@@ -62,10 +66,4 @@ export function lastAfter(first: Stream): Stream {
     if (pipes.length === 1 && pipes[0] instanceof Stream) line.add(pipes[0]);
   }
   return [...line].at(-1)!;
-}
-
-/** Has the listeners called when the event loop next turns. */
-function postpone(stream: Stream, event: string, listeners: Listener[]): void {
-  for (const listener of listeners)
-    stream.off(event, listener).on(event, (...values: unknown[]) => setImmediate(() => listener.apply(stream, values)));
 }

@@ -1,7 +1,7 @@
 // Node promises nothing of the listeners that its functions add. So they are known by watching this Node add them.
 import type { Stream } from 'node:stream';
 
-export type Listener = (...values: unknown[]) => void;
+type Listener = (...values: unknown[]) => void;
 
 /**
  * Gives a function that finds those of a stream's listeners which have the same code as one of `sample()`. The sample is

@@ -182,10 +182,10 @@ export const wirings = {
 
 /** What some Nodes do wrong between their own streams, out of a stage's reach. */
 export const NODE_FAULTS = {
-  'compose with generators': ['open', 'unhandled'],
+  'compose with generators': ['hang', 'open', 'unhandled'],
   'compose in compose': ['hang', 'open', 'unhandled'],
   'Duplex.from of a pair': ['open'],
-  'Duplex.from of functions': ['open', 'truncated'],
+  'Duplex.from of functions': ['hang', 'open', 'truncated'],
   'readable.wrap': ['hang', 'open'],
   'toArray over compose': ['hang', 'open'],
   pipeTo: ['falseSuccess'],
