@@ -42,7 +42,10 @@ export class Conversions {
   learnFrom(tables: Table[]): void {
     const { columns } = this.context;
     const learned = tables.map(({ dialect, fields, sample }) => {
-      const own = columns.map((column) => ({ ...column, cell: column.type === 'string' ? -1 : fields.indexOf(column.field) }));
+      const own = columns.map((column) => ({
+        ...column,
+        cell: column.type === 'string' ? -1 : fields.indexOf(column.field),
+      }));
       const conventions = this.conventionsOf(dialect, own);
       conventions.observe(sample);
       // The reader will see whether a longer file has evidence of its own.
