@@ -1,6 +1,6 @@
 // What fusion must know of a pipe. Node promises none of it, so each fact is observed, and where
 // it does not hold the stages run unfused.
-import { promises, Readable, Writable } from 'node:stream';
+import { Readable, Writable } from 'node:stream';
 import { recognizer } from './listeners.js';
 
 export type DataListener = (this: Readable, item: unknown) => void;
@@ -38,7 +38,9 @@ export class Pipe {
 const [whenEnding, whenLeavingOpen] = [true, false].map((end) =>
   recognizer('end', 'endFn', () => {
     const source = new Readable({ read() {} });
-    promises.pipeline(source, new Writable(), { end }).catch(() => undefined);
+    // On Node 20, importing this before 'node:stream' leaves `stream.promises` empty, for the application too.
+    const { pipeline } = process.getBuiltinModule('node:stream/promises');
+    pipeline(source, new Writable(), { end }).catch(() => undefined);
     return source;
   }),
 );

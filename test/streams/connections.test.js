@@ -17,6 +17,17 @@ describe('stages in any wiring', () => {
     expect(failures).to.deep.equal([]);
     expect(clean).to.be.above(100);
   });
+
+  it('run whichever of the package and node:stream/promises is imported first', async () => {
+    const imports = [
+      `const { pipeline } = await import('node:stream/promises');`,
+      `const { drain, map } = await import('${new URL('../../dist/index.js', import.meta.url).href}');`,
+    ];
+    for (const order of [imports, imports.toReversed()]) {
+      const code = `${order.join('')} await pipeline(['a'], map((n) => n), drain((n) => console.log(n)));`;
+      expect(await startNode(['--input-type=module', '--eval', code]).ended).to.include({ stdout: 'a\n', stderr: '' });
+    }
+  });
 });
 
 describe('stages in compose', () => {
