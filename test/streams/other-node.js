@@ -60,22 +60,24 @@ function byReadable(source, destination) {
   return () => source.off('readable', pump);
 }
 
-/** The stream hands each record to the pipe itself, as it leaves `read`. */
+/** The stream hands each record to the pipe itself, from `push` if it flows, or else from `read`. */
 function byNoListener(source, destination) {
-  const { read } = source;
+  const { push, read } = source;
+  const send = (record) => destination.write(record) || source.pause();
   source.push = (record) => {
-    // So that it goes by way of the buffer.
-    source._readableState.sync = true;
-    return Readable.prototype.push.call(source, record);
+    if (record === null || !source.readableFlowing || source.readableLength > 0) return push.call(source, record);
+    source.emit('data', record);
+    send(record);
+    return true;
   };
   source.read = (size) => {
     const record = read.call(source, size);
-    if (record !== null && !destination.write(record)) source.pause();
+    if (record !== null) send(record);
     return record;
   };
   destination.on('drain', () => source.resume());
   source.resume();
-  return () => delete source.read;
+  return () => Object.assign(source, { push, read });
 }
 
 const changes = {
