@@ -182,6 +182,7 @@ export const wirings = {
 
 /** What some Nodes do wrong between their own streams, out of a stage's reach. */
 export const NODE_FAULTS = {
+  'pipeline that ends in a function': ['causeLost'],
   'compose with generators': ['hang', 'open', 'unhandled'],
   'compose in compose': ['hang', 'open', 'unhandled'],
   'Duplex.from of a pair': ['open'],
