@@ -1,2 +1,2 @@
-// Loaded by `npm run test:faults`, because `NAME=value command` does not work on Windows.
+// Loaded by the long sweeps, because `NAME=value command` does not work on Windows.
 process.env.SPILLWAY_SWEEP = 'long';

@@ -16,13 +16,15 @@ async function compare({ rows, memory, env }, drawn) {
   return JSON.parse(stdout);
 }
 
+const long = process.env.SPILLWAY_SWEEP === 'long';
+const SEEDS = seeds(long ? 1500 : 42);
 const LOW = { rows: 400, memory: 16 * 1024, env: { SPILLWAY_TEST_THRESHOLDS: 'low' } };
 
 describe('every way of running a job', function () {
   this.timeout(0);
 
   it('agrees with the model where kernels, workers and spill start at once', async () => {
-    const { kernels, moved, ...seen } = await compare(LOW, seeds(42));
+    const { kernels, moved, ...seen } = await compare(LOW, SEEDS);
     for (const [name, count] of Object.entries(seen)) expect(count, name).to.be.above(0);
     for (const [name, counts] of Object.entries(kernels)) expect(Math.min(...counts), name).to.be.above(0);
     expect(moved > 0, "'auto' moved to workers").to.equal(availableParallelism() > 1);
@@ -32,17 +34,17 @@ describe('every way of running a job', function () {
     const withoutKernels = { ...LOW, env: { ...LOW.env, SPILLWAY_TEST_KERNELS: 'off' } };
     const { kernels, spilled } = await compare(
       withoutKernels,
-      seeds(42).filter((_, at) => at % 5 === 0),
+      SEEDS.filter((_, at) => at % 5 === 0),
     );
     expect(spilled).to.be.above(0);
     expect(Math.max(...Object.values(kernels).flat())).to.equal(0);
   });
 
   it('agrees with the model at the thresholds that users have', async () => {
-    const usual = { rows: 6000, memory: 256 * 1024 };
+    const usual = { rows: long ? 24000 : 6000, memory: 256 * 1024 };
     const { kernels, spilled, spilledOnWorkers } = await compare(
       usual,
-      seeds(42).filter((_, at) => at % 12 === 0),
+      SEEDS.filter((_, at) => at % (long ? 24 : 12) === 0),
     );
     expect(spilled + spilledOnWorkers).to.be.above(0);
     for (const name of ['stageCsvRows', 'stageJsonLines', 'sortSome', 'mergeEntries']) {

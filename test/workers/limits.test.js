@@ -3,6 +3,8 @@ import { readGroupLimits } from '../../build/lib/memory/system-limits.js';
 import { cleanFolder, linuxIt, outputOf } from '../faults/support.js';
 
 const MB = 1024 * 1024;
+/** Not `maxRSS`, which a child inherits from the test runner. */
+const PEAK = `process.platform === 'linux' && 1024 * /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1]`;
 
 describe("a control group's limits", () => {
   const system = (groups, mounts, files) => {
@@ -53,12 +55,12 @@ describe('a job with default options', () => {
       fs.writeFileSync('in', [...lines(40000)].join('\\n'));
       const stage = sort();
       await pipeline(readLines('in'), stage, writeLines('in'));
-      console.log(JSON.stringify({ ...stage.stats, why: stage.explain(), peak: process.resourceUsage().maxRSS * 1024 }));`;
+      console.log(JSON.stringify({ ...stage.stats, why: stage.explain(), peak: ${PEAK} }));`;
     return JSON.parse(await outputOf(code, { cwd: folder.path, ...options }));
   };
   const container = `process.constrainedMemory = () => ${256 * MB}`;
 
-  it('starts only the workers that fit in its container', async () => {
+  linuxIt('starts only the workers that fit in its container', async () => {
     const { workers, recordsOut, peak } = await sorting(container);
     expect(workers).to.be.at.most(2);
     expect([recordsOut, peak < 256 * MB]).to.deep.equal([40000, true]);
