@@ -9,5 +9,5 @@ export { findLineEnd, splitRow } from './rows';
 export { stageCsvRows } from './csv';
 export { passUnmarkedRows } from './marks';
 export { stagedCount, stagedEnd, startStaging } from './staging';
-export { addTotals, keysAdded, overflowedEnd, placeTable, prefetchTotals, rehashTotals } from './totals';
+export { addTotals, decimalVolume, keysAdded, overflowedEnd, placeTable, prefetchTotals, rehashTotals } from './totals';
 export { describeLines, writeTotalsJson, writtenEnd, writtenLines } from './totals-json';

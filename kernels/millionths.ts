@@ -44,14 +44,22 @@ function addError(sum: usize, high: f64, error: f64): f64 {
 let restHigh: f64 = 0;
 let restLow: f64 = 0;
 
+/** The nearest whole number of millionths, for an amount below DECIMAL_LIMIT. */
+export function roundedMillionths(amount: f64): f64 {
+  const whole = trunc(amount);
+  return whole * MILLION + nearest((amount - whole) * MILLION);
+}
+
+export function isDecimal(amount: f64): bool {
+  return abs(amount) < DECIMAL_LIMIT && roundedMillionths(amount) / MILLION == amount;
+}
+
 /** Returns false if something did not fit. `storeRest` then has it. */
 export function addAmount(sum: usize, amount: f64): bool {
-  const whole = trunc(amount);
-  const rounded = whole * MILLION + nearest((amount - whole) * MILLION);
-  const isDecimal = abs(amount) < DECIMAL_LIMIT && rounded / MILLION == amount;
+  const decimal = isDecimal(amount);
   const upper = upperHalf(amount);
-  restHigh = addMillionths(sum, isDecimal ? rounded : upper * MILLION);
-  restLow = isDecimal ? 0 : addMillionths(sum, (amount - upper) * MILLION);
+  restHigh = addMillionths(sum, decimal ? roundedMillionths(amount) : upper * MILLION);
+  restLow = decimal ? 0 : addMillionths(sum, (amount - upper) * MILLION);
   return restHigh == 0 && restLow == 0;
 }
 

@@ -5,7 +5,7 @@ import * as Value from '../lib/codec/value-tags';
 import { STAGED_HEADER } from '../lib/kernels/codes';
 import { copyBytes } from './bytes';
 import { hasKey, HEADER, keyEndOf, SEQUENCE, VALUE_LENGTH } from './entry';
-import { addAmount, storeRest } from './millionths';
+import { addAmount, isDecimal, roundedMillionths, storeRest } from './millionths';
 
 const HASH = 4;
 const PLACE = 4;
@@ -21,6 +21,8 @@ let totals: u32 = 0;
 /** A bit for each aggregator that has a sum, and for each that has a count too. */
 let sums: u32 = 0;
 let means: u32 = 0;
+/** Unless it is wide, a sum's second number is a 0 of one byte. */
+let wide: bool = false;
 let added: u32 = 0;
 let overflowEnd: usize = 0;
 
@@ -30,7 +32,9 @@ export function placeTable(
   totalCount: u32,
   sumBits: u32,
   meanBits: u32,
+  isWide: bool,
 ): void {
+  wide = isWide;
   buckets = bucketsStart;
   entries = entriesStart;
   totals = totalCount;
@@ -85,15 +89,33 @@ function writeZero(at: usize): usize {
   return at + NUMBER;
 }
 
+function writeZeroSum(at: usize): usize {
+  at = writeZero(writePair(at));
+  if (wide) return writeZero(at);
+  store<u8>(at, Value.SMALL_INTEGER);
+  return at + 1;
+}
+
 /** Returns where the value ends. */
 function writeZeros(value: usize): usize {
   for (let total: u32 = 0; total < totals; total++) {
-    if ((means >> total) & 1) value = writeZero(writePair(writePair(value)));
-    else if ((sums >> total) & 1) value = writePair(value);
-    value = writeZero(value);
-    if ((sums >> total) & 1) value = writeZero(value);
+    if ((means >> total) & 1) value = writeZero(writeZeroSum(writePair(value)));
+    else value = (sums >> total) & 1 ? writeZeroSum(value) : writeZero(value);
   }
   return value;
+}
+
+/** The sum of the sizes of the staged rows' amounts, or Infinity unless all are whole in millionths. */
+export function decimalVolume(row: usize, end: usize): f64 {
+  let volume: f64 = 0;
+  for (; row < end; row += STAGED_HEADER + totals * 8 + load<u32>(row)) {
+    for (let total: u32 = 0; total < totals; total++) {
+      const amount = load<f64>(row + total * 8, STAGED_HEADER);
+      if (((sums >> total) & 1) == 0 || isNaN(amount)) continue;
+      volume += isDecimal(amount) ? abs(amount) : Infinity;
+    }
+  }
+  return volume;
 }
 
 /** What a sum cannot hold goes into an entry of its own, at `overflow`. Returns where the next such entry would go. */
@@ -109,10 +131,11 @@ function addAmounts(entry: usize, amounts: usize, overflow: usize): usize {
     }
     const isMean = (<usize>(means >> total)) & 1;
     const sum = value + (isMean + 1) * PAIR + 1;
-    value = sum - 1 + (isMean + 2) * NUMBER;
+    value = sum - 1 + (isMean + 1) * NUMBER + (wide ? NUMBER : 1);
     if (isNaN(amount)) continue;
     if (isMean) store<f64>(value - 8, load<f64>(value - 8) + 1);
-    if (addAmount(sum, amount)) continue;
+    if (!wide) store<f64>(sum, load<f64>(sum) + roundedMillionths(amount));
+    if (!wide || addAmount(sum, amount)) continue;
     if (next == overflow) {
       copyBytes(overflow, entry, keyEndOf(entry) - entry);
       next = writeZeros(keyEndOf(overflow));

@@ -20,7 +20,8 @@ export interface Kernels {
   stagedCount(): number;
   stagedEnd(): number;
 
-  placeTable(buckets: number, entries: number, ...totals: Totals): void;
+  placeTable(buckets: number, entries: number, ...rest: [...Totals, wide: number]): void;
+  decimalVolume(rows: number, end: number): number;
   prefetchTotals(rows: number, end: number): number;
   addTotals(rows: number, end: number, entriesEnd: number, sequence: number, overflow: number): number;
   keysAdded(): number;

@@ -83,7 +83,7 @@ export class TotalsBuffer extends StateBuffer {
   }
 
   takesStaged(): boolean {
-    if (!this.retired) this.retired = (this.totals ??= TotalsTable.open(this.layout)) === undefined;
+    if (!this.retired) this.retired = (this.totals ??= TotalsTable.open(this.layout, this.store)) === undefined;
     return !this.retired;
   }
 
@@ -101,7 +101,7 @@ export class TotalsBuffer extends StateBuffer {
 
   override drain(): void {
     this.addStagedRows();
-    this.totals?.drainInto(this.store);
+    this.totals?.drain();
     super.drain();
   }
 

@@ -1,5 +1,6 @@
 import { type ByteSource, viewOf } from '../codec/bytes.js';
 import { type Arena, ArenaPool } from '../kernels/arena.js';
+import { DECIMAL_LIMIT } from '../kernels/codes.js';
 import type { Entry } from './entry.js';
 import { RunCursor } from './run-cursor.js';
 import { LARGEST_BLOCK, type RunStore } from './run-store.js';
@@ -31,18 +32,24 @@ export class TotalsTable {
   private count = 0;
   private bucketBytes = FIRST_BUCKET_BYTES;
   private entryBytes = 0;
+  /**
+   * The sum of the sizes of all amounts so far. While they are decimals and that is below DECIMAL_LIMIT, one double holds each sum
+   * exactly, and entries are a fifth shorter.
+   */
+  private volume = 0;
 
   private constructor(
     private readonly arena: Arena,
     private readonly layout: TotalsLayout,
+    private readonly store: RunStore,
   ) {
     this.placeEmptyBuckets();
   }
 
   /** Nothing where there are no kernels. */
-  static open(layout: TotalsLayout): TotalsTable | undefined {
+  static open(layout: TotalsLayout, store: RunStore): TotalsTable | undefined {
     const arena = arenas.take();
-    return arena && new TotalsTable(arena, layout);
+    return arena && new TotalsTable(arena, layout, store);
   }
 
   /** It counts the larger table that the next rows may bring. */
@@ -54,6 +61,7 @@ export class TotalsTable {
   add(rows: Buffer, length: number, count: number, sequence: number, overflowed: (entry: Entry) => void): void {
     const { arena } = this;
     const { kernels } = arena;
+    if (!this.isWide) this.weigh(rows, length);
     while ((this.count + count) * BUCKET_BYTES_PER_KEY > this.bucketBytes) this.doubleBuckets();
     const { entries } = this;
     arena.growTo(entries + this.entryBytes + length * GROWTH);
@@ -67,9 +75,9 @@ export class TotalsTable {
   }
 
   /** The entries are sorted where they lie, as many at a time as the buckets' memory has room for. */
-  drainInto(store: RunStore): void {
+  drain(): void {
     if (this.count === 0) return;
-    const { arena } = this;
+    const { arena, store } = this;
     const block = this.entries + this.entryBytes;
     arena.growTo(block + LARGEST_BLOCK + MOST_STAGED_BYTES * GROWTH);
     const source: ByteSource = { bytes: arena.bytes, view: viewOf(arena.bytes) };
@@ -89,6 +97,18 @@ export class TotalsTable {
     arenas.giveBack(this.arena);
   }
 
+  private get isWide(): boolean {
+    return this.volume >= DECIMAL_LIMIT;
+  }
+
+  private weigh(rows: Buffer, length: number): void {
+    rows.copy(this.arena.bytes, 0, 0, length);
+    this.volume += this.arena.kernels.decimalVolume(0, length);
+    if (!this.isWide) return;
+    this.drain();
+    this.placeEmptyBuckets();
+  }
+
   private get entries(): number {
     return BUCKETS + this.bucketBytes;
   }
@@ -97,7 +117,7 @@ export class TotalsTable {
     const { arena, entries, layout } = this;
     arena.growTo(entries);
     arena.bytes.fill(0, BUCKETS, entries);
-    arena.kernels.placeTable(BUCKETS, entries, layout.count, layout.sums, layout.means);
+    arena.kernels.placeTable(BUCKETS, entries, layout.count, layout.sums, layout.means, Number(this.isWide));
   }
 
   /** The old buckets wait past the entries, in memory that those are about to grow into. */

@@ -10,6 +10,8 @@ const KERNELS = {
   stageCsvRows: advanced,
   stageJsonLines: advanced,
   addTotals: always,
+  // Rows that make the table's sums wide.
+  decimalVolume: (volume) => volume >= 2 ** 33,
   sortSome: always,
   mergeEntries: always,
   writeTotalsJson: advanced,
