@@ -85,6 +85,22 @@ describe('sums and means', () => {
     }
   });
 
+  for (const [name, values, sum] of [
+    ['more bits than two doubles have', [4e15, 1 / 3, 1e-30, -1 / 3, -4e15], 1e-30],
+    ['more millionths than one double has', [...range(5, () => 8000000000.000001), ...range(5, () => -8e9)], 0.000005],
+    ['cents past 2^33', [12345678901.23, -12345678901], 0.23],
+  ]) {
+    it(`lose nothing in the kernels' table with ${name}`, async () => {
+      const others = range(5000, (n) => ({ k: `k${n}`, v: 1 }));
+      const records = [...others, ...values.map((v) => ({ k: 'a', v })), ...others];
+      const path = pathOf('late.jsonl', records.map((record) => JSON.stringify(record)).join('\n'));
+      for (const source of [records, readJsonl(path)]) {
+        const [first] = await run(source, reduce(agg.sum('v'), { by: 'k', workers: 0 }));
+        expect(first).to.deep.equal(['a', sum]);
+      }
+    });
+  }
+
   it("take each CSV file's own columns", async () => {
     const paths = [pathOf('a.csv', 'product,qty,price\ntea,1,100\n'), pathOf('b.csv')];
     for (const [header, row] of [
