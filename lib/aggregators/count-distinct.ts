@@ -12,6 +12,7 @@ const MOST_IN_A_SET = 2 ** 23;
 /** Starts the identity that is a key's bytes. A string that starts so is encoded too, so the two cannot meet. */
 const ENCODED = 0;
 
+/** A stage uses only its `read`, and keeps the values where they can spill. */
 export function countDistinctFold(skipsNull: boolean): Fold {
   return {
     init: (): Seen => [new Set()],
@@ -22,15 +23,9 @@ export function countDistinctFold(skipsNull: boolean): Fold {
       return a;
     },
     finish: (seen: Seen) => seen.reduce((count, set) => count + set.size, 0),
-    members: (seen: Seen) => seen,
     ordered: false,
     fixedSize: false,
   };
-}
-
-/** About what a Set takes to hold it. */
-export function bytesOfIdentity(identity: Identity): number {
-  return 48 + (typeof identity === 'string' ? identity.length * 2 : 0);
 }
 
 function add(seen: Seen, identity: Identity): Seen {

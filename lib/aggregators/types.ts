@@ -25,8 +25,6 @@ export interface Fold {
   finish(state: unknown, key?: unknown): unknown;
   /** What the shuffle carries for a state, and gives to `merge`. Without this, the state itself. */
   stored?(state: unknown): unknown;
-  /** Set if the state is a set. The shuffle then carries its members, and no thread need hold them all. */
-  members?(state: unknown): Iterable<Iterable<unknown>>;
   /** The result depends on input order. */
   readonly ordered: boolean;
   /** The state is a number or similarly small, whatever is added. */

@@ -1,60 +1,73 @@
-import { bytesOfIdentity, type Identity } from '../aggregators/count-distinct.js';
+import type { Identity } from '../aggregators/count-distinct.js';
+import { type ByteReader, type ByteSource, ByteWriter } from '../codec/bytes.js';
 import { writeKey } from '../codec/key.js';
+import { readLength } from '../codec/scalar-value.js';
 import { GroupReader } from '../shuffle/group-reader.js';
+import { KeyTable } from '../shuffle/key-table.js';
 import { RunStore, type StoreOptions } from '../shuffle/run-store.js';
 
-/** The part of its share that the Set may take. Past that, sorting is no slower than a Set is. */
-const SET_PART = 0.25;
-const LARGEST_SET = 16 * 1024 * 1024;
+/** The part of its share that the table may take. */
+const TABLE_PART = 0.25;
+/** A larger table would miss the processor's cache, and be no faster than a sort. */
+const LARGEST_TABLE = 16 * 1024 * 1024;
+/** Emptying a larger one for each of many small keys would take longer than growing it again. */
+const LARGEST_KEPT = 64 * 1024;
 
-/** Counts one key's distinct values after the shuffle: in a Set while they fit, and then through a sort of their own. */
+/** Counts one key's distinct values after the shuffle: in a table while they fit, and then through a sort of their own. */
 export class DistinctCounter {
-  private seen = new Set<Identity>();
-  private seenBytes = 0;
+  private readonly table = new KeyTable();
+  private readonly member = new ByteWriter();
   private store: RunStore | undefined;
   private readonly mostBytes: number;
 
   constructor(private readonly options: StoreOptions) {
-    this.mostBytes = Math.min(LARGEST_SET, (options.account.allowance / options.sharers) * SET_PART);
+    this.mostBytes = Math.min(LARGEST_TABLE, (options.account.allowance / options.sharers) * TABLE_PART);
   }
 
   add(identity: Identity): void {
-    const { seen, store } = this;
-    if (store !== undefined) return addTo(store, identity);
-    if (seen.size === seen.add(identity).size) return;
-    this.seenBytes += bytesOfIdentity(identity);
-    if (this.seenBytes <= this.mostBytes) return;
-    this.store = new RunStore(this.options);
-    for (const each of seen) addTo(this.store, each);
-    seen.clear();
+    const { member } = this;
+    member.length = 0;
+    writeKey(member, identity);
+    this.addBytes(member, 0, member.length);
+  }
+
+  /** Reads a member that `DistinctSets` wrote. */
+  addStored(reader: ByteReader): void {
+    const length = readLength(reader);
+    this.addBytes(reader, reader.position, (reader.position += length));
   }
 
   /** Leaves it empty. */
   takeCount(): number {
-    const count = this.store ? this.countSorted(this.store) : this.seen.size;
+    let { count } = this.table;
+    this.store?.readAll((cursor) => {
+      for (const groups = new GroupReader(cursor); groups.nextGroup();) count++;
+    });
     this.clear();
     return count;
   }
 
   clear(): void {
-    if (this.seen.size > 0) this.seen = new Set();
-    this.seenBytes = 0;
+    if (this.table.size > LARGEST_KEPT) this.table.release();
+    else this.table.clear();
     this.store?.close();
     this.store = undefined;
   }
 
-  private countSorted(store: RunStore): number {
-    let count = 0;
-    store.readAll((cursor) => {
-      for (const groups = new GroupReader(cursor); groups.nextGroup();) count++;
-    });
-    return count;
+  private addBytes(source: ByteSource, start: number, end: number): void {
+    const { table } = this;
+    if (this.store !== undefined) return addTo(this.store, source, start, end);
+    table.intern(source, start, end, 0, undefined);
+    if (table.size <= this.mostBytes) return;
+    const store = (this.store = new RunStore(this.options));
+    table.drain((member) => addTo(store, member.keys, member.start, member.end));
+    table.release();
   }
 }
 
-function addTo(store: RunStore, identity: Identity): void {
+function addTo(store: RunStore, source: ByteSource, start: number, end: number): void {
   const out = store.buffer.begin();
-  writeKey(out, identity);
+  out.append(source, start, end);
   store.buffer.add(out.length, 0);
   store.makeRoom();
 }

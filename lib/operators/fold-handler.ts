@@ -3,7 +3,6 @@ import { estimateSize } from '../codec/size.js';
 import { readValue } from '../codec/value.js';
 import { formatSize } from '../options.js';
 import { KernelMerge } from '../shuffle/kernel-merge.js';
-import type { DistinctCounter } from './distinct-counter.js';
 import type { FoldSet } from './fold-set.js';
 import { GroupHandler, type HandlerArguments } from './group-mergers.js';
 import type { JsonRowWriter } from './json-row-writer.js';
@@ -14,8 +13,6 @@ import { TotalsJson } from './totals-json.js';
 
 export interface FoldOutput {
   folds: FoldSet;
-  /** Those of the folds. They may hold spill files. */
-  counters: DistinctCounter[];
   /** The shuffle's budget. */
   memory: number;
   /** The shuffle carried states; otherwise values. */
@@ -62,7 +59,7 @@ export class FoldHandler extends GroupHandler {
       this.plan.folds.init(this.states, 0);
       await this.finish();
     } finally {
-      for (const counter of this.plan.counters) counter.clear();
+      for (const { counter } of this.plan.folds.bound) counter?.clear();
     }
   }
 
@@ -85,17 +82,17 @@ export class FoldHandler extends GroupHandler {
   private mergeStates(): Wait {
     const { groups } = this.source;
     const { values } = groups;
-    const { folds, anySets } = this.plan.folds;
+    const { folds, bound, anySets } = this.plan.folds;
     const { states } = this;
     for (let first = true; groups.hasValue();) {
       const part = anySets ? (readValue(values) as number) : 0;
       if (part > 0) {
-        folds[part - 1].add(undefined, readValue(values));
+        bound[part - 1].counter!.addStored(values);
         continue;
       }
       const start = values.position;
       for (let at = 0; at < folds.length; at++) {
-        if (anySets && folds[at].members) {
+        if (anySets && bound[at].counter) {
           if (first) states[at] = folds[at].init();
           continue;
         }

@@ -1,6 +1,8 @@
 import type { Fold } from '../aggregators/types.js';
 import { MEAN, SUM } from '../kernels/codes.js';
 import type { TotalsLayout } from '../shuffle/totals-table.js';
+import type { DistinctCounter } from './distinct-counter.js';
+import type { DistinctSets } from './distinct-sets.js';
 import type { Select } from './key-reader.js';
 import type { Tally } from './tally.js';
 
@@ -13,6 +15,9 @@ export interface BoundFold {
   numeric: boolean;
   /** It is the user's own. */
   custom: boolean;
+  /** Where `countDistinct` has its values: before the shuffle, and after it. */
+  sets?: DistinctSets;
+  counter?: DistinctCounter;
 }
 
 /** Each has a bit in one number. */
@@ -28,8 +33,8 @@ export class FoldSet {
   readonly folds: Fold[];
   readonly anyCustom: boolean;
   /**
-   * Some have `members`. Each part of an entry's value then starts with a number: 0 before the other folds' states, and
-   * one more than a fold's index before a member of its set.
+   * There is a `countDistinct`. Each part of an entry's value then starts with a number: 0 before the other folds' states,
+   * and one more than a fold's index before one of its values.
    */
   readonly anySets: boolean;
   /** Set if all are sums, counts and means, which kernels can keep. */
@@ -40,7 +45,7 @@ export class FoldSet {
     this.reads = bound.map(() => undefined);
     this.folds = bound.map(({ fold }) => fold);
     this.anyCustom = bound.some(({ custom }) => custom);
-    this.anySets = this.folds.some((fold) => fold.members !== undefined);
+    this.anySets = bound.some(({ sets, counter }) => (sets ?? counter) !== undefined);
     const kinds = this.folds.map(({ total }) => total);
     if (kinds.length === 0 || kinds.length > MOST_TOTALS || kinds.includes(undefined)) return;
     const bitsOf = (wanted: number) =>

@@ -7,6 +7,7 @@ import { SpillwayError } from '../errors.js';
 import type { Folding, ShuffleOperation } from '../plan/steps.js';
 import { preview } from '../preview.js';
 import type { DistinctCounter } from './distinct-counter.js';
+import { DistinctSets } from './distinct-sets.js';
 import type { FieldWatch } from './field-watch.js';
 import { type BoundFold, FoldSet } from './fold-set.js';
 import { functionOf, refusePromise, type UserFunction } from './functions.js';
@@ -52,7 +53,7 @@ function bindBuiltIn(
   const field = typeof selector === 'object' ? undefined : selector;
   const fold = createFold(name, field?.toString(), selector !== null, keep, (code, message) => set.warn(code, message));
   return {
-    fold: fold.members && createCounter ? counting(fold, createCounter(), set) : fold,
+    ...(name !== 'countDistinct' ? { fold } : createCounter ? counting(fold, createCounter(), set) : gathering(fold)),
     select: selector === null ? undefined : selecting(selector, context, watch),
     reads: field !== undefined ? { field } : name === 'count' && selector === null ? 'nothing' : 'record',
     numeric: ['sum', 'mean', 'min', 'max'].includes(name),
@@ -60,14 +61,23 @@ function bindBuiltIn(
   };
 }
 
-/** `countDistinct` for one key after another, with its state in the counter. */
-function counting(fold: Fold, counter: DistinctCounter, set: FoldSet): Fold {
-  return {
-    ...fold,
-    init: () => counter.clear(),
-    add: (_, identity: Identity | undefined) => identity === undefined || set.orHalt(() => counter.add(identity)),
-    finish: () => set.orHalt(() => counter.takeCount()),
-  };
+/** `countDistinct` before the shuffle. A key's state is the number of its set. */
+function gathering(fold: Fold): Pick<BoundFold, 'fold' | 'sets'> {
+  const sets = new DistinctSets();
+  function add(number: number, identity: Identity | undefined): number {
+    if (identity !== undefined) sets.add(number, identity);
+    return number;
+  }
+  return { sets, fold: { ...fold, init: () => sets.create(), add, fixedSize: true } };
+}
+
+/** `countDistinct` after the shuffle, for one key after another. Its state is in the counter. */
+function counting(fold: Fold, counter: DistinctCounter, set: FoldSet): Pick<BoundFold, 'fold' | 'counter'> {
+  function add(_: unknown, identity: Identity | undefined): void {
+    if (identity !== undefined) set.orHalt(() => counter.add(identity));
+  }
+  const finish = () => set.orHalt(() => counter.takeCount());
+  return { counter, fold: { ...fold, init: () => counter.clear(), add, finish } };
 }
 
 function bindOwn(own: OwnAggregator, { context, skips }: FoldOptions, set: FoldSet): BoundFold {

@@ -44,11 +44,9 @@ export function createMerger(operation: ShuffleOperation<unknown>, options: Merg
       const reducer = reducerFunctionOf(operation);
       if (reducer) return groupMerger(shape, options, (...base) => new FunctionHandler(reducer, context, ...base));
       const early = foldsEarly(operation);
-      const counters: DistinctCounter[] = [];
-      const createCounter = () => counters[counters.push(new DistinctCounter(counterOptions(operation, options))) - 1];
+      const createCounter = () => new DistinctCounter(counterOptions(operation, options));
       const output: FoldOutput = {
         folds: bindFolds(operation, { context, watch, skips: options.skips && !early, createCounter }),
-        counters,
         memory: account.limit,
         early,
         toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),

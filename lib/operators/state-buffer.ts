@@ -6,6 +6,7 @@ import { Combiner } from '../shuffle/combiner.js';
 import type { StoredKey } from '../shuffle/key-table.js';
 import type { RunStore } from '../shuffle/run-store.js';
 import { DISTINCT_PIECE_BYTES } from '../thresholds.js';
+import type { DistinctSets } from './distinct-sets.js';
 import type { FoldSet } from './fold-set.js';
 
 /** Offsets in the table are 31 bits, and an array of states has a limit of its own. */
@@ -29,6 +30,7 @@ export class StateBuffer extends Combiner {
   private inputBytes = 0;
   private readonly width: number;
   private readonly growing: boolean;
+  private readonly sets: DistinctSets[];
 
   constructor(
     store: RunStore,
@@ -40,6 +42,7 @@ export class StateBuffer extends Combiner {
       folds.folds.some((fold) => fold.ordered),
     );
     this.width = folds.folds.length;
+    this.sets = folds.bound.flatMap(({ sets }) => sets ?? []);
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
     // A sum of fractions is a small array, and a mean is one more.
     const objects = folds.folds.reduce((count, { total }) => count + (total === MEAN ? 2 : Number(total === SUM)), 0);
@@ -47,7 +50,9 @@ export class StateBuffer extends Combiner {
   }
 
   protected get size(): number {
-    return this.table.size + this.weight;
+    let size = this.table.size + this.weight;
+    for (const sets of this.sets) size += sets.size;
+    return size;
   }
 
   override beginTask(sequence: number, inputBytes: number): void {
@@ -71,6 +76,7 @@ export class StateBuffer extends Combiner {
   addTo(key: number): void {
     const start = key * this.width;
     this.folds.add(this.states, start);
+    if (this.folds.anySets) this.grew = true;
     if (!this.growing) return;
     const adds = this.growth[key * 2];
     this.growth[key * 2] = adds < 2 ** 30 ? adds + 1 : LONGEST_UNWEIGHED;
@@ -84,11 +90,11 @@ export class StateBuffer extends Combiner {
 
   drain(): void {
     const { width, store } = this;
-    const { folds, anySets } = this.folds;
+    const { bound, anySets } = this.folds;
     this.drainTable((key) => {
       const out = key.beginEntry(store.buffer);
       if (anySets) writeValue(out, 0);
-      for (let at = 0; at < width; at++) if (!folds[at].members) writeValue(out, this.storedState(key.number, at));
+      for (let at = 0; at < width; at++) if (!bound[at].sets) writeValue(out, this.storedState(key.number, at));
       if (anySets) this.writeMembers(key, out);
       this.endEntry(key);
     });
@@ -103,17 +109,15 @@ export class StateBuffer extends Combiner {
 
   /** A large set takes many entries, because a merge holds an entry of each run. */
   private writeMembers(key: StoredKey, out: ByteWriter): void {
-    this.folds.folds.forEach((fold, at) => {
-      for (const members of fold.members?.(this.states[key.number * this.width + at]) ?? []) {
-        for (const member of members) {
-          if (out.length - key.keyEnd > DISTINCT_PIECE_BYTES) {
-            this.endEntry(key);
-            key.beginEntry(this.store.buffer);
-          }
-          writeValue(out, at + 1);
-          writeValue(out, member);
+    this.folds.bound.forEach(({ sets }, at) => {
+      sets?.write(this.states[key.number * this.width + at] as number, () => {
+        if (out.length - key.keyEnd > DISTINCT_PIECE_BYTES) {
+          this.endEntry(key);
+          key.beginEntry(this.store.buffer);
         }
-      }
+        writeValue(out, at + 1);
+        return out;
+      });
     });
   }
 
@@ -124,6 +128,7 @@ export class StateBuffer extends Combiner {
 
   override release(): void {
     super.release();
+    for (const sets of this.sets) sets.release();
     this.states = [];
     this.forget();
   }
@@ -131,6 +136,7 @@ export class StateBuffer extends Combiner {
   private forget(): void {
     // Growing the array again would leave the collector a trail of copies.
     this.states.fill(0);
+    for (const sets of this.sets) sets.clear();
     this.growth = [];
     this.keyCount = this.weight = this.inputBytes = 0;
   }

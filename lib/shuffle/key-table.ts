@@ -130,11 +130,12 @@ export class StoredKey {
   sequence = 0;
   /** Where the key ends in the entry that `beginEntry` began. */
   keyEnd = 0;
-  private start = 0;
-  private end = 0;
+  /** Where its bytes are in `keys`. */
+  start = 0;
+  end = 0;
   private originalLength = 0;
 
-  constructor(private readonly keys: ByteSource) {}
+  constructor(readonly keys: ByteSource) {}
 
   /** Returns where the next key is stored. */
   moveTo(stored: number): number {
