@@ -78,7 +78,7 @@ export function drawAggregators({ random, format: { values }, dirty, totalsOnly 
       random.pick(['min', 'max', 'first', 'last', 'collect', 'countDistinct', 'countDistinct']),
       random.pick(values),
     );
-  const own = () => listing(dirty ? random.below(70) : -1);
+  const own = () => listing(dirty ? random.below(70) : 50);
   const kinds = totalsOnly ? [total] : [total, other, other, own];
   return Array.from({ length: 1 + random.below(4) }, () => random.pick(kinds)());
 }

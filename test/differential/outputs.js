@@ -12,6 +12,9 @@ const withoutSpaces = (json) => json.replace(/("(?:[^"\\]|\\.)*")|\s+/g, '$1');
 const jsonLines = (text) => text.split('\n').map(withoutSpaces);
 const asJsonLines = (records) => [...records.map((record) => jsonOf(record)), ''];
 
+/** A cell of JSON has its source's spacing. */
+const respaced = (cell) => (/^[[{]/.test(cell) ? withoutSpaces(cell) : cell);
+
 function cellOf(value) {
   if (value instanceof Date) return value.toISOString();
   return typeof value === 'object' && value !== null ? jsonOf(value) : String(value ?? '');
@@ -55,7 +58,7 @@ export function drawOutput(random, records, folder) {
     outputs.push({
       label: 'toCsv',
       stages: (options) => [toCsv({ ...options, escapeFormulas: false })],
-      taken: (chunks) => parse(textOf(chunks), { record_delimiter: '\n' }),
+      taken: (chunks) => parse(textOf(chunks), { record_delimiter: '\n', cast: respaced }),
       expected: Array.isArray(records[0]) ? rows : [columns, ...rows],
     });
   }
