@@ -4,13 +4,16 @@ import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { allRows } from '../rows.js';
 import { chart } from './chart.js';
-import { table } from './tables.js';
+import { ratio, table } from './tables.js';
 
 const RESULTS = new URL('../results.json', import.meta.url);
 const PAGE = new URL('../../docs/performance.md', import.meta.url);
 const CHART = new URL('../../docs/performance.svg', import.meta.url);
 
 const TIMES = ['Job', 'Peer', 'Spillway', "Peer's time", 'Ratio', 'Target', 'Peak RSS', 'RSS limit', "Peer's RSS"];
+
+/** The groups whose rows have one peer, so that a mean says something. */
+const SUMMED_UP = ['everyday', 'functions'];
 
 const load = () => (existsSync(RESULTS) ? JSON.parse(readFileSync(RESULTS, 'utf8')) : []);
 
@@ -30,7 +33,14 @@ function section(name, results) {
   const threads = name === 'calling-thread';
   const rows = results.filter((result) => (threads ? result.loopDelayMs !== undefined : result.group === name));
   if (rows.length === 0) return 'Not measured.';
-  return table(rows, threads ? ['Row', 'Job', "Caller's CPU", 'Loop delay'] : TIMES);
+  if (threads) return table(rows, ['Row', 'Job', "Caller's CPU", 'Loop delay']);
+  return [table(rows, TIMES), ...(SUMMED_UP.includes(name) ? [summary(rows.map(ratio))] : [])].join('\n\n');
+}
+
+function summary(ratios) {
+  const mean = Math.exp(ratios.reduce((sum, each) => sum + Math.log(each), 0) / ratios.length);
+  const [least, most] = [Math.min(...ratios), Math.max(...ratios)];
+  return `The ratios run from ${least.toFixed(2)} to ${most.toFixed(2)}. Their geometric mean is ${mean.toFixed(2)}.`;
 }
 
 export async function writeReport() {
