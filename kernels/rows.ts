@@ -7,6 +7,12 @@ function lineEnds(bytes: v128): v128 {
   return v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LF)), i8x16.eq(bytes, i8x16.splat(<i8>CR)));
 }
 
+/** A bit for each of 16 bytes that is `wanted` or a line end. */
+export function stopsAt(at: usize, wanted: i8): i32 {
+  const bytes = v128.load(at);
+  return i8x16.bitmask(v128.or(lineEnds(bytes), i8x16.eq(bytes, i8x16.splat(wanted))));
+}
+
 export function isLineEnd(byte: u8): bool {
   return byte == LF || byte == CR;
 }
@@ -18,8 +24,7 @@ export function pastLineEnd(at: usize): usize {
 /** The first byte that is `wanted` or a line end. */
 export function findStop(at: usize, wanted: i8): usize {
   while (true) {
-    const bytes = v128.load(at);
-    const stops = i8x16.bitmask(v128.or(lineEnds(bytes), i8x16.eq(bytes, i8x16.splat(wanted))));
+    const stops = stopsAt(at, wanted);
     if (stops != 0) return at + ctz(stops);
     at += 16;
   }

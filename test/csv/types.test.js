@@ -126,6 +126,15 @@ describe('typed CSV columns', () => {
     }
   });
 
+  it('finds evidence in plain rows, wherever in the row its column stands', async () => {
+    for (const length of [0, 5, 11, 12, 13, 14, 15, 16, 40]) {
+      const row = (cell) => `${'é.'.padEnd(length, 'x')};2.5;${cell};7`;
+      const rows = ['a;b;v;c', ...Array(3000).fill(row('1')), row('2,5'), ...Array(3000).fill(row('1')), row('1.234')];
+      const { records } = await read(rows.join('\n'), { types: { v: 'number' } }, { pieceBytes: 30_000 });
+      expect(records.at(-1).v, `after ${length}`).to.equal(1234);
+    }
+  });
+
   it("doubts a file's 1.234 if another has decimal commas in that column", async () => {
     async function readAll(...texts) {
       const shared = {};
