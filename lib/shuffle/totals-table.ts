@@ -32,6 +32,7 @@ export class TotalsTable {
   private count = 0;
   private bucketBytes = FIRST_BUCKET_BYTES;
   private entryBytes = 0;
+  private lastRows = 0;
   /**
    * The sum of the sizes of all amounts so far. While they are decimals and that is below DECIMAL_LIMIT, one double holds each sum
    * exactly, and entries are a fifth shorter.
@@ -52,9 +53,9 @@ export class TotalsTable {
     return arena && new TotalsTable(arena, layout, store);
   }
 
-  /** It counts the larger table that the next rows may bring. */
+  /** It counts the old and the doubled buckets, if as many rows as last time may bring those. */
   get size(): number {
-    return this.entryBytes + Math.max(this.bucketBytes, this.count * BUCKET_BYTES_PER_KEY * 2);
+    return this.entryBytes + this.bucketBytes * (this.isFullWith(this.lastRows) ? 3 : 1);
   }
 
   /** `overflowed` is given entries with what the table's sums could not hold exactly. */
@@ -62,7 +63,8 @@ export class TotalsTable {
     const { arena } = this;
     const { kernels } = arena;
     if (!this.isWide) this.weigh(rows, length);
-    while ((this.count + count) * BUCKET_BYTES_PER_KEY > this.bucketBytes) this.doubleBuckets();
+    this.lastRows = count;
+    while (this.isFullWith(count)) this.doubleBuckets();
     const { entries } = this;
     arena.growTo(entries + this.entryBytes + length * GROWTH);
     rows.copy(arena.bytes, 0, 0, length);
@@ -95,6 +97,10 @@ export class TotalsTable {
 
   close(): void {
     arenas.giveBack(this.arena);
+  }
+
+  private isFullWith(rows: number): boolean {
+    return (this.count + rows) * BUCKET_BYTES_PER_KEY > this.bucketBytes;
   }
 
   private get isWide(): boolean {
