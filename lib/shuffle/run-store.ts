@@ -95,8 +95,8 @@ export class RunStore {
     while (this.runs.length > 1 && this.mergeCost(0) > allowed) {
       let from = this.runs.length - 2;
       const leavesTooMany = () => this.mergeCost(0) - this.mergeCost(from + 1) > allowed;
-      // Each range of the last merge reads a block of every run again, so short runs cost as much left as merged.
-      const isShort = () => this.runs[from - 1].level === 0;
+      // Each range of the last merge reads a block of every run again. Beside long runs, short ones cost more left than merged.
+      const isShort = () => this.runs[from - 1].level === 0 && this.runs[0].level > 0;
       while (from > 0 && (leavesTooMany() || isShort()) && this.mergeCost(from - 1) <= this.share * MERGE_PART) from--;
       this.mergeFrom(from, Math.max(...this.runs.map(({ level }) => level)) + 1);
     }
