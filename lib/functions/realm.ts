@@ -41,8 +41,8 @@ export function firstMismatch(expected: Patch[]): string | undefined {
 
 /** Tells whether code has added or replaced a global, or a member of a built-in, since this was made. */
 export class RealmWatch {
-  private readonly builtIns = [...LANGUAGE_OWNERS, ...NODE_OWNERS].map(valueAt).map(watchMembers);
-  private globals = watchMembers(globalThis);
+  private readonly builtIns = [...LANGUAGE_OWNERS, ...NODE_OWNERS].map((path) => watchMembers(valueAt(path)));
+  private globals = watchGlobals();
   private hadChanged = false;
 
   hasChanged(): boolean {
@@ -53,19 +53,29 @@ export class RealmWatch {
   async whileLoading<Loaded>(load: () => Promise<Loaded>): Promise<Loaded> {
     this.hadChanged ||= this.globals();
     const loaded = await load();
-    this.globals = watchMembers(globalThis);
+    this.globals = watchGlobals();
     return loaded;
   }
 }
 
-function watchMembers(owner: object): () => boolean {
-  const before = Object.getOwnPropertyDescriptors(owner);
-  // Node's lazy globals are getters until their first use.
-  const isSame = (name: string) =>
-    Object.hasOwn(before, name) &&
-    ('get' in before[name] || Object.is(before[name].value, Object.getOwnPropertyDescriptor(owner, name)!.value));
+/** Even asking for the descriptor of a class such as `Response` makes Node load it, and start its WebAssembly. */
+function watchGlobals(): () => boolean {
+  const classes = new Set([...LANGUAGE_OWNERS, ...NODE_OWNERS].map(([name]) => name));
+  const assigned = new Set(Object.keys(globalThis));
+  return watchMembers(globalThis, (name) => !/^[A-Z]/.test(name) || classes.has(name) || assigned.has(name));
+}
+
+/** Of a member that it may not read, it watches only that it is there. */
+function watchMembers(owner: object, mayRead = (_name: string) => true): () => boolean {
+  const describe = (name: string) => (mayRead(name) ? Object.getOwnPropertyDescriptor(owner, name) : undefined);
+  const before = new Map(Object.getOwnPropertyNames(owner).map((name) => [name, describe(name)]));
+  function isSame(name: string): boolean {
+    const was = before.get(name);
+    // Some of Node's lazy globals are getters until their first use.
+    return was === undefined || 'get' in was ? before.has(name) : Object.is(was.value, describe(name)!.value);
+  }
   return () => {
     const names = Object.getOwnPropertyNames(owner);
-    return names.length !== Object.keys(before).length || !names.every(isSame);
+    return names.length !== before.size || !names.every(isSame);
   };
 }

@@ -1,6 +1,8 @@
 import { expect } from 'chai';
+import { map } from 'spillway';
 import { readGroupLimits } from '../../build/lib/memory/system-limits.js';
 import { cleanFolder, linuxIt, outputOf } from '../faults/support.js';
+import { run } from '../stages/support.js';
 
 const MB = 1024 * 1024;
 /** Not `maxRSS`, which a child inherits from the test runner. */
@@ -76,5 +78,12 @@ describe('a job with default options', () => {
     for (const kilobytes of [2_000_000, 4_000_000]) {
       expect(await sorting('', { limit: `-v ${kilobytes}` })).to.include({ recordsOut: 40000 });
     }
+  });
+});
+
+describe('a worker', () => {
+  it("loads none of Node's web classes, whose WebAssembly may have no room", async () => {
+    const loaded = () => process.moduleLoadList.filter((name) => name.includes('undici'));
+    expect(await run([1], map(loaded, { workers: 1 }))).to.deep.equal([[]]);
   });
 });
