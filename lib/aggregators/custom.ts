@@ -32,8 +32,11 @@ export function isolatingFold(own: OwnMethods): Fold {
     states.push(own.merge(states.pop(), later));
   }
 
-  function whole({ states }: Stretches): unknown {
+  function whole(stretches: Stretches): unknown {
+    const { states } = stretches;
     while (states.length > 1) mergeLastTwo(states);
+    // More values may follow, and `add` tells from the count how many states there are.
+    stretches.count = states.length;
     return states.length > 0 ? states[0] : own.init();
   }
 

@@ -37,6 +37,11 @@ describe('a record that an aggregator refuses', () => {
     expect(counts).to.deep.equal(kept.map((ids, k) => [k, ids.length]));
   });
 
+  it('does not upset a key that comes in several groups', async () => {
+    const groups = [0, 100, 200].map((start) => ({ key: 'a', values: records.slice(start, start + 100) }));
+    expect(await run(groups, reduce(listing, { onError: 'skip' }))).to.deep.equal([['a', range(300)]]);
+  });
+
   it('costs one call of add, and no merge that grows with the input for each record', async () => {
     let [adds, copied] = [0, 0];
     const counting = {
