@@ -1,3 +1,4 @@
+import { dirname, join, sep } from 'node:path';
 import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
@@ -16,9 +17,29 @@ const unusedNames = [
 
 const typedFiles = '{lib,streams,cli,cluster}/**/*.ts';
 
-// `\x2F` is a slash, which a selector's pattern cannot hold.
-const upperLayers = String.raw`^(\.\.\x2F)+(streams|cli|cluster)(\x2F|$)|^spillway$`;
-const layering = 'lib/ is the engine: it never imports streams/, cli/ or cluster/.';
+/** Each folder imports only from those before it. */
+const LAYERS = [
+  ...['base', 'wasm', 'codec', 'memory', 'functions', 'batch', 'aggregators', 'io', 'formats', 'shuffle', 'plan'],
+  ...['task', 'operators', 'exec', 'workers', 'scheduler', 'api'],
+]
+  .map((name) => `lib/${name}`)
+  .concat('streams', 'cluster', 'cli');
+
+const layerOf = (file) => LAYERS.findIndex((layer) => file.startsWith(join(import.meta.dirname, layer) + sep));
+
+const oneDirection = {
+  create(context) {
+    const own = layerOf(context.filename);
+    function check({ source }) {
+      if (!source?.value?.startsWith('.') && source?.value !== 'spillway') return;
+      const file = join(dirname(context.filename), source.value);
+      const other = source.value === 'spillway' ? LAYERS.length : layerOf(file);
+      if (other <= own) return;
+      context.report({ node: source, message: `${LAYERS[own] ?? 'A file outside the layers'} may not import this.` });
+    }
+    return { 'ImportDeclaration, ImportExpression, TSImportType, ExportNamedDeclaration, ExportAllDeclaration': check };
+  },
+};
 
 export default defineConfig(
   globalIgnores(['build', 'dist', 'coverage', 'benchmarks/data', '**/.venv']),
@@ -36,14 +57,9 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-unused-vars': unusedNames },
   },
   {
-    files: ['lib/**/*.ts'],
-    rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex: upperLayers, message: layering }] }],
-      'no-restricted-syntax': [
-        'error',
-        { selector: `:matches(ImportExpression, TSImportType)[source.value=/${upperLayers}/]`, message: layering },
-      ],
-    },
+    files: [typedFiles],
+    plugins: { layers: { rules: { 'one-direction': oneDirection } } },
+    rules: { 'layers/one-direction': 'error' },
   },
   {
     // All other TypeScript lies outside tsconfig.json, so its rules go without types.

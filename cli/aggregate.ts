@@ -1,20 +1,20 @@
 import type { Command } from 'commander';
+import { linkOf } from '../lib/api/fusion/link.js';
+import { callingStep, stageOf } from '../lib/api/stages/create.js';
+import { preview } from '../lib/base/preview.js';
 import { setField } from '../lib/codec/field.js';
 import { looseName } from '../lib/formats/csv/columns.js';
 import type { CsvExtras, CsvType } from '../lib/formats/csv/options.js';
-import { linkOf } from '../lib/fusion/link.js';
-import { preview } from '../lib/preview.js';
-import { callingStep, stageOf } from '../lib/stages/create.js';
+import { formatOfPath, formatterFor, isTable } from '../streams/format-names.js';
 import { agg, aggregate, map } from '../streams/index.js';
 import { contentOf, warnOfTextOrder, watchAlignment } from './column-type.js';
 import { Conversions } from './conversions.js';
 import { addDataFlags, csvOutputOptions, type DataFlags } from './data-flags.js';
 import { execute } from './execute.js';
 import { type Field, isConverted, parseField } from './fields.js';
-import { formatOfPath, isTable } from './formats.js';
 import { Input } from './input.js';
 import { rewordWith, say, UsageError } from './messages.js';
-import { formatterFor, outputTo } from './output.js';
+import { outputTo } from './output.js';
 import { requireField, type Table } from './table.js';
 import { inTermsOfFlags } from './wording.js';
 

@@ -1,8 +1,8 @@
 // What a CSV column holds, where the command gives it no type.
+import { preview } from '../lib/base/preview.js';
 import type { Column, Dialect } from '../lib/formats/csv/dialect.js';
 import { type RowWatcher, visitRows } from '../lib/formats/csv/row-watcher.js';
 import { readingsOf } from '../lib/formats/csv/typed-cell.js';
-import { preview } from '../lib/preview.js';
 import { say } from './messages.js';
 import type { Table } from './table.js';
 

@@ -1,9 +1,9 @@
 // The command's side of typed-fields.ts: it settles how the fields are spelled, and checks afterwards what was met.
-import { SpillwayError } from '../lib/errors.js';
+import { SpillwayError } from '../lib/base/errors.js';
+import { preview } from '../lib/base/preview.js';
 import { conventionOf, Conventions } from '../lib/formats/csv/conventions.js';
 import type { Column, Dialect } from '../lib/formats/csv/dialect.js';
 import type { RowWatcher } from '../lib/formats/csv/row-watcher.js';
-import { preview } from '../lib/preview.js';
 import { fromModule } from '../streams/index.js';
 import type { DataFlags } from './data-flags.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';

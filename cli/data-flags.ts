@@ -1,12 +1,12 @@
 // The flags that `sort` and `aggregate` share: how the input is read, and how the output is written.
 import { type Command, Option } from 'commander';
+import { size, text, wholeNumber } from '../lib/base/options.js';
 import type { DateOrder, DecimalMark } from '../lib/formats/csv/dialect.js';
 import { delimiter } from '../lib/formats/csv/rules.js';
 import type { WriteCsvOptions } from '../lib/formats/write-options.js';
-import { encodingRule } from '../lib/input/encoding-names.js';
-import { size, text, wholeNumber } from '../lib/options.js';
+import { encodingRule } from '../lib/io/input/encoding-names.js';
+import { type FormatName, isTable } from '../streams/format-names.js';
 import { addCommonFlags, checked, type CommonFlags, digits, formatFlag, repeated } from './flags.js';
-import { type FormatName, isTable } from './formats.js';
 import { UsageError } from './messages.js';
 
 export interface DataFlags extends CommonFlags {

@@ -1,8 +1,8 @@
 // Runs a command's streams, and tells the user how it goes.
 import { pipeline } from 'node:stream/promises';
-import type { Link } from '../lib/fusion/link.js';
-import { formatSize } from '../lib/options.js';
-import type { Progress, Stats } from '../lib/run/monitor.js';
+import type { Link } from '../lib/api/fusion/link.js';
+import { formatSize } from '../lib/base/options.js';
+import type { Progress, Stats } from '../lib/scheduler/monitor.js';
 import type { CommonFlags } from './flags.js';
 import { say, sayLines } from './messages.js';
 import { counted, formatSeconds, ProgressMeter } from './progress.js';

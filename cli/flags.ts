@@ -1,7 +1,7 @@
 // Flags that every command has, and the means to check a flag's value by the library's own rules.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { parseSize, rule, type Rule, size, text, wholeNumber } from '../lib/options.js';
-import { FORMATS, type FormatName } from './formats.js';
+import { parseSize, rule, type Rule, size, text, wholeNumber } from '../lib/base/options.js';
+import { FORMATS, type FormatName } from '../streams/format-names.js';
 
 export interface CommonFlags {
   output?: string;

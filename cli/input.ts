@@ -1,15 +1,15 @@
 // The input of `sort` and `aggregate`: which files, in what format, and the streams that read them.
 import { Readable } from 'node:stream';
+import { parser, reader } from '../lib/api/stages/create.js';
 import { type CsvExtras, csvReadingWith, type CsvType, type ReadCsvOptions } from '../lib/formats/csv/options.js';
-import { findFiles, type InputFile } from '../lib/input/find-files.js';
-import { openFile } from '../lib/input/open-file.js';
-import { LiveSource, type Source } from '../lib/input/source.js';
-import { isStandardInput } from '../lib/input/standard-input.js';
-import { parser, reader } from '../lib/stages/create.js';
+import { findFiles, type InputFile } from '../lib/io/input/find-files.js';
+import { openFile } from '../lib/io/input/open-file.js';
+import { LiveSource, type Source } from '../lib/io/input/source.js';
+import { isStandardInput } from '../lib/io/input/standard-input.js';
+import { type FormatName, formatOfPath, isTable } from '../streams/format-names.js';
 import * as stages from '../streams/index.js';
 import { checkReadFlags, type DataFlags } from './data-flags.js';
 import type { Field } from './fields.js';
-import { type FormatName, formatOfPath, isTable } from './formats.js';
 import { say, UsageError } from './messages.js';
 import { STANDARD_INPUT } from './output.js';
 import { Rewindable } from './rewindable.js';

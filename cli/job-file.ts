@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { SpillwayError } from '../lib/errors.js';
-import { preview } from '../lib/preview.js';
+import { SpillwayError } from '../lib/base/errors.js';
+import { preview } from '../lib/base/preview.js';
 import { sourceOf, UsageError } from './messages.js';
 
 export interface JobParameters {

@@ -2,9 +2,9 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
-import { SpillwayError } from '../lib/errors.js';
-import { preview } from '../lib/preview.js';
-import { describePlace } from '../lib/run/place-error.js';
+import { SpillwayError } from '../lib/base/errors.js';
+import { describePlace } from '../lib/base/place-error.js';
+import { preview } from '../lib/base/preview.js';
 import { clearStatus } from './status-line.js';
 
 export const USAGE_STATUS = 2;

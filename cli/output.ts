@@ -1,9 +1,6 @@
 import fs from 'node:fs';
 import { type Duplex, Writable } from 'node:stream';
-import type { WriteCsvOptions } from '../lib/formats/write-options.js';
-import { OutputFile } from '../lib/output/output-file.js';
-import { toCsv, toJson, toJsonl, toLines } from '../streams/index.js';
-import { type FormatName, isTable } from './formats.js';
+import { OutputFile } from '../lib/io/output/output-file.js';
 import { yieldScreen } from './status-line.js';
 
 export const STANDARD_INPUT = '/dev/stdin';
@@ -18,11 +15,6 @@ export interface OutputHooks {
 
 export function isStandardOutput(path: string | undefined): path is undefined | '-' | typeof STANDARD_OUTPUT {
   return path === undefined || path === '-' || path === STANDARD_OUTPUT;
-}
-
-export function formatterFor(format: FormatName, csv: WriteCsvOptions = {}): Duplex {
-  if (isTable(format)) return toCsv({ ...csv, delimiter: csv.delimiter ?? (format === 'tsv' ? '\t' : ',') });
-  return format === 'lines' ? toLines() : format === 'json' ? toJson() : toJsonl();
 }
 
 /** Takes bytes to standard output, or to a file that is replaced only on success. */

@@ -1,13 +1,13 @@
 import { types } from 'node:util';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { text } from '../lib/options.js';
+import { text } from '../lib/base/options.js';
+import { formatOfPath, formatterFor } from '../streams/format-names.js';
 import { execute, summarize } from './execute.js';
 import { addCommonFlags, checked, type CommonFlags, formatFlag, repeated } from './flags.js';
-import { formatOfPath } from './formats.js';
 import { findJobFile, lendPackageTo, loadJob, otherCommandFor } from './job-file.js';
 import { withJobFrames } from './job-frames.js';
 import { UsageError } from './messages.js';
-import { formatterFor, isStandardOutput, outputTo, STANDARD_INPUT, STANDARD_OUTPUT } from './output.js';
+import { isStandardOutput, outputTo, STANDARD_INPUT, STANDARD_OUTPUT } from './output.js';
 
 interface RunFlags extends CommonFlags {
   input?: string[];

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { wholeNumber } from '../lib/base/options.js';
 import type { CsvExtras } from '../lib/formats/csv/options.js';
-import { wholeNumber } from '../lib/options.js';
+import { formatOfPath, formatterFor, isTable } from '../streams/format-names.js';
 import { map, sort } from '../streams/index.js';
 import { contentOf, type Converted, warnOfTextOrder, watchAlignment } from './column-type.js';
 import { Conversions } from './conversions.js';
@@ -8,12 +9,11 @@ import { addDataFlags, csvOutputOptions, type DataFlags } from './data-flags.js'
 import { execute } from './execute.js';
 import { type Field, isConverted, parseSortField } from './fields.js';
 import { checked, digits } from './flags.js';
-import { formatOfPath, isTable } from './formats.js';
 import { Input } from './input.js';
 import { rewordWith, UsageError } from './messages.js';
-import { formatterFor, outputTo } from './output.js';
-import { tableOutput } from './table-output.js';
+import { outputTo } from './output.js';
 import { requireField, type Table } from './table.js';
+import { tableOutput } from './table-output.js';
 import { inTermsOfFlags } from './wording.js';
 
 interface SortFlags extends DataFlags {

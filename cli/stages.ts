@@ -1,7 +1,7 @@
 // Applies the command line to stages that are already made, so that a job file need not pass its flags on.
-import { type Link, linkOf } from '../lib/fusion/link.js';
+import { type Link, linkOf } from '../lib/api/fusion/link.js';
+import { settingsOf } from '../lib/api/stages/describe.js';
 import type { Step } from '../lib/plan/steps.js';
-import { settingsOf } from '../lib/stages/describe.js';
 import type { CommonFlags } from './flags.js';
 import { STANDARD_INPUT, STANDARD_OUTPUT } from './output.js';
 

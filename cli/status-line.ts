@@ -1,6 +1,6 @@
 // The terminal's last line, drawn again and again. The cursor and the terminal's modes are never changed, so even a
 // killed process leaves nothing to restore.
-import { onExit } from '../lib/output/exit-hook.js';
+import { onExit } from '../lib/io/output/exit-hook.js';
 
 const ERASE = '\r\x1b[K';
 const QUIET_MS = 1000;

@@ -1,9 +1,9 @@
 // Writes sorted rows in the shape that their files had.
 import { CsvFormatter } from '../lib/formats/csv/formatter.js';
+import { type FormatName, formatOfPath, formatterFor, isTable } from '../streams/format-names.js';
 import { csvOutputOptions, type DataFlags } from './data-flags.js';
-import { type FormatName, formatOfPath, isTable } from './formats.js';
 import { UsageError } from './messages.js';
-import { formatterFor, isStandardOutput, outputTo } from './output.js';
+import { isStandardOutput, outputTo } from './output.js';
 import type { Table } from './table.js';
 
 export function tableOutput(from: FormatName, tables: Table[], flags: DataFlags, check: () => void): unknown[] {

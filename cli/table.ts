@@ -1,14 +1,15 @@
 // Looks at the top of CSV files before a job is built, because its output must have their columns and delimiter, and
 // its keys their way of writing numbers and dates.
+import { preview } from '../lib/base/preview.js';
 import { distinctNames, listNames, looseName, respell } from '../lib/formats/csv/columns.js';
 import type { Dialect } from '../lib/formats/csv/dialect.js';
 import { HeadReader } from '../lib/formats/csv/head-reader.js';
-import { type CsvSettings, csvReading, type ReadCsvOptions } from '../lib/formats/csv/options.js';
+import { csvReading, type CsvSettings, type ReadCsvOptions } from '../lib/formats/csv/options.js';
 import { CR, LF } from '../lib/formats/csv/row-scanner.js';
-import { TextReader } from '../lib/input/decode.js';
-import type { Source } from '../lib/input/source.js';
-import { validUtf8 } from '../lib/input/valid-utf8.js';
-import { preview } from '../lib/preview.js';
+import { textRulesOf } from '../lib/formats/cut-source.js';
+import { TextReader } from '../lib/io/input/decode.js';
+import type { Source } from '../lib/io/input/source.js';
+import { validUtf8 } from '../lib/io/input/valid-utf8.js';
 import { UsageError } from './messages.js';
 
 const SAMPLE_BYTES = 256 * 1024;
@@ -36,7 +37,7 @@ export interface Peek {
 export async function peekTable(source: Source, { file, options, earlierFields }: Peek): Promise<Table | undefined> {
   const format = csvReading.format('readCsv', options);
   const top = new HeadReader({ format, file, earlierFields }, (format.settings as CsvSettings).skipLines ?? 0);
-  const reader = new TextReader(source, format, file ?? 'the input', () => {});
+  const reader = new TextReader(source, textRulesOf(format), file ?? 'the input', () => {});
   const rest: Buffer[] = [];
   let hasByteOrderMark = false;
   let isWhole = false;

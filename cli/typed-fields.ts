@@ -1,12 +1,12 @@
 // Reads a field as a number or a date without changing the record. This is a bundle of its own, which workers import.
+import { SpillwayError } from '../lib/base/errors.js';
+import { preview } from '../lib/base/preview.js';
 import { fieldReader, setField } from '../lib/codec/field.js';
-import { SpillwayError } from '../lib/errors.js';
 import { exactTime, finerPart, formatExactTime } from '../lib/formats/csv/dates.js';
 import type { Column } from '../lib/formats/csv/dialect.js';
 import { mayBeThousands, readNumber } from '../lib/formats/csv/numbers.js';
 import { readTypedCell } from '../lib/formats/csv/typed-cell.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
-import { preview } from '../lib/preview.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
 
 export interface TypedFields {

@@ -1,7 +1,7 @@
 // The shuffle between tasks. A task sends its entries as one sorted series of blocks. Spark moves whole blocks, each to
 // every range that it touches, and the task of a range merges what it gets and passes over the rest.
-import { sharedLength } from '../lib/codec/byte-ranges.js';
-import { ByteWriter, free, viewOf } from '../lib/codec/bytes.js';
+import { sharedLength } from '../lib/base/byte-ranges.js';
+import { ByteWriter, free, viewOf } from '../lib/base/bytes.js';
 import type { Grant } from '../lib/memory/grant.js';
 import { endOf, HEADER, keyEndOf, SEQUENCE } from '../lib/shuffle/entry.js';
 import { MergeCursor } from '../lib/shuffle/merge-cursor.js';

@@ -3,8 +3,8 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { types } from 'node:util';
+import { SpillwayError } from '../lib/base/errors.js';
 import { THOROUGH } from '../lib/codec/fidelity.js';
-import { SpillwayError } from '../lib/errors.js';
 import { objectsIn } from '../lib/functions/context-data.js';
 import { ContextWatch } from '../lib/functions/context-watch.js';
 import { callsOf } from '../lib/plan/calls.js';

@@ -1,11 +1,10 @@
 // From the streams that a job file returns to their steps. Whatever cannot be distributed is refused here, by name.
-import { formatOfPath } from '../cli/formats.js';
-import { formatterFor } from '../cli/output.js';
-import { SpillwayError } from '../lib/errors.js';
-import { type Link, linkOf } from '../lib/fusion/link.js';
-import type { Items } from '../lib/fusion/right-side.js';
+import { type Link, linkOf } from '../lib/api/fusion/link.js';
+import type { Items } from '../lib/api/fusion/right-side.js';
+import { SpillwayError } from '../lib/base/errors.js';
+import { preview } from '../lib/base/preview.js';
 import type { Step } from '../lib/plan/steps.js';
-import { preview } from '../lib/preview.js';
+import { formatOfPath, formatterFor } from '../streams/format-names.js';
 
 const READERS = 'readLines, readJsonl, readCsv, readJson or readFiles';
 const WRITERS = 'writeLines, writeJsonl, writeCsv or writeJson';

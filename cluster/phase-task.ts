@@ -1,24 +1,24 @@
 // One task of one phase: the local engine's segment runner, between Spark's input and output.
 import { tmpdir } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
-import { asBuffer, free } from '../lib/codec/bytes.js';
-import { SpillwayError } from '../lib/errors.js';
+import { asBuffer, free } from '../lib/base/bytes.js';
+import { SpillwayError } from '../lib/base/errors.js';
+import { SegmentRunner } from '../lib/exec/segment-runner.js';
 import { fragileOrder } from '../lib/formats/column-order.js';
-import { createFramer } from '../lib/formats/formatter.js';
+import { createFramer } from '../lib/formats/formats.js';
 import type { Framer, ReadFormat } from '../lib/formats/types.js';
-import { BATCH_RECORDS } from '../lib/memory/gauge.js';
 import { Account } from '../lib/memory/ledger.js';
-import type { JoinRun } from '../lib/operators/key-types.js';
-import { Port } from '../lib/operators/port.js';
-import { SegmentRunner } from '../lib/operators/segment-runner.js';
-import type { PackedRecords, ShuffleSpec, TaskEnd, TaskEvent, TaskInput, UnitSpec } from '../lib/operators/task.js';
+import { BATCH_RECORDS } from '../lib/memory/size-sampler.js';
+import type { JoinRun } from '../lib/operators/common/key-types.js';
 import { columnsTakenBy } from '../lib/plan/flow.js';
 import type { Unit } from '../lib/plan/units.js';
+import { TaskChannel } from '../lib/task/channel.js';
+import type { PackedRecords, ShuffleSpec, TaskEnd, TaskEvent, TaskInput, UnitSpec } from '../lib/task/task.js';
 import { receiveBlocks, sendBlocks } from './blocks.js';
 import type { Channel } from './frames.js';
 import type { Phase } from './phases.js';
 import { type PhaseOrder, type Split, Tag } from './protocol.js';
-import { Reporter, TaskFailure } from './reporter.js';
+import { DriverReporter, TaskFailure } from './reporter.js';
 import { piecesOf, sourcesOf } from './splits.js';
 
 const CREDIT_BYTES = 2 * 1024 * 1024;
@@ -39,7 +39,7 @@ export interface PhaseAnswer {
 class LayoutFound extends Error {}
 
 export class PhaseTask {
-  private readonly reporter: Reporter;
+  private readonly reporter: DriverReporter;
   private readonly runner: SegmentRunner;
   private readonly first: Unit;
   private readonly last: Unit;
@@ -59,7 +59,7 @@ export class PhaseTask {
   ) {
     const first = (this.first = phase.units[0]);
     const last = (this.last = phase.units[phase.units.length - 1]);
-    this.reporter = new Reporter(phase.units, order, missedVariables);
+    this.reporter = new DriverReporter(phase.units, order, missedVariables);
     this.layout = order.layout ?? undefined;
     this.columnOrder = fragileOrder(order.heads?.flatMap((head) => head?.columns ?? []));
     this.framer = last.operation.kind === 'format' ? createFramer(last.operation.format) : undefined;
@@ -165,16 +165,16 @@ export class PhaseTask {
     let end: TaskEnd | undefined;
     let failure: { error: unknown } | undefined;
     // Events also come from a timer, where an error could reach nobody.
-    const port: Port = new Port(Infinity, (event) => {
+    const events: TaskChannel = new TaskChannel(Infinity, (event) => {
       try {
         if (event.kind === 'end') end = event;
         else this.receive(event);
       } catch (error) {
         failure = { error };
-        port.cancel();
+        events.cancel();
       }
     });
-    await this.runner.run({ sequence: this.sequence++, input, inputBytes, firstIndex, layout, columnOrder }, port);
+    await this.runner.run({ sequence: this.sequence++, input, inputBytes, firstIndex, layout, columnOrder }, events);
     if (failure) throw failure.error;
     reporter.count(end!);
     return end!.lineCount;

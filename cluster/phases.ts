@@ -1,11 +1,11 @@
 // Cuts a job into phases: the chains of units that a task runs without hearing from any other task.
-import { ByteWriter } from '../lib/codec/bytes.js';
-import { writeNumberKey } from '../lib/codec/key.js';
-import { createFramer } from '../lib/formats/formatter.js';
-import { absolutePath } from '../lib/paths.js';
+import { ByteWriter } from '../lib/base/bytes.js';
+import { absolutePath } from '../lib/base/paths.js';
+import { writeNumberKey } from '../lib/codec/number-key.js';
+import { createFramer, formatOf } from '../lib/formats/formats.js';
+import { verbOf } from '../lib/operators/verbs.js';
 import type { ShuffleOperation, Step } from '../lib/plan/steps.js';
 import { rightCollector, toUnits, type Unit } from '../lib/plan/units.js';
-import { cutRuleOf } from '../lib/run/assignments.js';
 import type { PhaseOutline } from './protocol.js';
 
 export interface Phase {
@@ -50,20 +50,22 @@ export function outlinesOf(phases: Phase[]): PhaseOutline[] {
   }));
 }
 
+const READS = { line: 'lines', row: 'csv', nothing: 'whole' } as const;
+
 function startOf({ role, operation, step: { from } }: Unit, shapesParts: boolean): Partial<PhaseOutline> {
   if (operation.kind === 'parse' && from && 'paths' in from) {
-    const { name } = operation.format;
     const named = [from.paths].flat();
     return {
       paths: named.filter((path) => typeof path === 'string'),
       localPaths: named.filter((path) => path instanceof URL).map((url) => url.href),
-      reads: name === 'csv' ? 'csv' : name === 'lines' || name === 'jsonl' ? 'lines' : 'whole',
+      reads: READS[formatOf(operation.format).splitsAt],
     };
   }
   if (role !== 'merge') return {};
+  const shuffling = operation as ShuffleOperation<unknown>;
   const count = operation.kind === 'partition' && shapesParts ? operation.partitioning.count : Infinity;
   return {
-    cutRule: cutRuleOf(operation as ShuffleOperation<unknown>),
+    cutRule: verbOf(shuffling).cutRule(shuffling),
     bounds: count <= MOST_PARTS_BY_PARTITION ? Array.from({ length: count - 1 }, (_, at) => keyOf(at + 1)) : undefined,
   };
 }

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { deserialize } from 'node:v8';
-import { messageOf } from '../lib/errors.js';
+import { messageOf } from '../lib/base/errors.js';
 import { type PackedError, unpackError } from '../lib/workers/error-transfer.js';
 import { TASK_SCRIPT } from './bundle.js';
 import { clusterFailed, frameHeader, framesIn, parseJson } from './frames.js';

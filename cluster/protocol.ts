@@ -1,10 +1,10 @@
 // What a task is told and what it answers. docs/cluster.md describes the frames that carry it.
-import type { Warning } from '../lib/formats/types.js';
-import type { Paths } from '../lib/input/read-paths.js';
-import type { FieldReport } from '../lib/operators/field-watch.js';
-import type { KeyTypes } from '../lib/operators/key-types.js';
-import type { Counts } from '../lib/operators/task.js';
+import type { Warning } from '../lib/base/errors.js';
+import type { Paths } from '../lib/io/input/find-files.js';
+import type { KeyTypes } from '../lib/operators/common/key-types.js';
 import type { CutRule } from '../lib/shuffle/range-splitter.js';
+import type { FieldReport } from '../lib/task/field-watch.js';
+import type { Counts } from '../lib/task/task.js';
 import type { PackedError } from '../lib/workers/error-transfer.js';
 import type { Submitter } from './submitter.js';
 

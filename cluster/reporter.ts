@@ -1,12 +1,12 @@
 // Gathers what one task has to tell the submitting machine, which alone can put it in the order of the whole job.
 import { serialize } from 'node:v8';
-import { ByteWriter } from '../lib/codec/bytes.js';
+import { ByteWriter } from '../lib/base/bytes.js';
+import type { Warning } from '../lib/base/errors.js';
+import { formatSize } from '../lib/base/options.js';
+import { preview } from '../lib/base/preview.js';
 import { writeValue } from '../lib/codec/value.js';
-import type { Warning } from '../lib/formats/types.js';
-import type { Fault, TaskEnd } from '../lib/operators/task.js';
-import { formatSize } from '../lib/options.js';
 import type { Unit } from '../lib/plan/units.js';
-import { preview } from '../lib/preview.js';
+import type { Fault, TaskEnd } from '../lib/task/task.js';
 import { packError } from '../lib/workers/error-transfer.js';
 import { clusterFailed } from './frames.js';
 import type { Failure, PackedFault, PhaseOrder, Report, Split } from './protocol.js';
@@ -24,7 +24,7 @@ export class TaskFailure extends Error {
   }
 }
 
-export class Reporter {
+export class DriverReporter {
   readonly report: Report;
   /** Where the input in hand comes from, and the line in it, from 1, that the engine counts as 0. */
   split: Split | undefined;

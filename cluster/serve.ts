@@ -1,14 +1,13 @@
 // A task's process: it reads one order, carries it out, and ends with an end frame or a failure frame.
 import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
-import { SpillwayError } from '../lib/errors.js';
-import type { Warning } from '../lib/formats/types.js';
+import { SpillwayError, type Warning } from '../lib/base/errors.js';
+import { absolutePath } from '../lib/base/paths.js';
 import { carried } from '../lib/functions/carried.js';
-import { findFiles, type Paths } from '../lib/input/read-paths.js';
-import { absolutePath } from '../lib/paths.js';
+import { findFiles, type Paths } from '../lib/io/input/find-files.js';
 import { noteColumns } from '../lib/plan/flow.js';
 import type { SourceOperation } from '../lib/plan/steps.js';
-import { loadUnits } from '../lib/run/station.js';
+import { loadUnits } from '../lib/scheduler/executor.js';
 import { packError } from '../lib/workers/error-transfer.js';
 import { saveContexts, TaskContexts } from './contexts.js';
 import { Channel, clusterFailed, parseJson } from './frames.js';
@@ -29,7 +28,7 @@ export interface Bundle {
   modules: Record<string, () => Promise<unknown>>;
 }
 
-/** Frames go out on the descriptor that the first argument names, where nothing that a job prints can land. */
+/** Frames go out on the descriptor that the first argument names, where nothing that a job prints can complete. */
 export function serve(bundle: Bundle): void {
   const channel = new Channel(Number(process.argv[2]));
   let ended = false;

@@ -1,12 +1,13 @@
 // Reads the files that Spark streams to a task: for each, a split frame, data frames, and an empty data frame.
 import { Readable } from 'node:stream';
-import { free } from '../lib/codec/bytes.js';
+import { free } from '../lib/base/bytes.js';
+import type { Warning } from '../lib/base/errors.js';
+import { LineCounter } from '../lib/base/line-ends.js';
+import { cutSource, textRulesOf } from '../lib/formats/cut-source.js';
 import { cutLines } from '../lib/formats/lines/cut.js';
-import { LineCounter } from '../lib/formats/lines/line-ends.js';
-import type { CutContext, Piece, ReadFormat, Warning } from '../lib/formats/types.js';
-import { cutSource } from '../lib/input/cut-source.js';
-import { TextReader } from '../lib/input/decode.js';
-import type { Source } from '../lib/input/source.js';
+import type { CutContext, Piece, ReadFormat } from '../lib/formats/types.js';
+import { TextReader } from '../lib/io/input/decode.js';
+import type { Source } from '../lib/io/input/source.js';
 import { type Channel, parseJson } from './frames.js';
 import type { CsvHead, Split } from './protocol.js';
 
@@ -83,7 +84,7 @@ export async function findText(channel: Channel, format: ReadFormat): Promise<(n
   for (const source of sourcesOf(channel)) {
     const { value: head = Buffer.alloc(0) } = (await source.chunks.next()) as { value?: Buffer };
     const sample = { chunks: Readable.from([Buffer.from(head)]), isLive: false, bytesRead: 0, close: () => undefined };
-    const reader = new TextReader(sample, format, source.split.file, () => undefined);
+    const reader = new TextReader(sample, textRulesOf(format), source.split.file, () => undefined);
     // Whatever is wrong with a file is reported by the task that reads it whole.
     const text = await reader.open().catch(() => undefined);
     starts.push(text?.storedFrom ?? null);

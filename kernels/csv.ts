@@ -1,5 +1,5 @@
 // Stages CSV rows (see lib/formats/csv/row-scanner.ts for the grammar). A line end must follow wherever it starts.
-import { COMMA_COLUMN, TEXT_COLUMN, UNDECIDED_COLUMN } from '../lib/kernels/codes';
+import { COMMA_COLUMN, TEXT_COLUMN, UNDECIDED_COLUMN } from '../lib/wasm/codes';
 import { parseDecimal, POINT } from './decimal';
 import { setNumber, setText } from './fields';
 import { findStop, isLineEnd, pastLineEnd } from './rows';

@@ -1,5 +1,5 @@
 // The fields of a ScannedRow (lib/formats/scanned-row.ts): numbers, starts, ends and kinds, `width` of each.
-import { NUMBER, TEXT } from '../lib/kernels/codes';
+import { NUMBER, TEXT } from '../lib/wasm/codes';
 
 export function kindOf(row: usize, width: usize, field: usize): u8 {
   return load<u8>(row + width * 16 + field);

@@ -1,7 +1,7 @@
 // The common case of ObjectScanner.followTemplate (lib/formats/json/object-scanner.ts): a record with the keys of the one
 // before, whose values are strings, literals and short numbers without exponents. It declines all else, and a wanted
 // field that needs decoding.
-import { NULL_VALUE } from '../lib/kernels/codes';
+import { NULL_VALUE } from '../lib/wasm/codes';
 import { sameBytes } from './bytes';
 import { EXACT_DIGITS, MINUS, parseDecimal, POINT, ZERO } from './decimal';
 import { setKind, setNumber, setText } from './fields';

@@ -1,6 +1,6 @@
 // Exact sums, as lib/aggregators/millionths.ts explains them. A sum is the address of its high double. The low one follows
 // after a tag, as in a stored value.
-import { DECIMAL_LIMIT, LARGEST_MILLIONTHS, LEAST_AMOUNT, MILLION } from '../lib/kernels/codes';
+import { DECIMAL_LIMIT, LARGEST_MILLIONTHS, LEAST_AMOUNT, MILLION } from '../lib/wasm/codes';
 
 export const LOW = 9;
 

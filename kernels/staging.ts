@@ -1,7 +1,7 @@
 // Turns scanned rows into staged rows for a table of totals, as FoldCollector.takeRow would. It declines whatever
 // is unusual. See RowStager (lib/formats/row-stager.ts).
 import * as Key from '../lib/codec/key-tags';
-import { COUNT_ALL, COUNT_PRESENT, MEAN, NUMBER, STAGED_HEADER, TEXT, VALUE } from '../lib/kernels/codes';
+import { COUNT_ALL, COUNT_PRESENT, MEAN, NUMBER, STAGED_HEADER, TEXT, VALUE } from '../lib/wasm/codes';
 import { parseDecimal, POINT } from './decimal';
 import { endOf, kindOf, numberOf, startOf } from './fields';
 import { isAmount } from './millionths';

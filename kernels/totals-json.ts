@@ -1,5 +1,5 @@
 // Folds merged entries of totals, and writes each key's result as a line of JSON, as FoldHandler
-// (lib/operators/fold-handler.ts) would. It takes keys made of plain text, whole numbers and nulls.
+// (lib/operators/aggregate/fold-handler.ts) would. It takes keys made of plain text, whole numbers and nulls.
 import * as Key from '../lib/codec/key-tags';
 import * as Value from '../lib/codec/value-tags';
 import { copyBytes } from './bytes';

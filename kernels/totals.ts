@@ -2,7 +2,7 @@
 // entry is, counted from `entries`. The buckets end where the entries start. Each entry is ready for the shuffle: its
 // value has a double for a count, an array of two for a sum, and for a mean an array of a sum and a count.
 import * as Value from '../lib/codec/value-tags';
-import { STAGED_HEADER } from '../lib/kernels/codes';
+import { STAGED_HEADER } from '../lib/wasm/codes';
 import { copyBytes } from './bytes';
 import { hasKey, HEADER, keyEndOf, SEQUENCE, VALUE_LENGTH } from './entry';
 import { addAmount, isDecimal, roundedMillionths, storeRest } from './millionths';

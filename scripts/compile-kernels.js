@@ -6,7 +6,7 @@ import { join } from 'node:path';
 
 const FLAGS = ['-O3', '--enable', 'simd', '--runtime', 'stub', '--importMemory', '--noAssert', '--use', 'abort='];
 /** What the kernels import from the library. */
-const CONSTANTS = ['lib/kernels/codes.ts', 'lib/codec/key-tags.ts', 'lib/codec/value-tags.ts'];
+const CONSTANTS = ['lib/wasm/codes.ts', 'lib/codec/key-tags.ts', 'lib/codec/value-tags.ts'];
 
 /** Returns the module's bytes. */
 export async function compileKernels() {

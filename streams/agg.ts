@@ -1,6 +1,6 @@
 import { makerOf } from '../lib/aggregators/built-in.js';
 import type { Aggregator } from '../lib/aggregators/types.js';
-import type { FieldOf, Fn, MissingAsNull } from '../lib/stages/types.js';
+import type { FieldOf, Fn, MissingAsNull } from '../lib/api/stages/types.js';
 
 /** A built-in aggregator. Its state is private to it. */
 type BuiltIn<Value, Result, Context = unknown> = Required<Aggregator<Value, never, Result, Context>>;

@@ -1,10 +1,10 @@
 import type { Aggregator } from '../lib/aggregators/types.js';
+import { shuffleStage } from '../lib/api/stages/create.js';
+import { type CheckedOptions, foldingOf, isAggregator, keyOf } from '../lib/api/stages/describe.js';
+import { by, isCallable, isRecord, shuffleRules } from '../lib/api/stages/rules.js';
+import type { By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { badOption, checkArgument, checkOptions, rule } from '../lib/base/options.js';
 import type { ModuleRef } from '../lib/functions/module-ref.js';
-import { badOption, checkArgument, checkOptions, rule } from '../lib/options.js';
-import { shuffleStage } from '../lib/stages/create.js';
-import { type CheckedOptions, foldingOf, isAggregator, keyOf } from '../lib/stages/describe.js';
-import { by, isCallable, isRecord, shuffleRules } from '../lib/stages/rules.js';
-import type { By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 type ResultOf<A> =
   A extends ModuleRef<infer Exported>

@@ -1,11 +1,11 @@
-import { isPlainObject, type Items } from '../lib/builder/data.js';
-import { duplexOf, resultsOf } from '../lib/builder/job-streams.js';
-import { BUILDER, type Recipe, stepsOf } from '../lib/builder/steps.js';
-import { SpillwayError } from '../lib/errors.js';
-import { anything, badOption, checkArgument, checkOptions, rule, type Rule, wholeNumber } from '../lib/options.js';
-import { reducerRule } from '../lib/stages/describe.js';
-import { callable, iterable, shuffleRules, stageRules } from '../lib/stages/rules.js';
-import type { Fn, ShuffleOptions, Source, Stage } from '../lib/stages/types.js';
+import { isPlainObject, type Items } from '../lib/api/builder/data.js';
+import { duplexOf, resultsOf } from '../lib/api/builder/job-streams.js';
+import { BUILDER, type Recipe, stepsOf } from '../lib/api/builder/steps.js';
+import { reducerRule } from '../lib/api/stages/describe.js';
+import { callable, iterable, shuffleRules, stageRules } from '../lib/api/stages/rules.js';
+import type { Fn, ShuffleOptions, Source, Stage } from '../lib/api/stages/types.js';
+import { SpillwayError } from '../lib/base/errors.js';
+import { anything, badOption, checkArgument, checkOptions, rule, type Rule, wholeNumber } from '../lib/base/options.js';
 import type { Reducer } from './reduce.js';
 
 type Pairs<Key, Value> = Items<readonly [Key, Value]> | null | undefined;

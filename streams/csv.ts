@@ -1,8 +1,8 @@
+import { formatter, parser, reader, writer } from '../lib/api/stages/create.js';
+import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/api/stages/types.js';
 import { csvReading, type ReadCsvOptions } from '../lib/formats/csv/options.js';
 import { csvWriting, type WriteCsvOptions } from '../lib/formats/write-options.js';
-import type { Paths } from '../lib/input/read-paths.js';
-import { formatter, parser, reader, writer } from '../lib/stages/create.js';
-import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/stages/types.js';
+import type { Paths } from '../lib/io/input/find-files.js';
 
 type ReadOptions = ReadCsvOptions & StageOptions<string>;
 

@@ -1,5 +1,5 @@
-import { callingStep, sinkOf } from '../lib/stages/create.js';
-import type { CallOptions, Fn, Sink } from '../lib/stages/types.js';
+import { callingStep, sinkOf } from '../lib/api/stages/create.js';
+import type { CallOptions, Fn, Sink } from '../lib/api/stages/types.js';
 
 /** Ends a pipeline. It awaits `fn(record, context)` for each record, on the calling thread. */
 export function drain<In, Context = unknown>(

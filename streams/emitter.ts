@@ -1,11 +1,11 @@
-import { claimPass, isMap, isPlainObject } from '../lib/builder/data.js';
-import type { Bucket } from '../lib/emitter/bucket.js';
-import { CLASS, runInMemory } from '../lib/emitter/in-memory.js';
+import { claimPass, isMap, isPlainObject } from '../lib/api/builder/data.js';
+import { CLASS, runInMemory } from '../lib/api/emitter/in-memory.js';
+import { iterable } from '../lib/api/stages/rules.js';
+import { badOption, checkArgument, rule } from '../lib/base/options.js';
 import { requireExport } from '../lib/functions/import-module.js';
 import { isModuleRef, type ModuleRef } from '../lib/functions/module-ref.js';
-import type { UserFunction } from '../lib/operators/functions.js';
-import { badOption, checkArgument, rule } from '../lib/options.js';
-import { iterable } from '../lib/stages/rules.js';
+import type { UserFunction } from '../lib/operators/common/functions.js';
+import type { Bucket } from '../lib/operators/emit/bucket.js';
 import type { Emitter } from './mapReduce.js';
 
 type EntryOf<Data> =

@@ -1,5 +1,5 @@
-import { callingStep, stageOf } from '../lib/stages/create.js';
-import type { Both, CallOptions, Fn, Stage } from '../lib/stages/types.js';
+import { callingStep, stageOf } from '../lib/api/stages/create.js';
+import type { Both, CallOptions, Fn, Stage } from '../lib/api/stages/types.js';
 
 /** Emits the records for which `fn(record, context)`, awaited, is truthy. */
 export function filter<In, Out extends In, Context = unknown>(

@@ -1,5 +1,5 @@
-import { callingStep, stageOf } from '../lib/stages/create.js';
-import type { Anything, CallOptions, Fn, Inferred, Stage } from '../lib/stages/types.js';
+import { callingStep, stageOf } from '../lib/api/stages/create.js';
+import type { Anything, CallOptions, Fn, Inferred, Stage } from '../lib/api/stages/types.js';
 
 /** `{ values }` and the symbol are stream-chain's `many` and `none`. */
 type Items<Out> = Iterable<Out> | AsyncIterable<Out> | { values: Out[] } | symbol | null | undefined;

@@ -1,5 +1,5 @@
+import { checkArgument, text } from '../lib/base/options.js';
 import { createModuleRef, type ModuleRef, resolveModuleUrl } from '../lib/functions/module-ref.js';
-import { checkArgument, text } from '../lib/options.js';
 
 /**
  * Stands for a module's export wherever a function or an aggregator is taken. Each thread imports the module for

@@ -1,8 +1,8 @@
-import { checkOptions } from '../lib/options.js';
-import { shuffleStage } from '../lib/stages/create.js';
-import { type CheckedOptions, keyOf } from '../lib/stages/describe.js';
-import { by, shuffleRules } from '../lib/stages/rules.js';
-import type { Both, By, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import { shuffleStage } from '../lib/api/stages/create.js';
+import { type CheckedOptions, keyOf } from '../lib/api/stages/describe.js';
+import { by, shuffleRules } from '../lib/api/stages/rules.js';
+import type { Both, By, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { checkOptions } from '../lib/base/options.js';
 
 type Group<Key, Value> = { key: Key; values: Value[] };
 

@@ -20,10 +20,10 @@ export { partition } from './partition.js';
 export { readFiles } from './readFiles.js';
 export { reduce } from './reduce.js';
 export { sort } from './sort.js';
-export { SpillwayError } from '../lib/errors.js';
+export { SpillwayError } from '../lib/base/errors.js';
 
 export type { Aggregator } from '../lib/aggregators/types.js';
-export type { Sink, Source, Stage, StageOptions } from '../lib/stages/types.js';
+export type { Sink, Source, Stage, StageOptions } from '../lib/api/stages/types.js';
 export type { Emitter } from './mapReduce.js';
 export type { ModuleRef } from '../lib/functions/module-ref.js';
 export type { Failure } from '../lib/plan/steps.js';

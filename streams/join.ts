@@ -1,11 +1,11 @@
-import { linkOf } from '../lib/fusion/link.js';
-import { noteRightSide } from '../lib/fusion/onward.js';
-import { badOption, checkArgument, checkOptions, oneOf } from '../lib/options.js';
+import { linkOf } from '../lib/api/fusion/link.js';
+import { noteRightSide } from '../lib/api/fusion/onward.js';
+import { shuffleStage } from '../lib/api/stages/create.js';
+import { type CheckedOptions, joinKeysOf } from '../lib/api/stages/describe.js';
+import { by, iterable, shuffleRules } from '../lib/api/stages/rules.js';
+import type { By, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { badOption, checkArgument, checkOptions, oneOf } from '../lib/base/options.js';
 import type { JoinType } from '../lib/plan/steps.js';
-import { shuffleStage } from '../lib/stages/create.js';
-import { type CheckedOptions, joinKeysOf } from '../lib/stages/describe.js';
-import { by, iterable, shuffleRules } from '../lib/stages/rules.js';
-import type { By, ShuffleOptions, Stage } from '../lib/stages/types.js';
 
 interface JoinOptions<Left, Right, Context, Stored> extends ShuffleOptions<Left | Right, Context, Stored> {
   /** The key of both sides. */

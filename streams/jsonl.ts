@@ -1,8 +1,8 @@
+import { formatter, parser, reader, writer } from '../lib/api/stages/create.js';
+import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/api/stages/types.js';
 import { jsonlReading, type ReadJsonlOptions } from '../lib/formats/read-options.js';
 import { jsonlWriting } from '../lib/formats/write-options.js';
-import type { Paths } from '../lib/input/read-paths.js';
-import { formatter, parser, reader, writer } from '../lib/stages/create.js';
-import type { Sink, Source, Stage, StageOptions, WriterOptions } from '../lib/stages/types.js';
+import type { Paths } from '../lib/io/input/find-files.js';
 
 type ReadOptions = ReadJsonlOptions & StageOptions<string>;
 

@@ -1,5 +1,5 @@
-import { callingStep, stageOf } from '../lib/stages/create.js';
-import type { Anything, CallOptions, Fn, Inferred, Stage, Unpacked } from '../lib/stages/types.js';
+import { callingStep, stageOf } from '../lib/api/stages/create.js';
+import type { Anything, CallOptions, Fn, Inferred, Stage, Unpacked } from '../lib/api/stages/types.js';
 
 type Results<Out> = Generator<Out, unknown, undefined> | AsyncGenerator<Out, unknown, undefined> | Out;
 

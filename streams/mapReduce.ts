@@ -1,8 +1,8 @@
-import { checkArgument, checkOptions, boolean } from '../lib/options.js';
-import { stageOf } from '../lib/stages/create.js';
-import { callOf, codecOf, settingsOf, stepOf } from '../lib/stages/describe.js';
-import { callable, isRecord, shuffleRules } from '../lib/stages/rules.js';
-import type { Fn, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import { stageOf } from '../lib/api/stages/create.js';
+import { callOf, codecOf, settingsOf, stepOf } from '../lib/api/stages/describe.js';
+import { callable, isRecord, shuffleRules } from '../lib/api/stages/rules.js';
+import type { Fn, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { boolean, checkArgument, checkOptions } from '../lib/base/options.js';
 
 /** The `mr` of a mapper or reducer. */
 export interface Emitter<Middle = unknown, Bucket = unknown, Result = unknown, Context = unknown> {

@@ -1,9 +1,9 @@
-import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/options.js';
+import { shuffleStage, sinkOf, step } from '../lib/api/stages/create.js';
+import { callOf, type CheckedOptions, codecOf, keyOf } from '../lib/api/stages/describe.js';
+import { by, callable, shuffleRules } from '../lib/api/stages/rules.js';
+import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Sink, Stage } from '../lib/api/stages/types.js';
+import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/base/options.js';
 import type { Branch } from '../lib/plan/steps.js';
-import { shuffleStage, sinkOf, step } from '../lib/stages/create.js';
-import { type CheckedOptions, callOf, codecOf, keyOf } from '../lib/stages/describe.js';
-import { by, callable, shuffleRules } from '../lib/stages/rules.js';
-import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Sink, Stage } from '../lib/stages/types.js';
 
 type DefaultKey<In> = In extends readonly [infer Key, ...unknown[]]
   ? Key

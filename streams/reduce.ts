@@ -1,9 +1,9 @@
 import type { Aggregator } from '../lib/aggregators/types.js';
-import { checkArgument, checkOptions } from '../lib/options.js';
-import { shuffleStage } from '../lib/stages/create.js';
-import { type CheckedOptions, keyOf, reducerOf, reducerRule } from '../lib/stages/describe.js';
-import { by, shuffleRules } from '../lib/stages/rules.js';
-import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import { shuffleStage } from '../lib/api/stages/create.js';
+import { type CheckedOptions, keyOf, reducerOf, reducerRule } from '../lib/api/stages/describe.js';
+import { by, shuffleRules } from '../lib/api/stages/rules.js';
+import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { checkArgument, checkOptions } from '../lib/base/options.js';
 
 type Results<Result> =
   Generator<Result, unknown, undefined> | AsyncGenerator<Result, unknown, undefined> | PromiseLike<Result> | Result;

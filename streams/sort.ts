@@ -1,8 +1,16 @@
-import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/options.js';
-import { shuffleStage } from '../lib/stages/create.js';
-import { type CheckedOptions, callOf, keyOf } from '../lib/stages/describe.js';
-import { comparator, isCallable, isRecord, isSelector, oneOrList, order, shuffleRules } from '../lib/stages/rules.js';
-import type { Both, Fn, Selector, ShuffleOptions, Stage } from '../lib/stages/types.js';
+import { shuffleStage } from '../lib/api/stages/create.js';
+import { callOf, type CheckedOptions, keyOf } from '../lib/api/stages/describe.js';
+import {
+  comparator,
+  isCallable,
+  isRecord,
+  isSelector,
+  oneOrList,
+  order,
+  shuffleRules,
+} from '../lib/api/stages/rules.js';
+import type { Both, Fn, Selector, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { checkArgument, checkOptions, rule, wholeNumber } from '../lib/base/options.js';
 
 type Order = 'asc' | 'desc';
 type SortKey<In, Context> = Selector<In, unknown, Context> | { by: Selector<In, unknown, Context>; order?: Order };

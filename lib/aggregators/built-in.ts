@@ -1,6 +1,6 @@
+import { badOption, checkArgument, rule } from '../base/options.js';
 import { fieldReader } from '../codec/field.js';
 import { isModuleRef } from '../functions/module-ref.js';
-import { badOption, checkArgument, rule } from '../options.js';
 import { createFold, type FoldName } from './folds.js';
 import type { Aggregator } from './types.js';
 

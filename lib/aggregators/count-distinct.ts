@@ -1,4 +1,4 @@
-import { ByteWriter } from '../codec/bytes.js';
+import { ByteWriter } from '../base/bytes.js';
 import { writeKey } from '../codec/key.js';
 import { detachText } from '../codec/text.js';
 import type { Fold } from './types.js';

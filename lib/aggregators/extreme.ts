@@ -1,8 +1,9 @@
-import { ByteWriter } from '../codec/bytes.js';
-import { compareBytes, compareKeys } from '../codec/key.js';
+import { compareBytes } from '../base/byte-ranges.js';
+import { ByteWriter } from '../base/bytes.js';
+import { isBlank, parseNumeric } from '../base/numbers.js';
+import { compareKeys } from '../codec/key.js';
 import { detachText } from '../codec/text.js';
 import { copyValue, writeValue } from '../codec/value.js';
-import { isBlank, parseNumeric } from './decimal.js';
 import { TextOrderWatch } from './text-order.js';
 import type { Fold, Warn } from './types.js';
 

@@ -1,6 +1,6 @@
 import { detachText } from '../codec/text.js';
 import { copyValue } from '../codec/value.js';
-import { COUNT_ALL, COUNT_PRESENT, MEAN, SUM } from '../kernels/codes.js';
+import { COUNT_ALL, COUNT_PRESENT, MEAN, SUM } from '../wasm/codes.js';
 import { countDistinctFold } from './count-distinct.js';
 import { extremeFold } from './extreme.js';
 import { addTotals, finishMean, finishSum, readTotal, type Total } from './total.js';

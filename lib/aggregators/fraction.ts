@@ -1,5 +1,5 @@
 // Exact millionths of any size, for what two doubles cannot hold.
-import { MILLION } from '../kernels/codes.js';
+import { MILLION } from '../wasm/codes.js';
 
 /** `numerator / 2^shift` millionths. */
 export interface Fraction {

@@ -1,6 +1,6 @@
 // An exact sum in two doubles, which together hold about 106 bits. It counts millionths, so a value of up to six decimals
 // is a whole number in it, and any other adds its own binary value. kernels/millionths.ts is the same in WebAssembly.
-import { DECIMAL_LIMIT, LARGEST_MILLIONTHS, LEAST_AMOUNT, MILLION } from '../kernels/codes.js';
+import { DECIMAL_LIMIT, LARGEST_MILLIONTHS, LEAST_AMOUNT, MILLION } from '../wasm/codes.js';
 
 /** The sum of the two, without rounding. */
 export type Millionths = [high: number, low: number];

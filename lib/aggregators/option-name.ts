@@ -1,4 +1,4 @@
-import { preview } from '../preview.js';
+import { preview } from '../base/preview.js';
 
 /** A field as it would be written in the option `types`. */
 export function optionName(field = 'field'): string {

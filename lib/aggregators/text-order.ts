@@ -1,6 +1,6 @@
 // Text orders by code point, so '9%' is greater than '10%', and any text is greater than any number. That is seldom
 // what whoever asks for a least or greatest value means.
-import { preview } from '../preview.js';
+import { preview } from '../base/preview.js';
 import { optionName } from './option-name.js';
 import type { Warn } from './types.js';
 

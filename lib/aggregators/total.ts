@@ -1,10 +1,10 @@
 // A running sum that never rounds, so that its result is the same in whatever order and grouping the values are added.
-import { SpillwayError } from '../errors.js';
-import { preview } from '../preview.js';
-import { isBlank, LEAST_MEASUREMENT, parseNumeric } from './decimal.js';
-import { optionName } from './option-name.js';
+import { SpillwayError } from '../base/errors.js';
+import { isBlank, LEAST_MEASUREMENT, parseNumeric } from '../base/numbers.js';
+import { preview } from '../base/preview.js';
 import { addFractions, type Fraction, fromMillionths, fromNumber, fromWhole, toNumber, toWhole } from './fraction.js';
 import { addAmount, addMillionths, isAmount, type Millionths, quotientOf } from './millionths.js';
+import { optionName } from './option-name.js';
 
 /** In the cheapest form that holds it. A sum is a number while it is whole and safe; one input is, if it `isAmount`. */
 export type Total = number | Millionths | WideTotal;

@@ -29,6 +29,6 @@ export interface Fold {
   readonly ordered: boolean;
   /** The state is a number or similarly small, whatever is added. */
   readonly fixedSize: boolean;
-  /** Set if kernels can keep the state: its kind, from lib/kernels/codes.ts. */
+  /** Set if kernels can keep the state: its kind, from lib/wasm/codes.ts. */
   readonly total?: number;
 }

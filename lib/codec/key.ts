@@ -1,18 +1,13 @@
 // Keys as bytes. Equal keys have equal bytes, bytes compare as their keys do, and no key's bytes begin another's, so
 // keys can be joined end to end and inverting one reverses its order.
-import { SpillwayError } from '../errors.js';
-import { compareBytes } from './byte-ranges.js';
-import { type ByteReader, ByteWriter } from './bytes.js';
+import { compareBytes } from '../base/byte-ranges.js';
+import { type ByteReader, ByteWriter } from '../base/bytes.js';
+import { SpillwayError } from '../base/errors.js';
 import { setField } from './field.js';
 import { BYTES, DATE, END, FALSE, LIST, NULL_KEY, OBJECT, TEXT, TRUE } from './key-tags.js';
 import { isStackOverflow, kindOf, MAX_DEPTH, Refusal } from './kind.js';
 import { readNumberKey, writeBigIntKey, writeNumberKey } from './number-key.js';
 import { compareStrings, readBytesKey, readStringKey, writeBytesKey, writeStringKey } from './text-key.js';
-
-export { compareBytes, hashKey } from './byte-ranges.js';
-export { NULL_KEY } from './key-tags.js';
-export { invertKey, writeNumberKey } from './number-key.js';
-export { isPlainTextKey, writeTextKey } from './text-key.js';
 
 const LANDMARK_DEPTH = 16;
 

@@ -1,6 +1,6 @@
 // A hidden field that cannot be copied, such as a method, is no reason to refuse a record: most are never read. Nor may it
 // vanish, or a `toJSON` would stop hiding what it hides. So the copy has a field there that throws when it is read.
-import { SpillwayError } from '../errors.js';
+import { SpillwayError } from '../base/errors.js';
 
 const obstacles = new WeakMap<object, string>();
 

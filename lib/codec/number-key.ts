@@ -1,6 +1,6 @@
 // Numbers and bigints share one order, and each value has one spelling. Small whole numbers, the commonest keys, take
 // few bytes, so that a short prefix sorts them.
-import type { ByteReader, ByteWriter } from './bytes.js';
+import type { ByteReader, ByteWriter } from '../base/bytes.js';
 import { BELOW_ONE, HUGE, INFINITY, NOT_A_NUMBER, SAFE, SMALL, UINT64, ZERO } from './key-tags.js';
 
 const SMALL_LIMIT = 2 ** 31;

@@ -1,5 +1,5 @@
 // The parts of the value format that hold no other value: lengths, numbers, text and bytes.
-import type { ByteReader, ByteSource, ByteWriter } from './bytes.js';
+import type { ByteReader, ByteSource, ByteWriter } from '../base/bytes.js';
 import { isWellFormed, NATIVE_WRITE_LENGTH, readAscii, SHORT_TEXT_LENGTH, utf8Room } from './text.js';
 import * as Tag from './value-tags.js';
 

@@ -1,7 +1,7 @@
 // An object's field names, its shape, are written in full before its values, so that every value can be read alone.
 // Records repeat a few shapes, so both directions remember them by their bytes.
-import { compareBytes, hashKey } from './byte-ranges.js';
-import { type ByteReader, ByteWriter } from './bytes.js';
+import { compareBytes, hashKey } from '../base/byte-ranges.js';
+import { type ByteReader, ByteWriter } from '../base/bytes.js';
 import { readLength, writeLength, writeStringValue } from './scalar-value.js';
 
 /** Bytes of shapes that a cache holds before it starts again. Objects used as dictionaries never repeat theirs. */

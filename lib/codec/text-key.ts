@@ -1,6 +1,6 @@
 // Text and bytes as keys: a tag, the content, END. Inside, 0x00 is written 0x01 0x01 and 0x01 is written 0x01 0x02.
 // Text is WTF-8: UTF-8 in which a lone surrogate takes three bytes, like the code points around it.
-import type { ByteReader, ByteSource, ByteWriter } from './bytes.js';
+import type { ByteReader, ByteSource, ByteWriter } from '../base/bytes.js';
 import { BYTES, END, TEXT } from './key-tags.js';
 import { isWellFormed, NATIVE_WRITE_LENGTH, readAscii, utf8Room } from './text.js';
 

@@ -1,13 +1,13 @@
-import { SpillwayError } from '../errors.js';
-import { parseJsonText } from '../formats/json/parse.js';
-import { parseKeepingText } from '../formats/json/source-text.js';
-import type { ByteReader } from './bytes.js';
+import type { ByteReader } from '../base/bytes.js';
+import { SpillwayError } from '../base/errors.js';
 import { setField } from './field.js';
+import { parseJsonText } from './json-parse.js';
 import { ERROR_CLASSES, isStackOverflow, VIEW_CLASSES } from './kind.js';
 import { leftBehind } from './left-behind.js';
 import * as Flag from './property-flags.js';
 import { borrowBytes, readBigInt, readLength, readShortAscii, readText } from './scalar-value.js';
 import { readShape } from './shapes.js';
+import { parseKeepingText } from './source-text.js';
 import { symbolFromText } from './symbols.js';
 import { LOCKS } from './traits.js';
 import * as Tag from './value-tags.js';

@@ -1,6 +1,5 @@
-import { SpillwayError } from '../errors.js';
-import { unchangedText } from '../formats/json/source-text.js';
-import type { ByteWriter } from './bytes.js';
+import type { ByteWriter } from '../base/bytes.js';
+import { SpillwayError } from '../base/errors.js';
 import { FAITHFUL, type Fidelity, Inexact, STORED, TRUSTED } from './fidelity.js';
 import {
   describeType,
@@ -12,6 +11,7 @@ import {
   Refusal,
   VIEW_CLASSES,
 } from './kind.js';
+import * as Flag from './property-flags.js';
 import {
   writeBigIntValue,
   writeBytes,
@@ -23,8 +23,8 @@ import {
 } from './scalar-value.js';
 import { writeShape } from './shapes.js';
 import { estimateSize } from './size.js';
+import { unchangedText } from './source-text.js';
 import { symbolAsText } from './symbols.js';
-import * as Flag from './property-flags.js';
 import { isOrdinary, type Property, type Traits, traitsOf, traitsOfPrototype } from './traits.js';
 import * as Tag from './value-tags.js';
 import { type Bytes, type Window, windowsOf } from './windows.js';

@@ -1,9 +1,8 @@
 // Values as bytes. Each value says where it ends and can be read alone, on any thread and in any order.
-import { ByteReader, ByteWriter } from './bytes.js';
+import { ByteReader, ByteWriter } from '../base/bytes.js';
 import { readGraph, readValue } from './value-reader.js';
 import { writeGraph, writeValue } from './value-writer.js';
 
-export { jsonTextStart, writeJsonValue, writeNumberValue, writeTextValue } from './scalar-value.js';
 export type { Sharing } from './value-writer.js';
 export { readGraph, readValue, writeGraph, writeValue };
 

@@ -1,8 +1,8 @@
 // An object lists fields such as "2016" first, and ascending, however it was made. So where columns have such names,
 // their order has to reach the writer by another way.
-import { namesInText } from './json/parse.js';
-import { sourceText } from './json/source-text.js';
-import { Stamp } from './stamp.js';
+import { Stamp } from '../base/stamp.js';
+import { namesInText } from '../codec/json-parse.js';
+import { sourceText } from '../codec/source-text.js';
 
 type Names = readonly string[];
 

@@ -1,11 +1,11 @@
 // Brings a piece's text into a buffer that is padded for scanners and reused from piece to piece.
 import fs from 'node:fs';
-import { allocate, free } from '../codec/bytes.js';
-import { readFailed } from '../input/errors.js';
-import { type Arena, ArenaPool } from '../kernels/arena.js';
-import type { Kernels } from '../kernels/kernels.js';
-import { LEAST_KERNEL_PIECE } from '../thresholds.js';
-import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './lines/line-ends.js';
+import { allocate, free } from '../base/bytes.js';
+import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../base/line-ends.js';
+import { LEAST_KERNEL_PIECE } from '../base/thresholds.js';
+import { readFailed } from '../io/input/errors.js';
+import { type Arena, ArenaPool } from '../wasm/arena.js';
+import type { Kernels } from '../wasm/kernels.js';
 import type { FileRange, TextBlock } from './types.js';
 
 /** `bytes[end]` is an LF, and zeros follow, so a scanner needs no test for the end and may read whole words. */

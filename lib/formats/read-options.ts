@@ -1,5 +1,5 @@
-import { encodingName, encodingRule } from '../input/encoding-names.js';
-import { boolean, parseSize, type Rules, type Size, size, text } from '../options.js';
+import { boolean, parseSize, type Rules, type Size, size, text } from '../base/options.js';
+import { encodingName, encodingRule } from '../io/input/encoding-names.js';
 import type { ReadFormat } from './types.js';
 
 export interface ReadLinesOptions {

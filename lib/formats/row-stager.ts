@@ -1,6 +1,6 @@
 // The quickest path from text to totals: a kernel scans many rows, and leaves of each only its key and the amounts to add.
-import { viewOf } from '../codec/bytes.js';
-import type { Kernels } from '../kernels/kernels.js';
+import { viewOf } from '../base/bytes.js';
+import type { Kernels } from '../wasm/kernels.js';
 import { kernelsFor, STAGE_BYTES } from './piece-text.js';
 import type { ParseSink, Projection, StagedRows, TotalsPlan } from './types.js';
 

@@ -1,5 +1,5 @@
-import { type ByteSource, viewOf } from '../codec/bytes.js';
-import { NULL_VALUE, NUMBER, TEXT, VALUE } from '../kernels/codes.js';
+import { type ByteSource, viewOf } from '../base/bytes.js';
+import { NULL_VALUE, NUMBER, TEXT, VALUE } from '../wasm/codes.js';
 
 /** The bytes from `start` to `end` cannot stand for the record. */
 export const NO_TEXT = 0;

@@ -2,8 +2,10 @@
 //
 // Reading has two halves. On the calling thread, input is cut into pieces that hold whole records. On any thread, a
 // piece is parsed. Records, errors and line numbers never depend on where the cuts fall.
-import type { ByteSource } from '../codec/bytes.js';
-import type { SpillwayError } from '../errors.js';
+import type { ByteSource } from '../base/bytes.js';
+import type { SpillwayError, Warning } from '../base/errors.js';
+import type { Text } from '../io/input/decode.js';
+import type { Source } from '../io/input/source.js';
 import type { ScannedRow } from './scanned-row.js';
 
 /** A format and its checked options, as plain data that can be posted to a worker. */
@@ -63,12 +65,19 @@ export interface CutContext {
   noteColumns?(fields: readonly string[]): void;
 }
 
-/** The engine reports one warning for each code and file, and appends the file and line to the message. */
-export interface Warning {
-  code: string;
-  message: string;
+/** One file or stream that is ready to be cut. */
+export interface OpenText {
+  text: Text;
+  source: Source;
+  format: ReadFormat;
+  context: CutContext;
   file?: string;
-  line?: number;
+  /** One object for all the files of a reader, in which a format may keep what it learns. */
+  shared: object;
+  /** Pieces may keep the file open until they are released. */
+  allowsRanges: boolean;
+  /** As the context's, for this file. */
+  warn: (warning: Warning) => void;
 }
 
 /** Asks a parser for `ScannedRow`s in place of records, wherever it can give them. */
@@ -152,4 +161,26 @@ export interface Framer {
   open(first: Buffer, layout: unknown): Buffer;
   /** What to write last. `empty` says that `open` was never called; `columns` are those that records would have had. */
   close(empty: boolean, columns?: readonly string[]): Buffer;
+}
+
+/** All that the engine knows of a format. No other code goes by a format's name. */
+export interface Format {
+  /** What a reader can be started at, past the top of a file: any line, a row below the header, or nothing. */
+  readonly splitsAt: 'line' | 'row' | 'nothing';
+  /** Its records may share a line, so one may be whole before a line has ended. */
+  readonly isDocument?: boolean;
+  /** A header names its records' fields. */
+  readonly hasHeader?: boolean;
+  /** A record that it reads can carry its JSON text. */
+  readonly givesJsonText?: boolean;
+  /** It writes a record's JSON text, where there is one, in place of the record. */
+  readonly takesJsonText?: boolean;
+  /** Runs on the calling thread. */
+  cut(input: OpenText): AsyncIterable<Piece>;
+  /** Works on any thread. Nothing is read before the first call of `parse`. Unset if `cut` gives records. */
+  createParser?(body: FileRange | TextBlock, format: ReadFormat, projection: Projection | undefined): PieceParser;
+  /** `layout` is another formatter's, or `undefined` until one has learned it. */
+  createFormatter?(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter;
+  /** Unset if the output is just its records. */
+  createFramer?(format: WriteFormat): Framer;
 }

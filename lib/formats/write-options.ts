@@ -1,4 +1,4 @@
-import { boolean, checkArgument, oneOf, type Rule, type Rules } from '../options.js';
+import { boolean, checkArgument, oneOf, type Rule, type Rules } from '../base/options.js';
 import { columnNames, delimiter, isTsvPath } from './csv/rules.js';
 import type { WriteFormat } from './types.js';
 

@@ -1,7 +1,7 @@
 // Notices that contexts have changed since they were copied. A small one is gone through at every look. A large one has
 // its outer parts and their sizes compared at every look, and the rest as often as a sixteenth of the time allows.
 import { types } from 'node:util';
-import { now } from '../operators/port.js';
+import { now } from '../base/clock.js';
 import { forEachPart, isBytes, objectsIn } from './context-data.js';
 
 /** How many names and values a glance may compare. */

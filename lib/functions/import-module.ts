@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
-import { messageOf, SpillwayError } from '../errors.js';
-import { preview } from '../preview.js';
+import { messageOf, SpillwayError } from '../base/errors.js';
+import { preview } from '../base/preview.js';
 import { carried } from './carried.js';
 import { enableTsx } from './tsx.js';
 

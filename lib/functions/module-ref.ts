@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { messageOf, SpillwayError } from '../errors.js';
-import { badOption } from '../options.js';
-import { absolutePath } from '../paths.js';
-import { preview } from '../preview.js';
+import { messageOf, SpillwayError } from '../base/errors.js';
+import { badOption } from '../base/options.js';
+import { absolutePath } from '../base/paths.js';
+import { preview } from '../base/preview.js';
 import { carried } from './carried.js';
 
 // Registered, so that a reference made by another copy of the package (a job file's, under the command line) counts.

@@ -1,4 +1,4 @@
-import { SpillwayError } from '../errors.js';
+import { SpillwayError } from '../base/errors.js';
 
 /** `problem` is a sentence without its full stop. */
 export function notPortable(problem: string): SpillwayError {

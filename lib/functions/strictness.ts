@@ -1,5 +1,5 @@
-import type { AnyNode } from 'acorn';
 import type { Debugger } from 'node:inspector';
+import type { AnyNode } from 'acorn';
 import { type Script, scriptOf, type Surroundings } from './inspection.js';
 import type { Outline } from './outline.js';
 import { loadParsers } from './parsers.js';

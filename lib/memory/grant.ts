@@ -1,4 +1,4 @@
-import { SMALLEST_GRANT } from '../thresholds.js';
+import { SMALLEST_GRANT } from '../base/thresholds.js';
 import type { Account } from './ledger.js';
 
 /** A buffer's reservation. It grows with the buffer, up to a limit that may change as other jobs come and go. */

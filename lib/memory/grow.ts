@@ -1,4 +1,4 @@
-import { free } from '../codec/bytes.js';
+import { free } from '../base/bytes.js';
 
 /** A longer copy of `array`, which is freed. */
 export function grown(array: Uint32Array): Uint32Array {

@@ -1,5 +1,5 @@
 // Counts the bytes that jobs hold. The counters are shared memory, so every thread reserves without a message.
-import { freeAddressSpace, memoryLimit } from './system-limits.js';
+import { freeAddressSpace, memoryLimit } from '../base/system-limits.js';
 
 /** A limit and what is reserved against it. Plain data: it can be posted to a worker. */
 export interface Budget {

@@ -1,6 +1,7 @@
 // Which step gives records to which, within a job and from one job to the next. From that follows what a writer can know
 // of its records before it sees one, and whether a reader's records can reach a writer as they are.
 import type { CsvSettings } from '../formats/csv/options.js';
+import { formatOf } from '../formats/formats.js';
 import type { Step } from './steps.js';
 
 export interface KnownColumns {
@@ -54,7 +55,7 @@ export function reachesWriter(start: Step): boolean {
   const reached = new Set(around(start).takers);
   for (const step of reached) {
     const { operation, to } = step;
-    if (operation.kind === 'format' && operation.format.name !== 'lines') return true;
+    if (operation.kind === 'format' && formatOf(operation.format).takesJsonText) return true;
     if (!PASSES_RECORDS.has(operation.kind) || ('codec' in operation && operation.codec)) continue;
     // Branches are made too late to ask, and mostly are writers.
     if (to) return true;

@@ -4,7 +4,7 @@ import type { Writable } from 'node:stream';
 import type { FoldName } from '../aggregators/folds.js';
 import type { ReadFormat, WriteFormat } from '../formats/types.js';
 import type { Callable } from '../functions/types.js';
-import type { Paths } from '../input/read-paths.js';
+import type { Paths } from '../io/input/find-files.js';
 
 export interface Call<F> {
   call: F;

@@ -1,6 +1,7 @@
 // Turns steps into units: the parts that a thread runs. A shuffle is two units, one that collects records into sorted
 // runs and one that merges them. Neighbouring shuffles on one key become one.
 import { fragileOrder } from '../formats/column-order.js';
+import { formatOf } from '../formats/formats.js';
 import type { Callable } from '../functions/types.js';
 import { callsOf } from './calls.js';
 import { columnsTakenBy, connectAll, keepsRecords, reachesWriter } from './flow.js';
@@ -84,14 +85,14 @@ function informed(step: Step): Operation<Callable> {
   if (operation.kind === 'format') {
     return { ...operation, format: { ...operation.format, columnOrder: fragileOrder(columnsTakenBy(step)?.names) } };
   }
-  if (operation.kind !== 'parse' || !['json', 'jsonl'].includes(operation.format.name)) return operation;
+  if (operation.kind !== 'parse' || !formatOf(operation.format).givesJsonText) return operation;
   const { format } = operation;
   return { ...operation, format: { ...format, settings: { ...format.settings, keepsText: reachesWriter(step) } } };
 }
 
 function givesCsvRows(steps: Step[]): boolean {
   const maker = steps.findLast((step) => !keepsRecords(step))?.operation;
-  return maker?.kind === 'parse' && maker.format.name === 'csv';
+  return maker?.kind === 'parse' && formatOf(maker.format).hasHeader === true;
 }
 
 function roleOf({ kind }: Operation<Callable>): Role {

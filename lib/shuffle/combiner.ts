@@ -1,7 +1,7 @@
-import { ByteWriter } from '../codec/bytes.js';
+import { ByteWriter } from '../base/bytes.js';
+import { MOST_KNOWN_TEXTS } from '../base/thresholds.js';
 import { detachText } from '../codec/text.js';
 import type { Grant } from '../memory/grant.js';
-import { MOST_KNOWN_TEXTS } from '../thresholds.js';
 import { KeyTable, type StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
 

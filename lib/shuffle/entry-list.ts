@@ -1,7 +1,7 @@
-import { allocate, ByteWriter, reallocate } from '../codec/bytes.js';
-import { compareBytes } from '../codec/key.js';
-import { type Arena, ArenaPool } from '../kernels/arena.js';
-import { LEAST_KERNEL_SORT } from '../thresholds.js';
+import { compareBytes } from '../base/byte-ranges.js';
+import { allocate, ByteWriter, reallocate } from '../base/bytes.js';
+import { LEAST_KERNEL_SORT } from '../base/thresholds.js';
+import { type Arena, ArenaPool } from '../wasm/arena.js';
 import { endOf, HEADER, keyEndOf } from './entry.js';
 import type { RunWriter } from './run-writer.js';
 import { ITEM, SORT_BYTES, SORT_BYTES_PER_ENTRY, sortItems, writeItems } from './sorted-items.js';

@@ -1,6 +1,6 @@
 // An entry is the unit of the shuffle: a header of three little-endian 32-bit numbers, the key's bytes, the value's.
 // Entries order by key, then by sequence: the number of the task that took the record in, which makes sorts stable.
-import type { ByteSource, ByteWriter } from '../codec/bytes.js';
+import type { ByteSource, ByteWriter } from '../base/bytes.js';
 
 export const KEY_LENGTH = 0;
 export const VALUE_LENGTH = 4;

@@ -1,4 +1,4 @@
-import { ByteWriter, free } from '../codec/bytes.js';
+import { ByteWriter, free } from '../base/bytes.js';
 import { grown } from '../memory/grow.js';
 import { Combiner } from './combiner.js';
 import type { StoredKey } from './key-table.js';

@@ -1,5 +1,5 @@
-import { sameBytes } from '../codec/byte-ranges.js';
-import { ByteReader, ByteWriter } from '../codec/bytes.js';
+import { sameBytes } from '../base/byte-ranges.js';
+import { ByteReader, ByteWriter } from '../base/bytes.js';
 import { readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
 import { type Entry, type EntryCursor, ORIGINAL_KEY } from './entry.js';

@@ -1,7 +1,7 @@
-import { viewOf } from '../codec/bytes.js';
-import { type Arena, ArenaPool } from '../kernels/arena.js';
-import type { Kernels } from '../kernels/kernels.js';
-import { LEAST_KERNEL_MERGE } from '../thresholds.js';
+import { viewOf } from '../base/bytes.js';
+import { LEAST_KERNEL_MERGE } from '../base/thresholds.js';
+import { type Arena, ArenaPool } from '../wasm/arena.js';
+import type { Kernels } from '../wasm/kernels.js';
 import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { type Extent, sizeOf } from './run.js';
 import type { RunCursor } from './run-cursor.js';

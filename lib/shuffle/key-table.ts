@@ -1,6 +1,5 @@
-import { sameBytes } from '../codec/byte-ranges.js';
-import { type ByteSource, ByteWriter, free } from '../codec/bytes.js';
-import { hashKey } from '../codec/key.js';
+import { hashKey, sameBytes } from '../base/byte-ranges.js';
+import { type ByteSource, ByteWriter, free } from '../base/bytes.js';
 import { writeValue } from '../codec/value.js';
 import { ORIGINAL_KEY } from './entry.js';
 import type { SortBuffer } from './sort-buffer.js';

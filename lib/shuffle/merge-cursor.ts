@@ -1,5 +1,5 @@
-import type { ByteSource } from '../codec/bytes.js';
-import { compareBytes } from '../codec/key.js';
+import { compareBytes } from '../base/byte-ranges.js';
+import type { ByteSource } from '../base/bytes.js';
 import { type EntryCursor, wordAt } from './entry.js';
 import type { RunCursor } from './run-cursor.js';
 

@@ -1,6 +1,5 @@
-import { sharedLength } from '../codec/byte-ranges.js';
-import { allocate, viewOf } from '../codec/bytes.js';
-import { compareBytes } from '../codec/key.js';
+import { compareBytes, sharedLength } from '../base/byte-ranges.js';
+import { allocate, viewOf } from '../base/bytes.js';
 import type { Entry } from './entry.js';
 import { MergeCursor } from './merge-cursor.js';
 import { type Bound, type Extent, lengthOf, type MergeRange, type Run } from './run.js';

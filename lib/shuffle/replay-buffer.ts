@@ -1,4 +1,4 @@
-import { type ByteSource, ByteWriter } from '../codec/bytes.js';
+import { type ByteSource, ByteWriter } from '../base/bytes.js';
 import type { Account } from '../memory/ledger.js';
 import { closeEntry, type Entry, type EntryCursor, HEADER, keyEndOf, endOf, openEntry } from './entry.js';
 import { type Run, wholeRun } from './run.js';

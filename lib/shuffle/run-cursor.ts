@@ -1,5 +1,5 @@
-import { allocate, asBuffer, free, viewOf } from '../codec/bytes.js';
-import { compareBytes } from '../codec/key.js';
+import { compareBytes } from '../base/byte-ranges.js';
+import { allocate, asBuffer, free, viewOf } from '../base/bytes.js';
 import { type Entry, type EntryCursor, HEADER, stepToNext } from './entry.js';
 import { BLOCK_HEADER, type Bound, checksum, type Extent } from './run.js';
 import { damaged, readSpill, type SpillHandle } from './spill-file.js';

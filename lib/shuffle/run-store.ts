@@ -1,6 +1,6 @@
 // One thread's part of a shuffle: it decides when the buffer becomes a run, whether the run stays in memory, and when
 // runs are merged so that the last merge has few enough of them.
-import { free } from '../codec/bytes.js';
+import { free } from '../base/bytes.js';
 import { Grant } from '../memory/grant.js';
 import type { Account } from '../memory/ledger.js';
 import { type EntryCursor, HEADER } from './entry.js';

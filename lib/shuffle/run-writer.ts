@@ -1,5 +1,5 @@
-import { sharedLength } from '../codec/byte-ranges.js';
-import { allocate, type ByteSource, ByteWriter } from '../codec/bytes.js';
+import { sharedLength } from '../base/byte-ranges.js';
+import { allocate, type ByteSource, ByteWriter } from '../base/bytes.js';
 import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE } from './entry.js';
 import { BLOCK_HEADER, checksum, type Run } from './run.js';
 import type { SpillFile } from './spill-file.js';

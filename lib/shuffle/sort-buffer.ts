@@ -1,5 +1,5 @@
-import { ByteWriter } from '../codec/bytes.js';
-import { compareBytes } from '../codec/key.js';
+import { compareBytes } from '../base/byte-ranges.js';
+import { ByteWriter } from '../base/bytes.js';
 import { closeEntry, endOf, HEADER, keyEndOf, openEntry } from './entry.js';
 import { EntryList } from './entry-list.js';
 import type { Comparison } from './merge-cursor.js';

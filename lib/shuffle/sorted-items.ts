@@ -1,6 +1,6 @@
 // Has the kernels sort entries that lie in an arena, and write them as a run.
-import type { ByteSource } from '../codec/bytes.js';
-import type { Kernels } from '../kernels/kernels.js';
+import type { ByteSource } from '../base/bytes.js';
+import type { Kernels } from '../wasm/kernels.js';
 import { BLOCK_HEADER } from './run.js';
 import type { RunWriter } from './run-writer.js';
 

@@ -3,12 +3,11 @@
 // process, so every thread can read what one wrote.
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { messageOf, SpillwayError } from '../errors.js';
+import { messageOf, SpillwayError } from '../base/errors.js';
+import { formatSize } from '../base/options.js';
+import { makeFolder } from '../base/paths.js';
+import { removeSpillFolder, SPILL_FILE_NAME } from '../io/spill-folder.js';
 import type { Account } from '../memory/ledger.js';
-import { formatSize } from '../options.js';
-import { makeFolder } from '../paths.js';
-
-const FILE_NAME = 'runs';
 
 export interface SpillPlace {
   tmpDir: string;
@@ -42,7 +41,7 @@ export class SpillFile {
       makeFolder(tmpDir);
       this.folder = fs.mkdtempSync(join(tmpDir, prefix));
       this.handle = {
-        fd: fs.openSync(join(this.folder, FILE_NAME), 'wx+', 0o600),
+        fd: fs.openSync(join(this.folder, SPILL_FILE_NAME), 'wx+', 0o600),
         tmpDir,
         seed: Math.floor(Math.random() * 2 ** 30),
       };
@@ -88,21 +87,6 @@ export class SpillFile {
   /** Windows and NFS may refuse while the file is open, so this is tried again at its close. */
   private removeFolder(): void {
     if (this.folder !== undefined && removeSpillFolder(this.folder)) this.folder = undefined;
-  }
-}
-
-/** Needs no descriptor, as a recursive removal would: the process may have none to spare. */
-export function removeSpillFolder(folder: string): boolean {
-  try {
-    fs.unlinkSync(join(folder, FILE_NAME));
-  } catch {
-    // If the file is still there, the next step fails.
-  }
-  try {
-    fs.rmdirSync(folder);
-    return true;
-  } catch {
-    return false;
   }
 }
 

@@ -1,6 +1,6 @@
-import { type ByteSource, viewOf } from '../codec/bytes.js';
-import { type Arena, ArenaPool } from '../kernels/arena.js';
-import { DECIMAL_LIMIT } from '../kernels/codes.js';
+import { type ByteSource, viewOf } from '../base/bytes.js';
+import { type Arena, ArenaPool } from '../wasm/arena.js';
+import { DECIMAL_LIMIT } from '../wasm/codes.js';
 import type { Entry } from './entry.js';
 import { RunCursor } from './run-cursor.js';
 import { LARGEST_BLOCK, type RunStore } from './run-store.js';

@@ -1,8 +1,8 @@
 // How many workers the process has cores, memory and address space for.
 import os from 'node:os';
 import type { ResourceLimits } from 'node:worker_threads';
+import { cpuQuota, freeAddressSpace, memoryLimit } from '../base/system-limits.js';
 import { Account, limitFor } from '../memory/ledger.js';
-import { cpuQuota, freeAddressSpace, memoryLimit } from '../memory/system-limits.js';
 
 const MB = 1024 * 1024;
 

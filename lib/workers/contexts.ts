@@ -1,6 +1,6 @@
 // The contexts of a segment travel as one value, so that an object which two of them hold is one object on a worker too.
 import { types } from 'node:util';
-import { ByteReader, ByteWriter } from '../codec/bytes.js';
+import { ByteReader, ByteWriter } from '../base/bytes.js';
 import type { Fidelity } from '../codec/fidelity.js';
 import { readGraph, writeGraph } from '../codec/value.js';
 

@@ -1,8 +1,8 @@
 // Structured clone drops an error's code and fields, turns Buffers into Uint8Arrays and throws on a function. Here a
 // thrown value becomes a graph of plain nodes, which it carries whole, cycles included.
 import { types } from 'node:util';
-import { SpillwayError } from '../errors.js';
-import { preview } from '../preview.js';
+import { SpillwayError } from '../base/errors.js';
+import { preview } from '../base/preview.js';
 
 type Field = [key: string, value: PackedError, enumerable: boolean];
 

@@ -1,10 +1,10 @@
-// What the calling thread and a worker say to each other. A station is one segment on one thread.
-import { ByteReader, ByteWriter } from '../codec/bytes.js';
+// What the calling thread and a worker say to each other. An executor is one segment on one thread.
+import { ByteReader, ByteWriter } from '../base/bytes.js';
+import { preview } from '../base/preview.js';
 import { readValue, writeValue } from '../codec/value.js';
+import { bytesOf, type Crossing } from '../exec/segment-runner.js';
 import type { Patch, Shipped } from '../functions/types.js';
-import { bytesOf, type Crossing } from '../operators/segment-runner.js';
-import type { Fault, SegmentSpec, Summary, Task, TaskEvent } from '../operators/task.js';
-import { preview } from '../preview.js';
+import type { Fault, SegmentSpec, Summary, Task, TaskEvent } from '../task/task.js';
 import type { PackedContexts } from './contexts.js';
 import { type PackedError, packError, unpackError } from './error-transfer.js';
 
@@ -25,19 +25,19 @@ export type Answer = Summary | { declined: string } | { spoiled: boolean } | und
 
 export type Request =
   /** The units are numbered from `firstUnit` on, for the worker to show which of them is running. */
-  | (Opening & { type: 'open'; station: number; firstUnit: number })
-  | { type: 'finish'; station: number }
+  | (Opening & { type: 'open'; executor: number; firstUnit: number })
+  | { type: 'finish'; executor: number }
   /** The answer means that no task runs any more. */
   | { type: 'cancel' }
-  /** Cancels all tasks and closes all stations. The answer says whether the worker is fit for another job. */
+  /** Cancels all tasks and closes all executors. The answer says whether the worker is fit for another job. */
   | { type: 'reset' };
 
 export type ToWorker =
   | (Request & { id: number })
   | (PackedContexts & { type: 'contexts'; number: number; count: number })
-  | { type: 'task'; id: number; station: number; task: Task }
+  | { type: 'task'; id: number; executor: number; task: Task }
   | { type: 'credit'; id: number; weight: number }
-  | { type: 'close'; station: number };
+  | { type: 'close'; executor: number };
 
 export type FromWorker =
   | { type: 'answer'; id: number; answer: Answer }

@@ -24,7 +24,7 @@ export function workerScript(): URL | undefined {
  * A thread, unless the process has enough at work already: one a core, or for a stage that asks for `insistsOn`
  * workers, twice that or its own number. Nor does one start that the process has no room for.
  */
-export function lease(script: URL, insistsOn: number): Thread | undefined {
+export function takeThread(script: URL, insistsOn: number): Thread | undefined {
   const cores = coreCount();
   if (leased >= (insistsOn > 0 ? Math.max(insistsOn, cores * 2) : cores)) return undefined;
   let thread: Thread | undefined;

@@ -1,13 +1,13 @@
 // The entry point of a worker thread. It serves one job at a time.
 import { parentPort, workerData } from 'node:worker_threads';
-import { allocate, free } from '../codec/bytes.js';
+import { allocate, free } from '../base/bytes.js';
+import { SegmentRunner } from '../exec/segment-runner.js';
 import { loadShipped } from '../functions/load.js';
 import { firstMismatch, RealmWatch } from '../functions/realm.js';
-import { Port } from '../operators/port.js';
-import { SegmentRunner } from '../operators/segment-runner.js';
-import type { Task } from '../operators/task.js';
 import { callsOf, loadCalls } from '../plan/calls.js';
 import { blocksOf } from '../shuffle/run.js';
+import { TaskChannel } from '../task/channel.js';
+import type { Task } from '../task/task.js';
 import { unpackContexts } from './contexts.js';
 import { packError } from './error-transfer.js';
 import {
@@ -21,7 +21,7 @@ import {
 } from './messages.js';
 import { Whereabouts } from './whereabouts.js';
 
-interface Station {
+interface Executor {
   runner: SegmentRunner;
   creditBytes: number;
   /** The unit that answers for whatever happens outside the functions that show themselves. */
@@ -30,9 +30,9 @@ interface Station {
   queue: Promise<void> | undefined;
 }
 
-const stations = new Map<number, Station>();
+const executors = new Map<number, Executor>();
 const shares = new Map<number | undefined, ReturnType<typeof unpackContexts>>();
-const ports = new Map<number, Port>();
+const channels = new Map<number, TaskChannel>();
 /** All that has started and not ended. */
 const pending = new Set<Promise<unknown>>();
 const whereabouts = new Whereabouts(workerData as Int32Array);
@@ -71,39 +71,39 @@ async function open(request: Request & { type: 'open' }): Promise<Answer> {
   if (declined !== undefined) return { declined };
   const runner = new SegmentRunner({ ...spec, units }, true, { fidelity, known: share?.objects });
   const queue = request.concurrent ? undefined : Promise.resolve();
-  stations.set(request.station, { runner, creditBytes: spec.creditBytes, unit, queue });
+  executors.set(request.executor, { runner, creditBytes: spec.creditBytes, unit, queue });
   return undefined;
 }
 
-function start(id: number, station: Station, task: Task): void {
-  const port = new Port(station.creditBytes, (event) =>
+function start(id: number, executor: Executor, task: Task): void {
+  const channel = new TaskChannel(executor.creditBytes, (event) =>
     post({ type: 'event', id, event: packEvent(event) }, bytesOfEvent(event)),
   );
   const run = async () => {
-    whereabouts.rest(station.unit);
-    if (ports.has(id)) await station.runner.run(task, port);
-    ports.delete(id);
+    whereabouts.rest(executor.unit);
+    if (channels.has(id)) await executor.runner.run(task, channel);
+    channels.delete(id);
   };
-  ports.set(id, port);
-  track(station.queue ? (station.queue = station.queue.then(run)) : run());
+  channels.set(id, channel);
+  track(executor.queue ? (executor.queue = executor.queue.then(run)) : run());
 }
 
-function finish({ runner, unit }: Station): Answer {
+function finish({ runner, unit }: Executor): Answer {
   whereabouts.rest(unit);
   return runner.finish();
 }
 
 async function cancel(): Promise<undefined> {
-  for (const port of ports.values()) port.cancel();
-  ports.clear();
+  for (const channel of channels.values()) channel.cancel();
+  channels.clear();
   await Promise.all(pending);
   return undefined;
 }
 
 async function reset(): Promise<Answer> {
   await cancel();
-  for (const { runner } of stations.values()) runner.close();
-  stations.clear();
+  for (const { runner } of executors.values()) runner.close();
+  executors.clear();
   shares.clear();
   // What a function logged reaches the terminal through the calling thread, which may exit once the job is done.
   const unwritten = [process.stdout, process.stderr].filter((stream) => stream.writableLength > 0);
@@ -131,14 +131,14 @@ parentPort!.on('message', (message: ToWorker) => {
     case 'open':
       return track(answer(message.id, () => open(message)));
     case 'task':
-      return start(message.id, stations.get(message.station)!, message.task);
+      return start(message.id, executors.get(message.executor)!, message.task);
     case 'credit':
-      return ports.get(message.id)?.acknowledge(message.weight);
+      return channels.get(message.id)?.acknowledge(message.weight);
     case 'finish':
-      return track(answer(message.id, () => finish(stations.get(message.station)!)));
+      return track(answer(message.id, () => finish(executors.get(message.executor)!)));
     case 'close':
-      stations.get(message.station)?.runner.close();
-      return void stations.delete(message.station);
+      executors.get(message.executor)?.runner.close();
+      return void executors.delete(message.executor);
     case 'cancel':
       return void answer(message.id, cancel);
     case 'reset':

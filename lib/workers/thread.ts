@@ -1,10 +1,10 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers';
 import type { Worker } from 'node:worker_threads';
-import { messageOf, SpillwayError } from '../errors.js';
+import { messageOf, SpillwayError } from '../base/errors.js';
+import { placeError } from '../base/place-error.js';
+import { bytesOf } from '../exec/segment-runner.js';
 import { workerExecArgv } from '../functions/exec-argv.js';
-import { bytesOf } from '../operators/segment-runner.js';
-import type { Task, TaskEvent } from '../operators/task.js';
-import { placeError } from '../run/place-error.js';
+import type { Task, TaskEvent } from '../task/task.js';
 import { workerLimits } from './capacity.js';
 import { unpackError } from './error-transfer.js';
 import {
@@ -92,9 +92,9 @@ export class Thread {
   }
 
   /** `stages` names each unit. */
-  open(station: number, opening: Opening, stages: string[]): Promise<Answer> {
+  open(executor: number, opening: Opening, stages: string[]): Promise<Answer> {
     const firstUnit = this.stages.push(...stages) - stages.length;
-    return this.ask({ ...opening, type: 'open', station, firstUnit });
+    return this.ask({ ...opening, type: 'open', executor, firstUnit });
   }
 
   ask(request: Request): Promise<Answer> {
@@ -107,10 +107,10 @@ export class Thread {
   }
 
   /** Returns the function that acknowledges the task's output. */
-  start(station: number, task: Task, receive: (event: TaskEvent) => void): (weight: number) => void {
+  start(executor: number, task: Task, receive: (event: TaskEvent) => void): (weight: number) => void {
     const id = ++this.lastId;
     this.receivers.set(id, receive);
-    this.tell({ type: 'task', id, station, task }, bytesOf(task.input));
+    this.tell({ type: 'task', id, executor, task }, bytesOf(task.input));
     return (weight) => {
       if (weight > 0 && this.receivers.has(id)) this.tell({ type: 'credit', id, weight });
     };

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { parseDecimal } from '../../build/lib/aggregators/decimal.js';
+import { parseDecimal } from '../../build/lib/base/numbers.js';
 import { createFold } from '../../build/lib/aggregators/folds.js';
 import { copyValue } from '../../build/lib/codec/value.js';
 import { check, errorOf, keys, numbers, plainCompare, rangeOf, spell } from '../codec/helpers.js';

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import fc from 'fast-check';
-import { ByteReader, ByteWriter } from '../../build/lib/codec/bytes.js';
+import { ByteReader, ByteWriter } from '../../build/lib/base/bytes.js';
 import { writeKey } from '../../build/lib/codec/key.js';
 
 export function check(numRuns, ...property) {

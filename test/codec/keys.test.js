@@ -1,20 +1,12 @@
 import vm from 'node:vm';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ByteReader, ByteWriter, viewOf } from '../../build/lib/codec/bytes.js';
-import {
-  closeListKey,
-  compareBytes,
-  compareKeys,
-  hashKey,
-  invertKey,
-  isPlainTextKey,
-  NULL_KEY,
-  openListKey,
-  readKey,
-  writeKey,
-  writeTextKey,
-} from '../../build/lib/codec/key.js';
+import { ByteReader, ByteWriter, viewOf } from '../../build/lib/base/bytes.js';
+import { compareBytes, hashKey } from '../../build/lib/base/byte-ranges.js';
+import { closeListKey, compareKeys, openListKey, readKey, writeKey } from '../../build/lib/codec/key.js';
+import { NULL_KEY } from '../../build/lib/codec/key-tags.js';
+import { invertKey } from '../../build/lib/codec/number-key.js';
+import { isPlainTextKey, writeTextKey } from '../../build/lib/codec/text-key.js';
 import {
   check,
   errorOf,

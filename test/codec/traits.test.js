@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { ByteReader } from '../../build/lib/codec/bytes.js';
+import { ByteReader } from '../../build/lib/base/bytes.js';
 import { CLOSEST, EXACT, Inexact, STORED, THOROUGH } from '../../build/lib/codec/fidelity.js';
 import { readValue, writeValue } from '../../build/lib/codec/value.js';
 import { errorOf, written } from './helpers.js';

@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import vm from 'node:vm';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { ByteReader } from '../../build/lib/codec/bytes.js';
-import { jsonTextStart, readValue, writeJsonValue, writeTextValue, writeValue } from '../../build/lib/codec/value.js';
+import { ByteReader } from '../../build/lib/base/bytes.js';
+import { jsonTextStart, writeJsonValue, writeTextValue } from '../../build/lib/codec/scalar-value.js';
+import { readValue, writeValue } from '../../build/lib/codec/value.js';
 import { check, errorOf, names, nest, objectsOf, rangeOf, scalars, spell, strings, written } from './helpers.js';
 
 const valueBytes = (value) => written((out) => writeValue(out, value));

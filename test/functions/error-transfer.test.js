@@ -3,7 +3,7 @@ import vm from 'node:vm';
 import { MessageChannel, receiveMessageOnPort } from 'node:worker_threads';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { SpillwayError } from '../../build/lib/errors.js';
+import { SpillwayError } from '../../build/lib/base/errors.js';
 import { packError, unpackError } from '../../build/lib/workers/error-transfer.js';
 
 function cross(thrown) {

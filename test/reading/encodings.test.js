@@ -2,7 +2,7 @@ import zlib from 'node:zlib';
 import { expect } from 'chai';
 import iconv from 'iconv-lite';
 import { linesReading } from '../../build/lib/formats/read-options.js';
-import { checkOptions } from '../../build/lib/options.js';
+import { checkOptions } from '../../build/lib/base/options.js';
 import { chunksOf, formatOf, outcome, readChunks, readPaths, readText, useFolder } from './harness.js';
 
 const lines = formatOf('lines');

@@ -5,7 +5,8 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import zlib from 'node:zlib';
 import { expect } from 'chai';
-import { cutFiles, findFiles, pathsRule } from '../../build/lib/input/read-paths.js';
+import { cutFiles } from '../../build/lib/formats/cut-inputs.js';
+import { findFiles, pathsRule } from '../../build/lib/io/input/find-files.js';
 import { contextOf, formatOf, readPaths, useFolder } from './harness.js';
 
 const lines = formatOf('lines');

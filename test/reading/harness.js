@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { createParser } from '../../build/lib/formats/parser.js';
+import { createParser } from '../../build/lib/formats/formats.js';
 import * as readOptions from '../../build/lib/formats/read-options.js';
-import { cutFiles, findFiles } from '../../build/lib/input/read-paths.js';
-import { cutStream } from '../../build/lib/input/read-stream.js';
+import { cutFiles, cutStream } from '../../build/lib/formats/cut-inputs.js';
+import { findFiles } from '../../build/lib/io/input/find-files.js';
 
 export function formatOf(name, options = {}) {
   return readOptions[`${name}Reading`].format('test', options);

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { fieldReader } from '../../build/lib/codec/field.js';
-import { parseJsonText } from '../../build/lib/formats/json/parse.js';
+import { parseJsonText } from '../../build/lib/codec/json-parse.js';
 import { JSON_TEXT } from '../../build/lib/formats/scanned-row.js';
 import { chunksOf, formatOf, outcome, readChunks, readRanges, readText, useFolder } from './harness.js';
 import { damage, FIELDS, jsonText } from './json-text.js';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { createParser } from '../../build/lib/formats/parser.js';
+import { createParser } from '../../build/lib/formats/formats.js';
 import { chunksOf, formatOf, outcome, readChunks, readPaths, readRanges, readText, useFolder } from './harness.js';
 
 const lines = formatOf('lines');

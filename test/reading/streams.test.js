@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import zlib from 'node:zlib';
 import { expect } from 'chai';
-import { cutStream } from '../../build/lib/input/read-stream.js';
+import { cutStream } from '../../build/lib/formats/cut-inputs.js';
 import { chunksOf, contextOf, formatOf, outcome, readChunks } from './harness.js';
 
 const lines = formatOf('lines');

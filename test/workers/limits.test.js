@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { map } from 'spillway';
-import { readGroupLimits } from '../../build/lib/memory/system-limits.js';
+import { readGroupLimits } from '../../build/lib/base/system-limits.js';
 import { cleanFolder, linuxIt, outputOf } from '../faults/support.js';
 import { run } from '../stages/support.js';
 

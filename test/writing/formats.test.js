@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { createFormatter, createFramer } from '../../build/lib/formats/formatter.js';
+import { createFormatter, createFramer } from '../../build/lib/formats/formats.js';
 import { stringifyJson } from '../../build/lib/formats/json/stringify.js';
 import { csvWriting, jsonlWriting, jsonWriting, linesWriting } from '../../build/lib/formats/write-options.js';
 import { read } from '../csv/read.js';

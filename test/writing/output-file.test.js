@@ -6,9 +6,9 @@ import { join } from 'node:path';
 import { setImmediate as tick } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
-import { OutputFile } from '../../build/lib/output/output-file.js';
+import { OutputFile } from '../../build/lib/io/output/output-file.js';
 
-const moduleUrl = new URL('../../build/lib/output/output-file.js', import.meta.url).href;
+const moduleUrl = new URL('../../build/lib/io/output/output-file.js', import.meta.url).href;
 const posixIt = process.platform === 'win32' ? it.skip : it;
 const failureOf = (promise) =>
   promise.then(

@@ -1,4 +1,4 @@
-import { allocate, free } from '../../codec/bytes.js';
+import { allocate, free } from '../../base/bytes.js';
 import type { Syntax } from './dialect.js';
 import { RowEnds } from './row-ends.js';
 import { CR, LF } from './row-scanner.js';

@@ -1,5 +1,5 @@
 // Turns a header into the fields of records.
-import { preview } from '../../preview.js';
+import { preview } from '../../base/preview.js';
 import type { Column } from './dialect.js';
 import { faultError } from './faults.js';
 import type { CsvSettings } from './options.js';

@@ -1,7 +1,7 @@
 // Learns each typed column's decimal mark or date order from the first cell that fits only one, however late that comes.
 // All is decided row by row, never by block, and a cell that is not ambiguous reads the same before and after.
-import { SpillwayError } from '../../errors.js';
-import { preview } from '../../preview.js';
+import { SpillwayError } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
 import type { Column, DateOrder, DecimalMark, Dialect } from './dialect.js';
 import { mayBeThousands } from './numbers.js';
 import type { RowScanner } from './row-scanner.js';

@@ -1,12 +1,12 @@
-import { allocate, asBuffer } from '../../codec/bytes.js';
-import { SpillwayError } from '../../errors.js';
+import { allocate, asBuffer } from '../../base/bytes.js';
+import { SpillwayError } from '../../base/errors.js';
 import type { CutContext, Piece, ReadFormat } from '../types.js';
 import { BlockCutter } from './block-cutter.js';
 import { Conventions, type EarlierMarks } from './conventions.js';
 import type { Dialect, Fault } from './dialect.js';
 import { rowTooBig } from './faults.js';
-import { HeadReader } from './head-reader.js';
 import type { Head } from './head.js';
+import { HeadReader } from './head-reader.js';
 import type { CsvSettings } from './options.js';
 import { CR, LF } from './row-scanner.js';
 import type { RowWatcher } from './row-watcher.js';

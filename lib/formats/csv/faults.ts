@@ -1,6 +1,6 @@
 // Faults that end the reading. The cutter or the parser may meet one first, and both must say the same.
-import { SpillwayError } from '../../errors.js';
-import { formatSize } from '../../options.js';
+import { SpillwayError } from '../../base/errors.js';
+import { formatSize } from '../../base/options.js';
 import type { Fault, Syntax } from './dialect.js';
 import { RowScanner } from './row-scanner.js';
 

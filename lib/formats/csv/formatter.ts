@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { SpillwayError } from '../../errors.js';
-import { preview } from '../../preview.js';
+import { SpillwayError } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
 import { fieldsInOrder } from '../column-order.js';
 import { JsonFormatter } from '../json/formatter.js';
 import type { Formatter, Framer, WriteWarning } from '../types.js';

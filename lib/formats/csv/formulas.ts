@@ -1,5 +1,5 @@
 // Text that a spreadsheet would run when it opens the file.
-import { preview } from '../../preview.js';
+import { preview } from '../../base/preview.js';
 import { isNumber } from './numbers.js';
 
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;

@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../codec/bytes.js';
+import { ByteWriter } from '../../base/bytes.js';
 import { type Head, type HeadInput, readHead } from './head.js';
 import { CR, LF } from './row-scanner.js';
 import { NeedsMoreInput } from './sample.js';

@@ -1,6 +1,7 @@
 // Reads what stands above a file's first record. The outcome depends on the bytes alone, never on how many have come.
-import { preview } from '../../preview.js';
-import type { ReadFormat, Warning } from '../types.js';
+import type { Warning } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
+import type { ReadFormat } from '../types.js';
 import { distinctNames, inOrderOf, listNames, looseName, respell, typedColumns } from './columns.js';
 import type { Dialect, Fault, Syntax } from './dialect.js';
 import { faultError, QUOTE_REMEDY, rowTooBig, unclosedQuote } from './faults.js';

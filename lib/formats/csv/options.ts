@@ -1,4 +1,4 @@
-import { badOption, boolean, oneOf, rule, type Rules, wholeNumber } from '../../options.js';
+import { badOption, boolean, oneOf, rule, type Rules, wholeNumber } from '../../base/options.js';
 import { readFormat, type Reading, type ReadLinesOptions, textRules } from '../read-options.js';
 import type { Dialect } from './dialect.js';
 import type { RowWatcher } from './row-watcher.js';

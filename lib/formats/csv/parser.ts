@@ -1,7 +1,7 @@
 // Rows are scanned and their typed cells checked in one way, whether a record or a ScannedRow comes out.
-import { SpillwayError } from '../../errors.js';
-import { NUMBER, TEXT, VALUE } from '../../kernels/codes.js';
-import { preview } from '../../preview.js';
+import { SpillwayError } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
+import { NUMBER, TEXT, VALUE } from '../../wasm/codes.js';
 import { giveBack, kernelsFor, loadBlock, type PieceText } from '../piece-text.js';
 import type { RowStager } from '../row-stager.js';
 import { ScannedRow } from '../scanned-row.js';

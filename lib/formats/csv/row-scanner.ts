@@ -1,7 +1,7 @@
 // The CSV grammar. A row ends at LF, CRLF or CR outside quotes. A quote opens only at the start of a cell (after
 // spaces, if cells are trimmed) and is ordinary text elsewhere. row-ends.ts reads the same grammar backwards.
-import { viewOf } from '../../codec/bytes.js';
-import type { Kernels } from '../../kernels/kernels.js';
+import { viewOf } from '../../base/bytes.js';
+import type { Kernels } from '../../wasm/kernels.js';
 import { WORKSPACE_BYTES } from '../piece-text.js';
 import type { Syntax } from './dialect.js';
 

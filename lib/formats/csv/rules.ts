@@ -1,5 +1,5 @@
 // Option rules that reading and writing CSV share.
-import { rule } from '../../options.js';
+import { rule } from '../../base/options.js';
 
 export const delimiter = rule(
   "one character that is not a letter, a digit, a sign, a point, a quote or a line break, such as ';' or '\\t'",

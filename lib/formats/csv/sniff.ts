@@ -1,8 +1,8 @@
 // Finds the delimiter and the row that starts the table. An ordinary file is settled by its first two rows; more are
 // asked for only when those look like a title, or fit two delimiters.
-import { preview } from '../../preview.js';
-import { faultError } from './faults.js';
+import { preview } from '../../base/preview.js';
 import { looseName } from './columns.js';
+import { faultError } from './faults.js';
 import type { Sample, SampleRow } from './sample.js';
 
 const MOST_ROWS = 20;

@@ -1,4 +1,4 @@
-import { COMMA_COLUMN, POINT_COLUMN, TEXT_COLUMN, UNDECIDED_COLUMN } from '../../kernels/codes.js';
+import { COMMA_COLUMN, POINT_COLUMN, TEXT_COLUMN, UNDECIDED_COLUMN } from '../../wasm/codes.js';
 import type { PieceText } from '../piece-text.js';
 import { MOST_STAGED_COLUMNS, RowStager } from '../row-stager.js';
 import type { Projection } from '../types.js';

@@ -1,7 +1,7 @@
 // The general reading of a typed cell. Where a column's convention is unknown, the cell is read under each one, and
 // it has a value only if all that fit agree.
-import { SpillwayError } from '../../errors.js';
-import { preview } from '../../preview.js';
+import { SpillwayError } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
 import { readDate } from './dates.js';
 import type { Column, DateOrder, DecimalMark } from './dialect.js';
 import { LONGEST_VALUE, readNumber } from './numbers.js';

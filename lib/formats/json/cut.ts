@@ -1,9 +1,9 @@
 // Cuts a JSON document into blocks of items. Finding their edges takes the calling thread about a twentieth of the time
 // that stream-json needs to build them, and workers share the parsing.
-import { Carry } from '../../input/carry.js';
+import { isWhitespace } from '../../base/ascii.js';
+import { Carry } from '../../io/input/carry.js';
 import type { JsonSettings } from '../read-options.js';
 import type { CutContext, ReadFormat, TextBlock } from '../types.js';
-import { isWhitespace } from './characters.js';
 import { DocumentLine, ItemFinder, notJson } from './item-finder.js';
 import type { ItemsDialect } from './item-parser.js';
 

@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
-import type { SpillwayError } from '../../errors.js';
-import { errorAt } from '../../input/errors.js';
-import { Ascii } from './characters.js';
+import { Ascii } from '../../base/ascii.js';
+import type { SpillwayError } from '../../base/errors.js';
+import { errorAt } from '../../io/input/errors.js';
 
 /** How many arrays and objects a record may have inside one another. Code that walks a record recurses. */
 export const MAX_DEPTH = 1000;

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
-import { preview } from '../../preview.js';
+import { preview } from '../../base/preview.js';
+import { sourceText, unchangedText } from '../../codec/source-text.js';
 import { fieldsInOrder } from '../column-order.js';
 import type { Formatter, WriteWarning } from '../types.js';
-import { sourceText, unchangedText } from './source-text.js';
 import { stringifyFields, stringifyJson, stringifyKeepingText } from './stringify.js';
 
 type Fields = Record<string, unknown>;

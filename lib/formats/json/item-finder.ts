@@ -1,11 +1,11 @@
 /* eslint-disable @typescript-eslint/no-unsafe-enum-comparison -- bytes are compared with the members of Ascii */
 // Finds the edges of the items of a JSON array, or of one other value, in chunks of bytes. It checks what stands
 // between items, and inside one follows only strings and brackets: the item's parser checks the rest, on any thread.
-import { viewOf } from '../../codec/bytes.js';
-import type { SpillwayError } from '../../errors.js';
-import { errorAt, tooBig } from '../../input/errors.js';
-import { preview } from '../../preview.js';
-import { Ascii, firstStop, isWhitespace } from './characters.js';
+import { Ascii, firstStop, isWhitespace } from '../../base/ascii.js';
+import { viewOf } from '../../base/bytes.js';
+import type { SpillwayError } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
+import { errorAt, tooBig } from '../../io/input/errors.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
 
 type State =

@@ -1,14 +1,14 @@
 import { isUtf8 } from 'node:buffer';
-import { messageOf, SpillwayError } from '../../errors.js';
-import { errorAt, LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8 } from '../../input/errors.js';
-import { decodeMixedLines, firstLegacyLine, WINDOWS_1252 } from '../../input/windows-1252.js';
-import { LineCounter } from '../lines/line-ends.js';
+import { messageOf, SpillwayError } from '../../base/errors.js';
+import { LineCounter } from '../../base/line-ends.js';
+import { parseJsonText } from '../../codec/json-parse.js';
+import { keepText, onOneLine } from '../../codec/source-text.js';
+import { errorAt, LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8 } from '../../io/input/errors.js';
+import { decodeMixedLines, firstLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
 import { giveBack, loadBlock } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
 import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { createObjectScanner, type ObjectScanner } from './object-scanner.js';
-import { parseJsonText } from './parse.js';
-import { keepText, onOneLine } from './source-text.js';
 import { JsonValidator } from './validator.js';
 
 /** The `dialect` of a block of a JSON document. */

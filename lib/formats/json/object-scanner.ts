@@ -4,18 +4,18 @@
 // Neighbouring records mostly differ only in their values. So a full walk of one record leaves a template: the places
 // of the text between its values, which is all its keys, braces and spacing. The next record is compared with that
 // text eight bytes at a time, and only its values are scanned. Whatever the walk proved about the keys holds for it too.
-import { parseDecimal } from '../../aggregators/decimal.js';
-import { MISSING, NUMBER, TEXT, VALUE } from '../../kernels/codes.js';
-import type { Kernels } from '../../kernels/kernels.js';
+import { Ascii } from '../../base/ascii.js';
+import { parseDecimal } from '../../base/numbers.js';
+import { parseJsonText } from '../../codec/json-parse.js';
+import { parseKeepingText } from '../../codec/source-text.js';
+import { MISSING, NUMBER, TEXT, VALUE } from '../../wasm/codes.js';
+import type { Kernels } from '../../wasm/kernels.js';
 import { kernelsFor, WORKSPACE_BYTES } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
 import { BYTES_PER_FIELD, JSON_TEXT, NO_TEXT, ScannedRow } from '../scanned-row.js';
 import type { Projection } from '../types.js';
-import { Ascii } from './characters.js';
 import { MAX_DEPTH } from './depth.js';
 import { buildFieldTree, type FieldNode, type FieldTree, NO_FIELD } from './field-tree.js';
-import { parseJsonText } from './parse.js';
-import { parseKeepingText } from './source-text.js';
 import { JsonValidator } from './validator.js';
 
 /** The record is invalid or unusual, and is left to the general path. */

@@ -5,10 +5,10 @@
 import { StringDecoder } from 'node:string_decoder';
 import { getManyValues, isMany, none } from 'stream-chain/core';
 import { jsonParser, type Token } from 'stream-json/core/parser.js';
-import { messageOf } from '../../errors.js';
-import { errorAt } from '../../input/errors.js';
-import { preview } from '../../preview.js';
-import { Ascii, isWhitespace } from './characters.js';
+import { Ascii, isWhitespace } from '../../base/ascii.js';
+import { messageOf } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
+import { errorAt } from '../../io/input/errors.js';
 import type { Surroundings } from './cut.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
 import { type DocumentLine, notJson } from './item-finder.js';

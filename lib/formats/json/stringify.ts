@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { SpillwayError } from '../../errors.js';
-import { preview } from '../../preview.js';
-import { unchangedText } from './source-text.js';
+import { SpillwayError } from '../../base/errors.js';
+import { preview } from '../../base/preview.js';
+import { unchangedText } from '../../codec/source-text.js';
 
 /** A throw from `JSON.stringify` costs as much as dozens of records, so after one bigint we expect more for a while. */
 const EXPECT_BIGINTS_FOR = 256;

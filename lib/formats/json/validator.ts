@@ -3,8 +3,8 @@
 //
 // Each method takes the position at which its token starts. It returns the position after it or, as `~position`, the
 // place at which it gave up. The bytes are a `PieceText`'s, whose padding stops every loop.
-import { viewOf } from '../../codec/bytes.js';
-import { Ascii, digitStops, firstStop, stringStops } from './characters.js';
+import { Ascii, digitStops, firstStop, stringStops } from '../../base/ascii.js';
+import { viewOf } from '../../base/bytes.js';
 import { MAX_DEPTH } from './depth.js';
 
 const TRUE_WORD = 0x65757274;

@@ -1,9 +1,9 @@
-import { messageOf, SpillwayError } from '../../errors.js';
+import { messageOf, SpillwayError } from '../../base/errors.js';
+import { CR, LF } from '../../base/line-ends.js';
+import { parseJsonText } from '../../codec/json-parse.js';
+import { keepText } from '../../codec/source-text.js';
 import { isTooDeep, tooDeep } from '../json/depth.js';
 import { createObjectScanner, type ObjectScanner } from '../json/object-scanner.js';
-import { parseJsonText } from '../json/parse.js';
-import { keepText } from '../json/source-text.js';
-import { CR, LF } from '../lines/line-ends.js';
 import type { LineScanner, LineSyntax } from '../lines/line-parser.js';
 import type { PieceText } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
@@ -17,6 +17,8 @@ const PART_OF_DOCUMENT = /^(?:[[\]{}\s,]+$|"[^"]*"\s*:|\[\s*\{|\{.*(?:\[|\}\s*[,
 
 /** Each line that is not blank is a JSON value. */
 export class JsonlSyntax implements LineSyntax {
+  readonly otherRemedy = ', or use readJson if the input is one JSON document';
+
   constructor(
     private readonly settings: JsonSettings,
     private readonly projection: Projection | undefined,

@@ -1,7 +1,9 @@
-import { Carry } from '../../input/carry.js';
+import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
+import { Carry } from '../../io/input/carry.js';
+import { SAMPLE_BYTES } from '../../io/input/decode.js';
+import { FileSource } from '../../io/input/open-file.js';
 import type { LinesDialect } from '../piece-text.js';
-import type { CutContext, ReadFormat, TextBlock } from '../types.js';
-import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './line-ends.js';
+import type { CutContext, OpenText, Piece, ReadFormat, TextBlock } from '../types.js';
 
 /** Cuts text into blocks of whole lines. Every whole line is handed on before the next chunk is asked for. */
 export async function* cutLines(
@@ -30,4 +32,18 @@ export async function* cutLines(
     carry.add(chunk.subarray(start));
   }
   if (carry.length > 0) yield { kind: 'block', bytes: carry.take() };
+}
+
+/** A large file of UTF-8 goes out as ranges, in which each parser finds its own lines. */
+export async function* cutLineFormat({ text, source, format, context, allowsRanges }: OpenText): AsyncGenerator<Piece> {
+  const { chunks, storedFrom: textStart } = text;
+  if (!allowsRanges || !(source instanceof FileSource) || source.size <= SAMPLE_BYTES || textStart === undefined) {
+    for await (const body of cutLines(chunks, format, context)) yield { body, inputBytes: 0 };
+    return;
+  }
+  const { fd, size: textEnd } = source;
+  for (let start = textStart, end; start < textEnd; start = end) {
+    end = Math.min(textEnd, start + context.pieceBytes());
+    yield { body: { kind: 'range', fd, start, end, textStart, textEnd }, inputBytes: 0, release: source.retain() };
+  }
 }

@@ -1,16 +1,18 @@
 // Walks the lines of a piece for the formats that have a record a line. It settles their ends, encoding and size; a
 // `LineSyntax` says what they mean.
 import { isAscii, isUtf8 } from 'node:buffer';
-import { SpillwayError } from '../../errors.js';
-import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../input/errors.js';
-import { decodeLegacyLine, WINDOWS_1252 } from '../../input/windows-1252.js';
+import { SpillwayError } from '../../base/errors.js';
+import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
+import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../io/input/errors.js';
+import { decodeLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
 import type { RowStager } from '../row-stager.js';
 import type { ScannedRow } from '../scanned-row.js';
 import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
-import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from './line-ends.js';
 
 export interface LineSyntax {
+  /** What else may help if a line is too long. */
+  readonly otherRemedy?: string;
   /** The general path: gives the sink what one line holds. */
   take(text: string, sink: ParseSink, line: number): void;
   /** The fast path over a piece, if the projection allows one. */
@@ -155,8 +157,7 @@ export class LineParser implements PieceParser {
   }
 
   private lineTooBig(): SpillwayError {
-    const otherRemedy = this.format.name === 'jsonl' ? ', or use readJson if the input is one JSON document' : '';
-    return tooBig('The line', this.format.maxRecordSize, this.lineCount, otherRemedy);
+    return tooBig('The line', this.format.maxRecordSize, this.lineCount, this.syntax.otherRemedy);
   }
 }
 

@@ -1,8 +1,8 @@
-import { TEXT } from '../../kernels/codes.js';
+import { findPaddedLineEnd } from '../../base/line-ends.js';
+import { TEXT } from '../../wasm/codes.js';
 import { kernelsFor, type PieceText } from '../piece-text.js';
 import { LINE_TEXT, ScannedRow } from '../scanned-row.js';
 import type { ParseSink, Projection } from '../types.js';
-import { findPaddedLineEnd } from './line-ends.js';
 import type { LineScanner, LineSyntax } from './line-parser.js';
 
 /** Each line is a record: a string. */

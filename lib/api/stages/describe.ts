@@ -1,0 +1,106 @@
+// Turns checked arguments into the parts of a step.
+import { builtInOf, refuseUncalled } from '../../aggregators/built-in.js';
+import { parseSize, rule } from '../../base/options.js';
+import { absolutePath } from '../../base/paths.js';
+import { loadLocal } from '../../functions/local.js';
+import { isModuleRef, resolveModuleUrl } from '../../functions/module-ref.js';
+import { requirePortable } from '../../functions/portability.js';
+import type { Callable } from '../../functions/types.js';
+import { callsOf } from '../../plan/calls.js';
+import {
+  type Call,
+  DEFAULT_KEY,
+  type Failure,
+  type Folding,
+  type KeySpec,
+  type Operation,
+  type Selector,
+  type Settings,
+  type ShuffleOperation,
+  type Step,
+} from '../../plan/steps.js';
+import { isCallable, isRecord } from './rules.js';
+import type { StageOptions } from './types.js';
+
+/** Options after their check, whatever the records' type. */
+export type CheckedOptions = StageOptions<never> & { codec?: unknown };
+
+export function callOf(fn: unknown, self?: object): Call<Callable> {
+  return { call: fn as Callable, self };
+}
+
+export function settingsOf(name: string, options: CheckedOptions): Settings {
+  const { workers, memory, tmpDir, maxDisk, context, preload, onError = 'throw', batchSize } = options;
+  return {
+    workers,
+    context,
+    batchSize,
+    memory: memory === undefined ? undefined : parseSize(memory),
+    maxDisk: maxDisk === undefined ? undefined : parseSize(maxDisk),
+    tmpDir: tmpDir === undefined ? undefined : absolutePath(tmpDir),
+    preload: preload === undefined ? undefined : resolveModuleUrl(name, preload),
+    onError: isModuleRef(onError)
+      ? async (failure) => ((await loadLocal(onError, undefined)) as (failure: Failure) => unknown)(failure)
+      : (onError as Settings['onError']),
+  };
+}
+
+/** With a number of workers, a function that cannot go to one is an error here, at the call. */
+export function stepOf(name: string, operation: Operation<Callable>, settings: Settings): Step {
+  const { workers, preload } = settings;
+  if (typeof workers === 'number' && workers > 0 && operation.kind !== 'drain') {
+    for (const { call } of callsOf(operation)) requirePortable(name, call, { preload: preload !== undefined });
+  }
+  return { name, operation, settings };
+}
+
+export function codecOf({ codec }: CheckedOptions): ShuffleOperation<Callable>['codec'] {
+  return isRecord(codec) ? { encode: callOf(codec.encode, codec), decode: callOf(codec.decode, codec) } : undefined;
+}
+
+function selectorOf(by: unknown): Selector<Callable> {
+  if (by === undefined) return null;
+  return isCallable(by) ? callOf(by) : (by as string | number);
+}
+
+/** An item may be `{ by, order }`; `order` is for those that give none. */
+export function keyOf(by: unknown, order?: unknown): KeySpec<Callable> {
+  if (by === undefined && order !== 'desc') return DEFAULT_KEY;
+  const parts = (Array.isArray(by) ? by : [by]).map((item: unknown) => {
+    const part = isRecord(item) ? item : { by: item, order };
+    return { by: selectorOf(part.by), descending: (part.order ?? order) === 'desc' };
+  });
+  return { parts, list: Array.isArray(by) };
+}
+
+/** A list of one would never equal the other side's field, so it is taken as its item. */
+export function joinKeysOf(...sides: [left: unknown, right: unknown]): KeySpec<Callable>[] {
+  const namesField = sides.some((by) => typeof by === 'string' || typeof by === 'number');
+  return sides.map((by) => keyOf(namesField && Array.isArray(by) && by.length === 1 ? by[0] : by));
+}
+
+export function isAggregator(value: unknown): boolean {
+  if (!isRecord(value)) return isModuleRef(value);
+  return (
+    [value.init, value.add, value.merge].every(isCallable) && (value.finish === undefined || isCallable(value.finish))
+  );
+}
+
+export function foldingOf(aggregator: unknown): Folding<Callable> {
+  if (!isRecord(aggregator)) return { kind: 'module', exported: callOf(aggregator) };
+  const builtIn = builtInOf(aggregator);
+  if (builtIn) return { kind: 'builtIn', name: builtIn.name, selector: selectorOf(builtIn.selector) };
+  const method = (name: string) => callOf(aggregator[name], aggregator);
+  const finish = aggregator.finish === undefined ? undefined : method('finish');
+  return { kind: 'custom', init: method('init'), add: method('add'), merge: method('merge'), finish };
+}
+
+export function reducerOf(reducer: unknown): (ShuffleOperation<Callable> & { kind: 'reduce' })['reducer'] {
+  refuseUncalled('reduce', reducer);
+  return typeof reducer === 'function' ? { kind: 'function', fn: callOf(reducer) } : foldingOf(reducer);
+}
+
+export const reducerRule = rule(
+  'a function, an aggregator such as agg.sum(), or { init, add, merge }',
+  (value) => typeof value === 'function' || isAggregator(value),
+);

@@ -1,0 +1,198 @@
+// Runs a segment's tasks. It knows nothing of threads: the calling thread, a worker and a cluster's task all host it.
+import { free } from '../base/bytes.js';
+import { now } from '../base/clock.js';
+import { CLOSEST, type Fidelity } from '../codec/fidelity.js';
+import { readValues } from '../codec/value.js';
+import { Account } from '../memory/ledger.js';
+import type { Collector } from '../operators/common/collector.js';
+import { bindCodec, functionOf } from '../operators/common/functions.js';
+import type { Merger } from '../operators/common/merger.js';
+import { converting, EmittingMapper, numberer } from '../operators/emit/emit.js';
+import { PairMapper } from '../operators/map/pair-mapper.js';
+import { DrainTransform, FilterTransform, FlatMapTransform, MapTransform } from '../operators/map/transforms.js';
+import { LiveTarget, PackedTarget, Target } from '../operators/output/target.js';
+import { TextTarget } from '../operators/output/text-target.js';
+import { createPartitioner, router } from '../operators/partition/partitioner.js';
+import { verbOf } from '../operators/verbs.js';
+import { isShuffle, type TransformOperation } from '../plan/steps.js';
+import { KernelMerge } from '../shuffle/kernel-merge.js';
+import { MergeCursor } from '../shuffle/merge-cursor.js';
+import { blocksOf, type MergeRange } from '../shuffle/run.js';
+import { RunCursor } from '../shuffle/run-cursor.js';
+import type { TaskChannel } from '../task/channel.js';
+import { FieldWatch } from '../task/field-watch.js';
+import { Attempt, type Halt, Reporter } from '../task/reporter.js';
+import type { Consumer, SegmentSpec, Summary, Task, TaskEnd, TaskInput } from '../task/task.js';
+import { pushParsed, pushRecords, SourceGate } from './inputs.js';
+
+type Link = (reporter: Reporter, next: Consumer) => Consumer;
+
+const TRANSFORMS = { map: MapTransform, flatMap: FlatMapTransform, filter: FilterTransform, drain: DrainTransform };
+
+/** For a runner whose records come from another thread, and go to one. */
+export interface Crossing {
+  /** How closely the output must match. */
+  fidelity: Fidelity;
+  /** The objects of the contexts, to which input may refer. */
+  known?: readonly object[];
+}
+
+export class SegmentRunner {
+  private readonly watches: FieldWatch[];
+  private readonly links: (Link | undefined)[] = [];
+  private merger: Merger | undefined;
+  private collector: Collector | undefined;
+
+  /** `packs`: output records must leave this thread. */
+  constructor(
+    private readonly spec: SegmentSpec,
+    private readonly packs: boolean,
+    private readonly crossing: Crossing = { fidelity: CLOSEST },
+  ) {
+    this.watches = spec.units.map(({ takesCsvRows }) => new FieldWatch(takesCsvRows));
+    spec.units.forEach((_, at) => this.prepare(at));
+  }
+
+  /** Never rejects: the last event says how the task ended. Tasks that end in a shuffle must not overlap. */
+  async run(task: Task, channel: TaskChannel): Promise<void> {
+    const start = now();
+    const attempt = new Attempt(task, channel);
+    const reporters = this.spec.units.map(({ onError }, at) => new Reporter(attempt, at, onError));
+    const end: TaskEnd = { kind: 'end', weight: 0, counts: [], lineCount: 0, busyMs: 0 };
+    let last: Consumer | undefined;
+    try {
+      last = this.lastConsumer(reporters[reporters.length - 1]);
+      const first = this.links.reduceRight((next: Consumer, link, at) => link?.(reporters[at], next) ?? next, last);
+      end.lineCount = await this.push(task.input, reporters[0], first);
+    } catch (error) {
+      const halt: Halt = reporters[0].halt(error);
+      end.fault = halt.fault;
+      if (halt.stranded) end.retry = task.input;
+    }
+    if (last instanceof Target) last.flush();
+    if (!end.retry) bytesOf(task.input).forEach(free);
+    end.counts = reporters.map((reporter) => ({ in: reporter.in, out: reporter.out, skipped: reporter.skipped }));
+    end.busyMs = now() - start - channel.waitedMs;
+    channel.send(end);
+  }
+
+  finish(): Summary {
+    return { runs: this.collector?.finish() ?? [], fields: this.watches.map((watch) => watch.report()) };
+  }
+
+  /** Closes the files of the runs that `finish` gave. */
+  close(): void {
+    this.collector?.close();
+  }
+
+  private prepare(at: number): void {
+    const { units, mergesFrom, collectsInto } = this.spec;
+    const { role, operation, context, onError } = units[at];
+    const watch = this.watches[at];
+    if (role === 'transform') this.links[at] = linkFor(operation as TransformOperation<unknown>, context, watch);
+    if (!isShuffle(operation)) return;
+
+    const options = { context, watch, codec: bindCodec(operation, context), skips: onError !== 'throw' };
+    if (role === 'merge') {
+      const shuffle = mergesFrom!;
+      this.merger = verbOf(operation).createMerger(operation, {
+        ...options,
+        shuffle,
+        account: new Account(shuffle.account),
+      });
+    } else {
+      const source = units[0].operation;
+      const bigInts = source.kind === 'parse' && (source.format.settings as { bigInts?: boolean }).bigInts === true;
+      const store = { ...collectsInto!, account: new Account(collectsInto!.account) };
+      this.collector = verbOf(operation).createCollector(operation, { ...options, store, bigInts });
+    }
+  }
+
+  private lastConsumer(reporter: Reporter): Consumer {
+    const { spec, collector, crossing } = this;
+    const { operation } = spec.units[spec.units.length - 1];
+    if (operation.kind === 'format') return new TextTarget(operation.format, spec, reporter);
+    if (!collector)
+      return this.packs ? new PackedTarget(spec, reporter, crossing.fidelity) : new LiveTarget(spec, reporter);
+    try {
+      collector.begin(reporter);
+    } catch (error) {
+      throw reporter.halt(error);
+    }
+    return collector;
+  }
+
+  /** Returns how many lines the input held. */
+  private async push(input: TaskInput, reporter: Reporter, next: Consumer): Promise<number> {
+    const { role, operation } = this.spec.units[0];
+    if (input.kind === 'merge') {
+      await this.merge(input, reporter, next);
+    } else if (input.kind === 'records' || input.kind === 'packed') {
+      const records =
+        input.kind === 'packed' ? readValues(input.bytes, input.count, this.crossing.known) : input.records;
+      await pushRecords(
+        records,
+        input.lines,
+        reporter.attempt,
+        role === 'source' ? new SourceGate(reporter, next) : next,
+      );
+    } else if (input.kind === 'passThrough') {
+      await input.pushInto(next);
+    } else if (operation.kind === 'parse') {
+      return pushParsed(input, operation.format, reporter, next);
+    }
+    return 0;
+  }
+
+  private async merge(
+    { sides, lower, upper, sharedPrefix }: MergeRange,
+    reporter: Reporter,
+    next: Consumer,
+  ): Promise<void> {
+    const merger = this.merger!;
+    const cursors = sides.map((extents) => {
+      const runs = extents.map((extent) => new RunCursor(extent, lower, upper));
+      const { comparison } = merger;
+      const quick = comparison ? undefined : KernelMerge.open(runs, extents, sharedPrefix);
+      return quick ?? new MergeCursor(runs, sharedPrefix, comparison);
+    });
+    try {
+      await merger.emit(cursors, reporter, next);
+    } finally {
+      for (const cursor of cursors) cursor.close();
+    }
+  }
+}
+
+function linkFor(operation: TransformOperation<unknown>, context: unknown, watch: FieldWatch): Link {
+  switch (operation.kind) {
+    case 'route': {
+      const partitionOf = createPartitioner(operation.partitioning, context, watch);
+      return (reporter, next) => router(partitionOf, operation.partitioning.tagged, reporter, next);
+    }
+    case 'emit': {
+      const { pairs, buckets } = operation;
+      const options = {
+        mapper: functionOf(operation.fn),
+        encode: converting(operation.encode, context),
+        context,
+        pairs,
+        buckets,
+      };
+      return (reporter, next) => new EmittingMapper(options, reporter, next);
+    }
+    case 'number':
+      return numberer();
+    default: {
+      const fn = functionOf(operation.fn);
+      const Operator = operation.pairs ? PairMapper : TRANSFORMS[operation.kind];
+      return (reporter, next) => new Operator(fn, context, reporter, next);
+    }
+  }
+}
+
+/** The buffers that an input owns. They move with it, and are freed after it. */
+export function bytesOf(input: TaskInput): Uint8Array[] {
+  if (input.kind === 'merge') return blocksOf(input.sides.flat());
+  return input.kind === 'block' || input.kind === 'packed' ? [input.bytes] : [];
+}

@@ -1,0 +1,24 @@
+import type { Format, TextBlock } from '../types.js';
+import { JsonFormatter } from './formatter.js';
+import { ItemParser } from './item-parser.js';
+
+/** Every item of a JSON array is formatted with this before it. The framer turns the first comma into the bracket. */
+const BEFORE_ITEM = ',\n';
+
+export const jsonFormat: Format = {
+  splitsAt: 'nothing',
+  isDocument: true,
+  givesJsonText: true,
+  takesJsonText: true,
+  async *cut({ text, format, context }) {
+    const { cutJson } = await import('./cut.js');
+    for await (const body of cutJson(text.chunks, format, context)) yield { body, inputBytes: 0 };
+  },
+  createParser: (body, format, projection) => new ItemParser(body as TextBlock, format, projection),
+  createFormatter: ({ columnOrder }, _, warn) => new JsonFormatter(BEFORE_ITEM, '', columnOrder, warn),
+  createFramer: () => ({
+    needsLayout: false,
+    open: (first) => first.fill('[', 0, 1),
+    close: (empty) => Buffer.from(empty ? '[]\n' : '\n]\n'),
+  }),
+};

@@ -1,0 +1,23 @@
+import type { ByteWriter } from '../../base/bytes.js';
+import { writeValue } from '../../codec/value-writer.js';
+import { Collector } from './collector.js';
+
+export abstract class WholeRecordCollector extends Collector {
+  protected abstract writeKey(out: ByteWriter, record: unknown): void;
+
+  protected take(record: unknown): void {
+    const out = this.store.buffer.begin();
+    this.writeKey(out, record);
+    const keyEnd = out.length;
+    writeValue(out, this.stored(record));
+    this.add(keyEnd);
+  }
+
+  protected add(keyEnd: number): void {
+    this.store.buffer.add(keyEnd, this.sequence);
+  }
+
+  protected takeRow(): boolean {
+    return false;
+  }
+}

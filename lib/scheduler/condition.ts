@@ -1,0 +1,26 @@
+/** Wakes whoever waits for a change. Waiters check their condition again, in a loop. */
+export class Condition {
+  private pending: Promise<void> | undefined;
+  private wake: (() => void) | undefined;
+
+  wait(): Promise<void> {
+    return (this.pending ??= new Promise((resolve) => (this.wake = resolve)));
+  }
+
+  notify(): void {
+    this.wake?.();
+    this.pending = this.wake = undefined;
+  }
+}
+
+/** Settles as `work` does, or rejects at the abort. For waits that the job cannot cut short, such as the user's code. */
+export function unlessAborted<Result>(work: Result | PromiseLike<Result>, signal: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    signal.addEventListener('abort', abort);
+    void Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', abort));
+  });
+}

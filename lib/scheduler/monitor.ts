@@ -1,0 +1,143 @@
+// What a job tells its stages: counts, warnings and progress.
+import { clearInterval, setInterval } from 'node:timers';
+import type { Warning } from '../base/errors.js';
+import { describePlace } from '../base/place-error.js';
+import type { Step } from '../plan/steps.js';
+import type { Unit } from '../plan/units.js';
+import type { Counts } from '../task/task.js';
+
+export interface Stats {
+  recordsIn: number;
+  recordsOut: number;
+  /** Records that `onError` passed over, and nulls that a stream cannot carry. */
+  skipped: number;
+  spilledBytes: number;
+  /** How many worker threads the stage ran on; 0 if only on the calling thread. */
+  workers: number;
+}
+
+export interface Progress {
+  /** `'read'` while input is taken in, `'merge'` while a shuffle gives its output, and `'done'` once, at the end. */
+  phase: 'read' | 'merge' | 'done';
+  /** How many records the stage has taken in. */
+  records: number;
+  /** How far the phase has come, and where known how far it goes. */
+  bytes: number;
+  totalBytes?: number;
+}
+
+export interface StageWarning extends Error {
+  code: string;
+  stage: string;
+  file?: string;
+  line?: number;
+}
+
+export interface Audience {
+  warn(step: Step, warning: StageWarning): void;
+  progress(progress: Omit<Progress, 'records'>): void;
+}
+
+const PROGRESS_MS = 250;
+/** These are about a stage, whichever file the record came from. */
+const SAID_ONCE = new Set([
+  'SPILLWAY_NULL_RECORD',
+  'SPILLWAY_COMPARED_AS_TEXT',
+  'SPILLWAY_STATE_TOO_BIG',
+  'SPILLWAY_FORMULA_ESCAPED',
+  'SPILLWAY_WRITTEN_AS_NULL',
+]);
+
+export class Monitor {
+  private readonly stats = new Map<Step, Stats>();
+  private readonly warned = new Map<Step, Set<string>>();
+  private readonly skips = new Map<Step, Error>();
+  private phase: Progress['phase'] = 'read';
+  private bytes = 0;
+  private totals: (number | undefined)[] = [];
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly audience: Audience) {}
+
+  of(step: Step): Stats {
+    let stats = this.stats.get(step);
+    if (!stats)
+      this.stats.set(step, (stats = { recordsIn: 0, recordsOut: 0, skipped: 0, spilledBytes: 0, workers: 0 }));
+    return stats;
+  }
+
+  /** Steps that were folded into a shuffle get the counts that they would have had on their own. */
+  count({ step, role, shuffle, right }: Unit, counts: Counts, workers: number): void {
+    const stats = this.of(step);
+    const folded = role === 'collect' && !right ? shuffle!.skipped.map((skipped) => this.of(skipped)) : [];
+    stats.skipped += counts.skipped;
+    stats.recordsOut += counts.out;
+    if (role !== 'merge' && !right) stats.recordsIn += counts.in;
+    if (role === 'merge' && shuffle!.group) {
+      this.of(shuffle!.group).recordsOut += counts.in;
+      stats.recordsIn += counts.in;
+    }
+    for (const passed of folded) {
+      passed.recordsIn += counts.in;
+      passed.recordsOut += counts.in;
+    }
+    for (const each of [stats, ...folded]) each.workers = Math.max(each.workers, workers);
+  }
+
+  /** One for each step, code and file. */
+  warn(step: Step, { code, message, file, line }: Warning): void {
+    const warned = this.warned.get(step) ?? new Set();
+    const id = SAID_ONCE.has(code) ? code : `${code} ${file}`;
+    if (warned.has(id)) return;
+    this.warned.set(step, warned.add(id));
+    const where = describePlace({ file, line });
+    const warning = new Error(`${step.name}${where === undefined ? '' : `, at ${where}`}: ${message}`);
+    this.audience.warn(step, Object.assign(warning, { name: 'SpillwayWarning', code, stage: step.name, file, line }));
+  }
+
+  /** For a record that nobody else hears of. */
+  noteSkip(step: Step, error: Error): void {
+    if (!this.skips.has(step)) this.skips.set(step, error);
+  }
+
+  start(): void {
+    this.timer = setInterval(() => this.report(), PROGRESS_MS).unref();
+  }
+
+  /** Inputs that are read at the same time, as a join's are, add up. */
+  enter(phase: 'read' | 'merge', totalBytes: number | undefined): void {
+    if (phase === 'merge' || this.phase !== phase) [this.bytes, this.totals] = [0, []];
+    this.phase = phase;
+    this.totals.push(totalBytes);
+  }
+
+  advance(bytes: number): void {
+    this.bytes += bytes;
+  }
+
+  stop(): void {
+    clearInterval(this.timer);
+  }
+
+  complete(): void {
+    for (const [step, first] of this.skips) {
+      const { skipped } = this.of(step);
+      this.warn(step, {
+        code: 'SPILLWAY_SKIPPED',
+        message: `Skipped ${skipped} record${skipped === 1 ? '' : 's'}. The first: ${first.message}`,
+      });
+    }
+    this.phase = 'done';
+    this.report();
+  }
+
+  private report(): void {
+    const { phase, bytes, totals } = this;
+    const known = totals.length > 0 && !totals.includes(undefined);
+    this.audience.progress({
+      phase,
+      bytes,
+      totalBytes: known ? totals.reduce((sum: number, total) => sum + total!, 0) : undefined,
+    });
+  }
+}

@@ -1,0 +1,86 @@
+import { setMaxListeners } from 'node:events';
+import { tmpdir } from 'node:os';
+import { SpillwayError } from '../base/errors.js';
+import { absolutePath } from '../base/paths.js';
+import { reclaimLeftovers, temporaryName } from '../io/leftovers.js';
+import { Account } from '../memory/ledger.js';
+import type { Step } from '../plan/steps.js';
+import type { Shuffle } from '../plan/units.js';
+import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
+import type { ShuffleSpec } from '../task/task.js';
+import { WorkerLease } from '../workers/lease.js';
+import type { Monitor } from './monitor.js';
+import { PauseGate } from './pause-gate.js';
+
+/** What one job holds, so that it can all be given back however the job ends. */
+export class Scope {
+  readonly lease = new WorkerLease((error) => this.abort(error));
+  /** The steps that have begun to take input from outside. */
+  readonly sources: Step[] = [];
+  private readonly controller = new AbortController();
+  readonly signal: AbortSignal = this.controller.signal;
+  readonly gate = new PauseGate(this.signal);
+  private readonly accounts: Account[] = [];
+  private readonly shuffles = new Map<Shuffle, { account: Account; place: SpillPlace }>();
+
+  constructor(readonly monitor: Monitor) {
+    setMaxListeners(0, this.signal);
+  }
+
+  /** The first reason is the job's. */
+  abort(reason: unknown): void {
+    this.controller.abort(reason);
+  }
+
+  /** Call once the lease is released. A dying worker's spill files close before its death is heard of. */
+  throwIfFailed(): void {
+    const reason: unknown = this.signal.reason;
+    const isSymptom = reason instanceof SpillwayError && reason.code.startsWith('SPILLWAY_SPILL_');
+    if (isSymptom && this.lease.crash) throw this.lease.crash;
+    this.signal.throwIfAborted();
+  }
+
+  openAccount(limit: number | undefined): Account {
+    const account = Account.open(limit);
+    this.accounts.push(account);
+    return account;
+  }
+
+  accountOf(shuffle: Shuffle): Account {
+    return this.resourcesOf(shuffle).account;
+  }
+
+  specOf(shuffle: Shuffle, sharers: number): ShuffleSpec {
+    const { account, place } = this.resourcesOf(shuffle);
+    const { runRecords, blockRecords } = shuffle.settings;
+    return { account: account.handle, place, sharers, runRecords, blockRecords };
+  }
+
+  /** A thread or a process that is ended just as it opens a spill file leaves an empty folder. */
+  async sweep(): Promise<void> {
+    for (const { account, place } of this.shuffles.values()) {
+      if (this.lease.lostThread) sweepSpillFolders(place);
+      if (account.spilledBytes > 0) await reclaimLeftovers(place.tmpDir);
+    }
+  }
+
+  /** A job that succeeded has released all that it reserved by itself. */
+  closeAccounts(): void {
+    for (const account of this.accounts) {
+      if (this.signal.aborted) account.forfeit();
+      account.close();
+    }
+  }
+
+  private resourcesOf(shuffle: Shuffle): { account: Account; place: SpillPlace } {
+    let resources = this.shuffles.get(shuffle);
+    if (!resources) {
+      const { memory, tmpDir = tmpdir(), maxDisk = Infinity } = shuffle.settings;
+      // The system adds a random ending of its own to each folder's name, and makes sure that the folder is new.
+      const place = { tmpDir: absolutePath(tmpDir), prefix: `${temporaryName()}-`, maxDisk };
+      resources = { account: this.openAccount(memory).claimShare(), place };
+      this.shuffles.set(shuffle, resources);
+    }
+    return resources;
+  }
+}

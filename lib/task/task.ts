@@ -1,0 +1,128 @@
+// What passes between the thread that coordinates a segment and the threads that run it.
+import type { FileRange, TextBlock } from '../formats/types.js';
+import type { AccountHandle } from '../memory/ledger.js';
+import type { Operation } from '../plan/steps.js';
+import type { Role } from '../plan/units.js';
+import type { MergeRange, Run } from '../shuffle/run.js';
+import type { SpillPlace } from '../shuffle/spill-file.js';
+import type { FieldReport } from './field-watch.js';
+import type { PassThroughInput } from './pass-through.js';
+
+/** Operators stay synchronous until backpressure or an async function forces a promise. */
+export type Wait = Promise<void> | undefined;
+
+export interface Consumer {
+  /** The next record may come only after the promise, if there is one. */
+  push(record: unknown): Wait;
+}
+
+export interface UnitSpec<F = unknown> {
+  role: Role;
+  operation: Operation<F>;
+  onError: 'throw' | 'skip' | 'report';
+  context: unknown;
+  takesCsvRows?: boolean;
+}
+
+export interface ShuffleSpec {
+  account: AccountHandle;
+  /** How many threads, or sides of a join, divide the account's allowance. */
+  sharers: number;
+  place: SpillPlace;
+  runRecords?: number;
+  blockRecords?: number;
+}
+
+export interface SegmentSpec<F = unknown> {
+  units: UnitSpec<F>[];
+  mergesFrom?: ShuffleSpec;
+  collectsInto?: ShuffleSpec;
+  /** A later segment may have to name a record's line. */
+  keepsLines: boolean;
+  /** Most records in one chunk of output. */
+  batchSize: number;
+  /** How much output a task may have on its way before it pauses. */
+  creditBytes: number;
+}
+
+/** `weight` is the memory that an event holds. `lines` has the line of each record. */
+export interface LiveRecords {
+  kind: 'records';
+  records: unknown[];
+  lines?: number[];
+  weight: number;
+}
+
+/** Encoded values, one after another, alone in their ArrayBuffer. */
+export interface PackedRecords {
+  kind: 'packed';
+  bytes: Uint8Array;
+  count: number;
+  lines?: number[];
+  weight: number;
+}
+
+export interface FormattedText {
+  kind: 'text';
+  bytes: Uint8Array;
+  layout: unknown;
+  weight: number;
+}
+
+export type Chunk = LiveRecords | PackedRecords | FormattedText;
+export type TaskInput = FileRange | TextBlock | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
+
+export interface Task {
+  /** Tasks are numbered in input order. */
+  sequence: number;
+  input: TaskInput;
+  /** The memory or file bytes that the input stands for. */
+  inputBytes: number;
+  /** If the input is records: how many came before. */
+  firstIndex: number;
+  layout?: unknown;
+  /** The columns of the job's input, if an object would not keep their order. */
+  columnOrder?: readonly string[];
+}
+
+/** `index` and `line` count from the task's start; the coordinator knows what came before. */
+export interface Fault {
+  unit: number;
+  error: unknown;
+  record?: unknown;
+  index?: number;
+  line?: number;
+  /** Set, in a list of one, if the place is a key. */
+  key?: [unknown];
+}
+
+export interface Counts {
+  in: number;
+  out: number;
+  skipped: number;
+}
+
+export interface TaskEnd {
+  kind: 'end';
+  weight: 0;
+  counts: Counts[];
+  lineCount: number;
+  busyMs: number;
+  /** On the calling thread: the processor time that the process used meanwhile. */
+  cpuMs?: number;
+  fault?: Fault;
+  /** The fault is an output that cannot leave the worker. This gives the input back for another try. */
+  retry?: TaskInput;
+}
+
+export type TaskEvent =
+  | Chunk
+  | { kind: 'fault'; fault: Fault; weight: number }
+  | { kind: 'warning'; unit: number; code: string; message: string; line?: number; weight: 0 }
+  | TaskEnd;
+
+/** What a thread has to say once a segment's input has ended. */
+export interface Summary {
+  runs: Run[];
+  fields: (FieldReport | undefined)[];
+}

@@ -1,0 +1,33 @@
+// Formats by name, for the command line and the cluster. The package does not export these.
+import type { Duplex } from 'node:stream';
+import type { WriteCsvOptions } from '../lib/formats/write-options.js';
+import { toCsv } from './csv.js';
+import { toJson } from './json.js';
+import { toJsonl } from './jsonl.js';
+import { toLines } from './lines.js';
+
+export const FORMATS = ['csv', 'tsv', 'jsonl', 'json', 'lines'] as const;
+export type FormatName = (typeof FORMATS)[number];
+
+const EXTENSIONS = new Map<string, FormatName>([
+  ['csv', 'csv'],
+  ['tsv', 'tsv'],
+  ['tab', 'tsv'],
+  ['jsonl', 'jsonl'],
+  ['ndjson', 'jsonl'],
+  ['json', 'json'],
+]);
+
+/** Other extensions, such as `.txt` and `.log`, say nothing about what a file holds. */
+export function formatOfPath(path: string | undefined): FormatName | undefined {
+  return EXTENSIONS.get(/\.(\w+?)(?:\.gz)?$/.exec(path?.toLowerCase() ?? '')?.[1] ?? '');
+}
+
+export function isTable(format: FormatName | undefined): boolean {
+  return format === 'csv' || format === 'tsv';
+}
+
+export function formatterFor(format: FormatName, csv: WriteCsvOptions = {}): Duplex {
+  if (isTable(format)) return toCsv({ ...csv, delimiter: csv.delimiter ?? (format === 'tsv' ? '\t' : ',') });
+  return format === 'lines' ? toLines() : format === 'json' ? toJson() : toJsonl();
+}
