@@ -62,6 +62,15 @@ export default defineConfig(
     rules: { 'layers/one-direction': 'error' },
   },
   {
+    files: ['cluster/**/*.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '/lib/(?!api/engine\\.js$)', message: 'Import the engine from lib/api/engine.js.' }] },
+      ],
+    },
+  },
+  {
     // All other TypeScript lies outside tsconfig.json, so its rules go without types.
     files: ['**/*.{ts,mts,cts}'],
     ignores: [typedFiles],

@@ -1,14 +1,26 @@
 // The shuffle between tasks. A task sends its entries as one sorted series of blocks. Spark moves whole blocks, each to
 // every range that it touches, and the task of a range merges what it gets and passes over the rest.
-import { sharedLength } from '../lib/base/byte-ranges.js';
-import { ByteWriter, free, viewOf } from '../lib/base/bytes.js';
-import type { Grant } from '../lib/memory/grant.js';
-import { endOf, HEADER, keyEndOf, SEQUENCE } from '../lib/shuffle/entry.js';
-import { MergeCursor } from '../lib/shuffle/merge-cursor.js';
-import { RangeSplitter } from '../lib/shuffle/range-splitter.js';
-import { BLOCK_HEADER, type Bound, lengthOf, type MergeRange, type Run } from '../lib/shuffle/run.js';
-import { RunCursor } from '../lib/shuffle/run-cursor.js';
-import { RunStore, type StoreOptions } from '../lib/shuffle/run-store.js';
+import {
+  BLOCK_HEADER,
+  type Bound,
+  ByteWriter,
+  endOf,
+  free,
+  type Grant,
+  HEADER,
+  keyEndOf,
+  lengthOf,
+  MergeCursor,
+  type MergeRange,
+  RangeSplitter,
+  type Run,
+  RunCursor,
+  RunStore,
+  SEQUENCE,
+  sharedLength,
+  type StoreOptions,
+  viewOf,
+} from '../lib/api/engine.js';
 import type { Channel } from './frames.js';
 import { type PhaseOrder, Tag, type WireBound } from './protocol.js';
 

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { dirname, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type * as Esbuild from 'esbuild';
-import { messageOf, SpillwayError } from '../lib/base/errors.js';
+import { messageOf, SpillwayError } from '../lib/api/engine.js';
 import { clusterFailed } from './frames.js';
 import type { Description } from './protocol.js';
 

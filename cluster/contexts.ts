@@ -3,14 +3,17 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { types } from 'node:util';
-import { SpillwayError } from '../lib/base/errors.js';
-import { THOROUGH } from '../lib/codec/fidelity.js';
-import { objectsIn } from '../lib/functions/context-data.js';
-import { ContextWatch } from '../lib/functions/context-watch.js';
-import { callsOf } from '../lib/plan/calls.js';
-import { insistsOnWorkers } from '../lib/plan/placement.js';
-import type { Unit } from '../lib/plan/units.js';
-import { packContexts, unpackContexts } from '../lib/workers/contexts.js';
+import {
+  callsOf,
+  ContextWatch,
+  insistsOnWorkers,
+  objectsIn,
+  packContexts,
+  SpillwayError,
+  THOROUGH,
+  type Unit,
+  unpackContexts,
+} from '../lib/api/engine.js';
 import type { Phase } from './phases.js';
 
 /** All contexts are in it as one value, so that an object which two of them hold stays one. */

@@ -1,8 +1,7 @@
 // A frame is a tag byte, the length of its payload as a little-endian 32-bit number, and the payload.
 // Reads and writes block: a task has nothing else to do meanwhile, and nothing is left in a buffer when it exits.
 import fs from 'node:fs';
-import { allocate } from '../lib/base/bytes.js';
-import { SpillwayError } from '../lib/base/errors.js';
+import { allocate, SpillwayError } from '../lib/api/engine.js';
 import { Tag } from './protocol.js';
 
 const HEADER = 5;

@@ -1,9 +1,5 @@
 // From the streams that a job file returns to their steps. Whatever cannot be distributed is refused here, by name.
-import { type Link, linkOf } from '../lib/api/fusion/link.js';
-import type { Items } from '../lib/api/fusion/right-side.js';
-import { SpillwayError } from '../lib/base/errors.js';
-import { preview } from '../lib/base/preview.js';
-import type { Step } from '../lib/plan/steps.js';
+import { type Items, type Link, linkOf, preview, SpillwayError, type Step } from '../lib/api/engine.js';
 import { formatOfPath, formatterFor } from '../streams/format-names.js';
 
 const READERS = 'readLines, readJsonl, readCsv, readJson or readFiles';

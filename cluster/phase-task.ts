@@ -1,19 +1,28 @@
 // One task of one phase: the local engine's segment runner, between Spark's input and output.
 import { tmpdir } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
-import { asBuffer, free } from '../lib/base/bytes.js';
-import { SpillwayError } from '../lib/base/errors.js';
-import { SegmentRunner } from '../lib/exec/segment-runner.js';
-import { fragileOrder } from '../lib/formats/column-order.js';
-import { createFramer } from '../lib/formats/formats.js';
-import type { Framer, ReadFormat } from '../lib/formats/types.js';
-import { Account } from '../lib/memory/ledger.js';
-import { BATCH_RECORDS } from '../lib/memory/size-sampler.js';
-import type { JoinRun } from '../lib/operators/common/key-types.js';
-import { columnsTakenBy } from '../lib/plan/flow.js';
-import type { Unit } from '../lib/plan/units.js';
-import { TaskChannel } from '../lib/task/channel.js';
-import type { PackedRecords, ShuffleSpec, TaskEnd, TaskEvent, TaskInput, UnitSpec } from '../lib/task/task.js';
+import {
+  Account,
+  asBuffer,
+  BATCH_RECORDS,
+  columnsTakenBy,
+  createFramer,
+  fragileOrder,
+  type Framer,
+  free,
+  type JoinRun,
+  type PackedRecords,
+  type ReadFormat,
+  SegmentRunner,
+  type ShuffleSpec,
+  SpillwayError,
+  TaskChannel,
+  type TaskEnd,
+  type TaskEvent,
+  type TaskInput,
+  type Unit,
+  type UnitSpec,
+} from '../lib/api/engine.js';
 import { receiveBlocks, sendBlocks } from './blocks.js';
 import type { Channel } from './frames.js';
 import type { Phase } from './phases.js';

@@ -1,11 +1,17 @@
 // Cuts a job into phases: the chains of units that a task runs without hearing from any other task.
-import { ByteWriter } from '../lib/base/bytes.js';
-import { absolutePath } from '../lib/base/paths.js';
-import { writeNumberKey } from '../lib/codec/number-key.js';
-import { createFramer, formatOf } from '../lib/formats/formats.js';
-import { verbOf } from '../lib/operators/verbs.js';
-import type { ShuffleOperation, Step } from '../lib/plan/steps.js';
-import { rightCollector, toUnits, type Unit } from '../lib/plan/units.js';
+import {
+  absolutePath,
+  ByteWriter,
+  createFramer,
+  formatOf,
+  rightCollector,
+  type ShuffleOperation,
+  type Step,
+  toUnits,
+  type Unit,
+  verbOf,
+  writeNumberKey,
+} from '../lib/api/engine.js';
 import type { PhaseOutline } from './protocol.js';
 
 export interface Phase {

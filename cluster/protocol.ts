@@ -1,11 +1,5 @@
 // What a task is told and what it answers. docs/cluster.md describes the frames that carry it.
-import type { Warning } from '../lib/base/errors.js';
-import type { Paths } from '../lib/io/input/find-files.js';
-import type { KeyTypes } from '../lib/operators/common/key-types.js';
-import type { CutRule } from '../lib/shuffle/range-splitter.js';
-import type { FieldReport } from '../lib/task/field-watch.js';
-import type { Counts } from '../lib/task/task.js';
-import type { PackedError } from '../lib/workers/error-transfer.js';
+import type { Counts, CutRule, FieldReport, KeyTypes, PackedError, Paths, Warning } from '../lib/api/engine.js';
 import type { Submitter } from './submitter.js';
 
 /** A frame's first byte. */

@@ -1,13 +1,16 @@
 // Gathers what one task has to tell the submitting machine, which alone can put it in the order of the whole job.
 import { serialize } from 'node:v8';
-import { ByteWriter } from '../lib/base/bytes.js';
-import type { Warning } from '../lib/base/errors.js';
-import { formatSize } from '../lib/base/options.js';
-import { preview } from '../lib/base/preview.js';
-import { writeValue } from '../lib/codec/value.js';
-import type { Unit } from '../lib/plan/units.js';
-import type { Fault, TaskEnd } from '../lib/task/task.js';
-import { packError } from '../lib/workers/error-transfer.js';
+import {
+  ByteWriter,
+  type Fault,
+  formatSize,
+  packError,
+  preview,
+  type TaskEnd,
+  type Unit,
+  type Warning,
+  writeValue,
+} from '../lib/api/engine.js';
 import { clusterFailed } from './frames.js';
 import type { Failure, PackedFault, PhaseOrder, Report, Split } from './protocol.js';
 

@@ -1,14 +1,18 @@
 // A task's process: it reads one order, carries it out, and ends with an end frame or a failure frame.
 import { inspect } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
-import { SpillwayError, type Warning } from '../lib/base/errors.js';
-import { absolutePath } from '../lib/base/paths.js';
-import { carried } from '../lib/functions/carried.js';
-import { findFiles, type Paths } from '../lib/io/input/find-files.js';
-import { noteColumns } from '../lib/plan/flow.js';
-import type { SourceOperation } from '../lib/plan/steps.js';
-import { loadUnits } from '../lib/scheduler/executor.js';
-import { packError } from '../lib/workers/error-transfer.js';
+import {
+  absolutePath,
+  carried,
+  findFiles,
+  loadUnits,
+  noteColumns,
+  packError,
+  type Paths,
+  type SourceOperation,
+  SpillwayError,
+  type Warning,
+} from '../lib/api/engine.js';
 import { saveContexts, TaskContexts } from './contexts.js';
 import { Channel, clusterFailed, parseJson } from './frames.js';
 import { stepsOfJob } from './job-steps.js';

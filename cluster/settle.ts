@@ -1,15 +1,20 @@
 // Runs on the submitting machine, over the tasks' reports in job order. Each task has one report however often it ran,
 // so nothing is counted twice, and an `onError` function hears of each record once.
 import { deserialize } from 'node:v8';
-import { ByteReader } from '../lib/base/bytes.js';
-import type { Warning } from '../lib/base/errors.js';
-import { type Place, placeError } from '../lib/base/place-error.js';
-import { readValue } from '../lib/codec/value.js';
-import { type KeyTypes, keyTypesWarning } from '../lib/operators/common/key-types.js';
-import type { Step } from '../lib/plan/steps.js';
-import { Monitor } from '../lib/scheduler/monitor.js';
-import { type FieldReport, unknownFieldError } from '../lib/task/field-watch.js';
-import { unpackError } from '../lib/workers/error-transfer.js';
+import {
+  ByteReader,
+  type FieldReport,
+  type KeyTypes,
+  keyTypesWarning,
+  Monitor,
+  type Place,
+  placeError,
+  readValue,
+  type Step,
+  unknownFieldError,
+  unpackError,
+  type Warning,
+} from '../lib/api/engine.js';
 import type { Phase } from './phases.js';
 import type { Failure, Incident, PackedFault, Report, Settlement, Split } from './protocol.js';
 

@@ -3,9 +3,15 @@ import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type ErrorCode, SpillwayError } from '../lib/base/errors.js';
-import { checkArgument, parseSize, type Size, size } from '../lib/base/options.js';
-import { absolutePath } from '../lib/base/paths.js';
+import {
+  absolutePath,
+  checkArgument,
+  type ErrorCode,
+  parseSize,
+  type Size,
+  size,
+  SpillwayError,
+} from '../lib/api/engine.js';
 import { bundleJob } from './bundle.js';
 import { clusterFailed } from './frames.js';
 import { describeJob, sparkSubmit, unpackFailure } from './processes.js';

@@ -1,13 +1,18 @@
 // Reads the files that Spark streams to a task: for each, a split frame, data frames, and an empty data frame.
 import { Readable } from 'node:stream';
-import { free } from '../lib/base/bytes.js';
-import type { Warning } from '../lib/base/errors.js';
-import { LineCounter } from '../lib/base/line-ends.js';
-import { cutSource, textRulesOf } from '../lib/formats/cut-source.js';
-import { cutLines } from '../lib/formats/lines/cut.js';
-import type { CutContext, Piece, ReadFormat } from '../lib/formats/types.js';
-import { TextReader } from '../lib/io/input/decode.js';
-import type { Source } from '../lib/io/input/source.js';
+import {
+  type CutContext,
+  cutLines,
+  cutSource,
+  free,
+  LineCounter,
+  type Piece,
+  type ReadFormat,
+  type Source,
+  TextReader,
+  textRulesOf,
+  type Warning,
+} from '../lib/api/engine.js';
 import { type Channel, parseJson } from './frames.js';
 import type { CsvHead, Split } from './protocol.js';
 
