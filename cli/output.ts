@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { type Duplex, Writable } from 'node:stream';
+import { Writable } from 'node:stream';
 import { OutputFile } from '../lib/io/output/output-file.js';
 import { yieldScreen } from './status-line.js';
 
