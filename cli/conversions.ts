@@ -84,7 +84,7 @@ export class Conversions {
       if (!this.notes.has(at, PRESUMED_POINT | DECIMAL_COMMA)) continue;
       const message =
         `${field === '' ? 'The input' : `Field ${preview(field)}`} has decimal commas, so its numbers like 1.234 are ` +
-        "ambiguous. Set decimal: '.' for 1.234 or decimal: ',' for 1234";
+        "ambiguous. Set --decimal '.' for 1.234 or --decimal ',' for 1234";
       throw new SpillwayError('SPILLWAY_AMBIGUOUS_INPUT', message);
     }
   }

@@ -1,6 +1,7 @@
 // The input of `sort` and `aggregate`: which files, in what format, and the streams that read them.
 import { Readable } from 'node:stream';
 import { parser, reader } from '../lib/api/stages/create.js';
+import { render } from '../lib/base/message.js';
 import { type CsvExtras, csvReadingWith, type CsvType, type ReadCsvOptions } from '../lib/formats/csv/options.js';
 import { findFiles, type InputFile } from '../lib/io/input/find-files.js';
 import { openFile } from '../lib/io/input/open-file.js';
@@ -35,7 +36,7 @@ export class Input {
     const named = paths.map((path) => (path === '-' ? STANDARD_INPUT : path));
     // Even from a file, standard input can be read only once.
     const files = (
-      await findFiles(named.length > 0 ? named : STANDARD_INPUT, ({ message }) => say(`warning: ${message}`))
+      await findFiles(named.length > 0 ? named : STANDARD_INPUT, ({ message }) => say(`warning: ${render(message)}`))
     ).map((file) => (isStandardInput(file.path) ? { ...file, size: undefined } : file));
     const format = flags.from ?? formatOf(files, fields);
     checkReadFlags(format, flags);

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
+import { partsOf } from '../lib/base/message.js';
 import { defineAggregate } from './aggregate.js';
 import { exitOnOutputError, exitWith, say, sayWarning, USAGE_STATUS } from './messages.js';
 import { defineRun } from './run.js';
@@ -29,7 +30,9 @@ async function main(): Promise<void> {
 }
 
 let settled = false;
-process.removeAllListeners('warning').on('warning', sayWarning);
+process
+  .removeAllListeners('warning')
+  .on('warning', (warning: NodeJS.ErrnoException) => sayWarning(warning.code, partsOf(warning)));
 process.on('uncaughtException', exitWith);
 process.on('beforeExit', () => {
   if (!settled) exitWith(new Error('The job stopped before its end: it waits for something that can never happen'));

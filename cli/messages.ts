@@ -3,6 +3,7 @@ import { isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 import { SpillwayError } from '../lib/base/errors.js';
+import { type Message, partsOf, render, type Term } from '../lib/base/message.js';
 import { describePlace } from '../lib/base/place-error.js';
 import { preview } from '../lib/base/preview.js';
 import { clearStatus } from './status-line.js';
@@ -25,26 +26,27 @@ const OUTPUT_FAILED = 'Cannot write /dev/stdout:';
 const LONGEST_MESSAGE = 8000;
 const LONGEST_FRAME = 2000;
 
-let reword = (message: string): string => message;
+let spell: ((term: Term) => string) | undefined;
 
 /** Sets how the library's messages are put in the terms of the running command. */
-export function rewordWith(wording: (message: string) => string): void {
-  reword = wording;
+export function rewordWith(wording: (term: Term) => string): void {
+  spell = wording;
 }
 
 /** The library says this once, but the command may write a header itself. */
 const SAID_ONCE = 'SPILLWAY_FORMULA_ESCAPED';
 let hasSaidIt = false;
 
-export function sayWarning({ message, code }: Placed): void {
-  if (code !== SAID_ONCE || !hasSaidIt) say(`warning: ${reword(shortened(message))}`);
+export function sayWarning(code: string | undefined, message: Message): void {
+  if (code !== SAID_ONCE || !hasSaidIt) say(`warning: ${shown(message)}`);
   hasSaidIt ||= code === SAID_ONCE;
 }
 
-/** A message may quote a name of any length, and the patterns that reword it are not linear. */
-function shortened(message: string): string {
+/** A message may quote a name of any length. */
+function shown(message: Message): string {
+  const text = render(message, spell);
   const half = LONGEST_MESSAGE / 2;
-  return message.length > LONGEST_MESSAGE ? `${message.slice(0, half)} … ${message.slice(-half)}` : message;
+  return text.length > LONGEST_MESSAGE ? `${text.slice(0, half)} … ${text.slice(-half)}` : text;
 }
 
 export function printable(text: string): string {
@@ -84,7 +86,7 @@ function isClosedOutput(error: unknown): boolean {
 function describe(thrown: unknown): string {
   if (!(thrown instanceof Error) && !types.isNativeError(thrown)) return `The job threw ${preview(thrown)}`;
   const error = thrown as Placed;
-  if (error instanceof UsageError || error.name === 'SpillwayError') return reword(shortened(error.message));
+  if (error instanceof UsageError || error.name === 'SpillwayError') return shown(partsOf(error));
   const record = describePlace({ ...error, key: error.key === undefined ? undefined : [error.key] });
   const stage = error.stage && `in ${error.stage}${record === undefined ? '' : `, at ${record}`}`;
   const source = sourceOf(error);

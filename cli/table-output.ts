@@ -2,7 +2,7 @@
 import { CsvFormatter } from '../lib/formats/csv/formatter.js';
 import { type FormatName, formatOfPath, formatterFor, isTable } from '../streams/format-names.js';
 import { csvOutputOptions, type DataFlags } from './data-flags.js';
-import { UsageError } from './messages.js';
+import { sayWarning, UsageError } from './messages.js';
 import { isStandardOutput, outputTo } from './output.js';
 import type { Table } from './table.js';
 
@@ -29,7 +29,8 @@ export function tableOutput(from: FormatName, tables: Table[], flags: DataFlags,
     bom: false,
   };
   const mark = given.bom || (keepsFileShape && first.hasByteOrderMark) ? '\ufeff' : '';
-  const warn = (code: string, message: string) => process.emitWarning(message, { code });
-  const header = flags.header ? new CsvFormatter(settings, undefined, undefined, warn).header([...names.values()]) : '';
+  const header = flags.header
+    ? new CsvFormatter(settings, undefined, undefined, sayWarning).header([...names.values()])
+    : '';
   return [formatterFor(format, settings), outputTo(flags.output, { check, opening: mark + header })];
 }

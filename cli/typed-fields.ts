@@ -1,11 +1,11 @@
 // Reads a field as a number or a date without changing the record. This is a bundle of its own, which workers import.
 import { SpillwayError } from '../lib/base/errors.js';
-import { preview } from '../lib/base/preview.js';
+import { msg } from '../lib/base/message.js';
 import { fieldReader, setField } from '../lib/codec/field.js';
 import { exactTime, finerPart, formatExactTime } from '../lib/formats/csv/dates.js';
 import type { Column } from '../lib/formats/csv/dialect.js';
 import { mayBeThousands, readNumber } from '../lib/formats/csv/numbers.js';
-import { readTypedCell } from '../lib/formats/csv/typed-cell.js';
+import { holds, readTypedCell } from '../lib/formats/csv/typed-cell.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
 
@@ -41,7 +41,7 @@ function convert(value: unknown, part: number, fields: TypedFields): unknown {
   if (column.type === 'number' && (typeof value === 'number' || typeof value === 'bigint')) return value;
   // A number could count seconds or milliseconds.
   const remedy = typeof value === 'number' ? '. Give a timestamp the type :number' : '';
-  const message = `Column ${preview(column.field)} holds ${preview(value)}, which is not a ${column.type}${remedy}`;
+  const message = msg`${holds(column, value)}, which is not a ${column.type}${remedy}`;
   throw new SpillwayError('SPILLWAY_BAD_RECORD', message);
 }
 

@@ -6,6 +6,7 @@ import {
   formatSize,
   packError,
   preview,
+  render,
   type TaskEnd,
   type Unit,
   type Warning,
@@ -47,7 +48,8 @@ export class DriverReporter {
   /** `line` counts from 1 in the split. */
   warn(unit: number, { code, message, line }: Warning): void {
     const { split } = this;
-    if (this.isNew(`${unit} ${code} ${split?.file}`)) this.report.warnings.push({ unit, code, message, split, line });
+    if (this.isNew(`${unit} ${code} ${split?.file}`))
+      this.report.warnings.push({ unit, code, message: render(message), split, line });
   }
 
   skip(fault: Fault): void {

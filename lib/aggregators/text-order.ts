@@ -1,5 +1,6 @@
 // Text orders by code point, so '9%' is greater than '10%', and any text is greater than any number. That is seldom
 // what whoever asks for a least or greatest value means.
+import { aggregatorTerm, type Message, msg, phrase } from '../base/message.js';
 import { preview } from '../base/preview.js';
 import { optionName } from './option-name.js';
 import type { Warn } from './types.js';
@@ -44,20 +45,22 @@ export class TextOrderWatch {
     }
     const [text, other] = typeof value === 'string' ? [value, best] : [best, value];
     if (typeof other !== 'number' && typeof other !== 'bigint') return;
+    const types = `\`types: { ${optionName(this.field)}: 'number' }\` and \`nulls\``;
     this.say(
       `compares the text ${preview(text)} with numbers, and any text is greater than any number`,
-      `If it means no value, leave it out with filter(), or give readCsv the options \`types: { ${optionName(this.field)}: 'number' }\` and \`nulls\``,
+      msg`If it means no value, ${phrase('treat as null', `leave it out with filter(), or give readCsv the options ${types}`)}`,
     );
   }
 
-  private typed(type: 'number' | 'date'): string {
+  private typed(type: 'number' | 'date'): Message {
     const option = `\`types: { ${optionName(this.field)}: '${type}' }\``;
-    return `Convert it with map() or, where readCsv knows the spelling, give that the option ${option}`;
+    const remedy = `Convert it with map() or, where readCsv knows the spelling, give that the option ${option}`;
+    return phrase(`convert to ${type}`, remedy);
   }
 
-  private say(problem: string, remedy: string): void {
+  private say(problem: string, remedy: Message): void {
     this.warned = true;
-    const call = `agg.${this.name}(${this.field === undefined ? '' : preview(this.field)})`;
-    this.warn('SPILLWAY_COMPARED_AS_TEXT', `${call} ${problem}. ${remedy}`);
+    const call = aggregatorTerm(this.name, this.field === undefined ? '' : preview(this.field));
+    this.warn('SPILLWAY_COMPARED_AS_TEXT', msg`${call} ${problem}. ${remedy}`);
   }
 }

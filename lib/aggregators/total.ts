@@ -1,5 +1,6 @@
 // A running sum that never rounds, so that its result is the same in whatever order and grouping the values are added.
 import { SpillwayError } from '../base/errors.js';
+import { aggregatorTerm, type Message, msg, phrase } from '../base/message.js';
 import { isBlank, LEAST_MEASUREMENT, parseNumeric } from '../base/numbers.js';
 import { preview } from '../base/preview.js';
 import { addFractions, type Fraction, fromMillionths, fromNumber, fromWhole, toNumber, toWhole } from './fraction.js';
@@ -45,14 +46,18 @@ function unusualNumber(number: number): WideTotal {
 }
 
 function notANumber(value: unknown, call: string, field: string | undefined): SpillwayError {
-  let remedy = 'Leave such records out with filter(), or convert them with map()';
+  let remedy: Message = phrase('leave out records', 'Leave such records out with filter(), or convert them with map()');
   if (typeof value === 'string' && /^\s*[+-]?\d+(?:[,.'\s]\d+)+\s*$/.test(value)) {
-    remedy = `For decimal commas and thousands separators, give readCsv the option \`types: { ${optionName(field)}: 'number' }\``;
+    const typing = `give readCsv the option \`types: { ${optionName(field)}: 'number' }\``;
+    remedy = msg`For decimal commas and thousands separators, ${phrase('read separators', typing)}`;
   } else if (typeof value === 'object' && field === undefined) {
     remedy = `Name the field to read, as in agg.${call}('amount')`;
   }
   const problem = field === undefined ? `got ${preview(value)}` : `field '${field}' holds ${preview(value)}`;
-  return new SpillwayError('SPILLWAY_NOT_A_NUMBER', `agg.${call} needs numbers, but ${problem}. ${remedy}`);
+  return new SpillwayError(
+    'SPILLWAY_NOT_A_NUMBER',
+    msg`${aggregatorTerm(call)} needs numbers, but ${problem}. ${remedy}`,
+  );
 }
 
 /** `sum` may be changed. */

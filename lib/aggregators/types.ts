@@ -1,3 +1,5 @@
+import type { Message } from '../base/message.js';
+
 /** A reducer that folds values one at a time. It is applied before the shuffle, so few keys means almost no spill. */
 export interface Aggregator<Value, State, Result = State, Context = unknown, Key = unknown> {
   /** The state of a key that has no value yet. */
@@ -11,7 +13,7 @@ export interface Aggregator<Value, State, Result = State, Context = unknown, Key
 }
 
 /** Says something once for a stage. */
-export type Warn = (code: string, message: string) => void;
+export type Warn = (code: string, message: Message) => void;
 
 /** An aggregator as the engine runs it. */
 export interface Fold {

@@ -6,6 +6,7 @@ export { sharedLength } from '../base/byte-ranges.js';
 export { allocate, asBuffer, ByteReader, ByteWriter, free, viewOf } from '../base/bytes.js';
 export { type ErrorCode, messageOf, SpillwayError, type Warning } from '../base/errors.js';
 export { LineCounter } from '../base/line-ends.js';
+export { render } from '../base/message.js';
 export { checkArgument, formatSize, parseSize, type Size, size } from '../base/options.js';
 export { absolutePath } from '../base/paths.js';
 export { type Place, placeError } from '../base/place-error.js';

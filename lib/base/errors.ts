@@ -1,3 +1,5 @@
+import { keepParts, type Message, render } from './message.js';
+
 export type ErrorCode =
   | 'SPILLWAY_BAD_OPTION'
   | 'SPILLWAY_BAD_RECORD'
@@ -37,9 +39,13 @@ export class SpillwayError extends Error {
   declare index?: number;
   declare key?: unknown;
 
-  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
-    super(message, options);
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown });
+  /** @internal */
+  constructor(code: ErrorCode, message: Message, options?: { cause?: unknown });
+  constructor(code: ErrorCode, message: Message, options?: { cause?: unknown }) {
+    super(Array.isArray(message) ? render(message) : (message as string), options);
     this.code = code;
+    keepParts(this, message);
   }
 }
 SpillwayError.prototype.name = 'SpillwayError';
@@ -51,7 +57,7 @@ export function messageOf(error: unknown): string {
 /** The engine reports one warning for each code and file, and appends the file and line to the message. */
 export interface Warning {
   code: string;
-  message: string;
+  message: Message;
   file?: string;
   line?: number;
 }

@@ -1,4 +1,5 @@
 import { SpillwayError } from './errors.js';
+import { inStage, type Message, msg, option } from './message.js';
 import { preview } from './preview.js';
 
 /** What one option accepts. `expected` completes the sentence "option x must be …". */
@@ -43,12 +44,12 @@ export function oneOf(...choices: readonly unknown[]): Rule {
   return rule(`one of ${choices.map(preview).join(', ')}`, (value) => choices.includes(value));
 }
 
-export function badOption(call: string, problem: string): SpillwayError {
-  return new SpillwayError('SPILLWAY_BAD_OPTION', `${call}: ${problem}`);
+export function badOption(call: string, problem: Message): SpillwayError {
+  return new SpillwayError('SPILLWAY_BAD_OPTION', inStage(call, undefined, problem));
 }
 
-export function checkArgument(call: string, name: string, value: unknown, wanted: Rule): void {
-  if (!wanted.accepts(value)) throw badOption(call, `${name} must be ${wanted.expected}, not ${preview(value)}`);
+export function checkArgument(call: string, name: Message, value: unknown, wanted: Rule): void {
+  if (!wanted.accepts(value)) throw badOption(call, msg`${name} must be ${wanted.expected}, not ${preview(value)}`);
 }
 
 /** Throws on an unknown or wrong option. An option set to `undefined` counts as not set. */
@@ -60,6 +61,6 @@ export function checkOptions(call: string, options: unknown, rules: Record<strin
     if (!Object.hasOwn(rules, name)) {
       throw badOption(call, `unknown option '${name}'. Its options are ${Object.keys(rules).join(', ')}`);
     }
-    if (value !== undefined) checkArgument(call, `option '${name}'`, value, rules[name]);
+    if (value !== undefined) checkArgument(call, option(name), value, rules[name]);
   }
 }

@@ -1,4 +1,5 @@
 import { SpillwayError } from './errors.js';
+import { inStage, keepParts, partsOf, render } from './message.js';
 import { preview } from './preview.js';
 
 export interface Place {
@@ -35,7 +36,8 @@ export function placeError(thrown: unknown, place: Place): Error {
       known.line === undefined && known.file !== undefined && said.includes(known.file)
         ? undefined
         : describePlace(known);
-    error.message = `${stage}${where === undefined ? '' : `, at ${where}`}: ${said}`;
+    const message = inStage(stage, where, partsOf(error));
+    keepParts(error, message).message = render(message);
     error.stack = stack?.replace(said, () => error.message);
     // A parser gives the line within its piece.
     if (line !== undefined) error.line = line;

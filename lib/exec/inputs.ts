@@ -1,5 +1,6 @@
 // The starts of a segment: each pushes one task's input into the first consumer.
 import type { SpillwayError } from '../base/errors.js';
+import type { Message } from '../base/message.js';
 import { readValues } from '../codec/value.js';
 import { createParser } from '../formats/formats.js';
 import type { ScannedRow } from '../formats/scanned-row.js';
@@ -85,7 +86,7 @@ class BatchSink implements ParseSink {
     this.record(new Unparsed(error, rawText), line);
   }
 
-  warn(code: string, message: string, line: number): void {
+  warn(code: string, message: Message, line: number): void {
     this.reporter.warn(code, message, line);
   }
 }

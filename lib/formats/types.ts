@@ -4,6 +4,7 @@
 // piece is parsed. Records, errors and line numbers never depend on where the cuts fall.
 import type { ByteSource } from '../base/bytes.js';
 import type { SpillwayError, Warning } from '../base/errors.js';
+import type { Message } from '../base/message.js';
 import type { Text } from '../io/input/decode.js';
 import type { Source } from '../io/input/source.js';
 import type { ScannedRow } from './scanned-row.js';
@@ -121,7 +122,7 @@ export interface ParseSink {
   readonly totals?: TotalsSink;
   /** A record that `onError` may skip. The message gives the cause; the engine adds the place. */
   bad(error: SpillwayError, rawText: string, line: number): void;
-  warn(code: string, message: string, line: number): void;
+  warn(code: string, message: Message, line: number): void;
 }
 
 export interface PieceParser {
@@ -143,7 +144,7 @@ export interface WriteFormat {
 }
 
 /** Hears of a value that is written otherwise than it was given. */
-export type WriteWarning = (code: string, message: string) => void;
+export type WriteWarning = (code: string, message: Message) => void;
 
 /** Turns records into text, on any thread. */
 export interface Formatter {

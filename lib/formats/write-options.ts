@@ -1,3 +1,4 @@
+import { option } from '../base/message.js';
 import { boolean, checkArgument, oneOf, type Rule, type Rules } from '../base/options.js';
 import { columnNames, delimiter, isTsvPath } from './csv/rules.js';
 import type { WriteFormat } from './types.js';
@@ -54,7 +55,7 @@ export const csvWriting: Writing<WriteCsvOptions> = {
   rules: csvRules,
   format(call, options, path) {
     for (const [name, rule] of Object.entries(csvRules) as [keyof WriteCsvOptions, Rule][]) {
-      if (options[name] !== undefined) checkArgument(call, `option '${name}'`, options[name], rule);
+      if (options[name] !== undefined) checkArgument(call, option(name), options[name], rule);
     }
     const settings: CsvWriteSettings = {
       columns: options.columns?.slice(),

@@ -1,6 +1,7 @@
 // What a job tells its stages: counts, warnings and progress.
 import { clearInterval, setInterval } from 'node:timers';
 import type { Warning } from '../base/errors.js';
+import { inStage, keepParts, msg, partsOf, render } from '../base/message.js';
 import { describePlace } from '../base/place-error.js';
 import type { Step } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
@@ -90,8 +91,8 @@ export class Monitor {
     const id = SAID_ONCE.has(code) ? code : `${code} ${file}`;
     if (warned.has(id)) return;
     this.warned.set(step, warned.add(id));
-    const where = describePlace({ file, line });
-    const warning = new Error(`${step.name}${where === undefined ? '' : `, at ${where}`}: ${message}`);
+    const placed = inStage(step.name, describePlace({ file, line }), message);
+    const warning = keepParts(new Error(render(placed)), placed);
     this.audience.warn(step, Object.assign(warning, { name: 'SpillwayWarning', code, stage: step.name, file, line }));
   }
 
@@ -124,7 +125,7 @@ export class Monitor {
       const { skipped } = this.of(step);
       this.warn(step, {
         code: 'SPILLWAY_SKIPPED',
-        message: `Skipped ${skipped} record${skipped === 1 ? '' : 's'}. The first: ${first.message}`,
+        message: msg`Skipped ${skipped} record${skipped === 1 ? '' : 's'}. The first: ${partsOf(first)}`,
       });
     }
     this.phase = 'done';

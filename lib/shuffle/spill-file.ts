@@ -4,6 +4,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, SpillwayError } from '../base/errors.js';
+import { msg, option } from '../base/message.js';
 import { formatSize } from '../base/options.js';
 import { makeFolder } from '../base/paths.js';
 import { removeSpillFolder, SPILL_FILE_NAME } from '../io/spill-folder.js';
@@ -58,7 +59,8 @@ export class SpillFile {
     const position = this.length;
     this.length += length;
     if (this.account.useDisk(length) > this.place.maxDisk) {
-      const message = `The spill in ${tmpDir} would pass maxDisk (${formatSize(this.place.maxDisk)}). Raise maxDisk or memory`;
+      const [maxDisk, memory] = ['maxDisk', 'memory'].map((name) => option(name, name));
+      const message = msg`The spill in ${tmpDir} would pass ${maxDisk} (${formatSize(this.place.maxDisk)}). Raise ${maxDisk} or ${memory}`;
       throw new SpillwayError('SPILLWAY_DISK_LIMIT', message);
     }
     try {
@@ -118,11 +120,11 @@ export function readSpill(handle: SpillHandle, into: Uint8Array, length: number,
 export function damaged(tmpDir: string, symptom: string): SpillwayError {
   return new SpillwayError(
     'SPILLWAY_SPILL_DAMAGED',
-    `A spill file in ${tmpDir} is damaged: ${symptom}. Check the disk, or set tmpDir`,
+    msg`A spill file in ${tmpDir} is damaged: ${symptom}. Check the disk, or set ${option('tmpDir', 'tmpDir')}`,
   );
 }
 
 function failure(verb: string, tmpDir: string, cause: unknown): SpillwayError {
-  const message = `Cannot ${verb} a spill file in ${tmpDir}: ${messageOf(cause)}. Set tmpDir to a writable folder with room`;
+  const message = msg`Cannot ${verb} a spill file in ${tmpDir}: ${messageOf(cause)}. Set ${option('tmpDir', 'tmpDir')} to a writable folder with room`;
   return new SpillwayError('SPILLWAY_SPILL_FAILED', message, { cause });
 }

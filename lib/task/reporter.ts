@@ -1,3 +1,4 @@
+import type { Message } from '../base/message.js';
 import { estimateSize } from '../codec/size.js';
 import type { TaskChannel } from './channel.js';
 import type { Counts, Fault, Task, UnitSpec, Wait } from './task.js';
@@ -68,7 +69,7 @@ export class Reporter implements Counts {
     this.warn('SPILLWAY_NULL_RECORD', 'A stream cannot carry null, so null records are skipped', this.attempt.line);
   }
 
-  warn(code: string, message: string, line: number): void {
+  warn(code: string, message: Message, line: number): void {
     this.attempt.channel.send({
       kind: 'warning',
       unit: this.unit,

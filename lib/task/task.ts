@@ -1,4 +1,5 @@
 // What passes between the thread that coordinates a segment and the threads that run it.
+import type { Message } from '../base/message.js';
 import type { FileRange, TextBlock } from '../formats/types.js';
 import type { AccountHandle } from '../memory/ledger.js';
 import type { Operation } from '../plan/steps.js';
@@ -118,7 +119,7 @@ export interface TaskEnd {
 export type TaskEvent =
   | Chunk
   | { kind: 'fault'; fault: Fault; weight: number }
-  | { kind: 'warning'; unit: number; code: string; message: string; line?: number; weight: 0 }
+  | { kind: 'warning'; unit: number; code: string; message: Message; line?: number; weight: 0 }
   | TaskEnd;
 
 /** What a thread has to say once a segment's input has ended. */

@@ -2,6 +2,7 @@
 // thrown value becomes a graph of plain nodes, which it carries whole, cycles included.
 import { types } from 'node:util';
 import { SpillwayError } from '../base/errors.js';
+import { keepParts, keptParts, type Message } from '../base/message.js';
 import { preview } from '../base/preview.js';
 
 type Field = [key: string, value: PackedError, enumerable: boolean];
@@ -9,7 +10,7 @@ type Field = [key: string, value: PackedError, enumerable: boolean];
 export type PackedError =
   | { kind: 'value'; value: unknown }
   | { kind: 'buffer'; bytes: Uint8Array }
-  | { kind: 'error'; className: ClassName; fields: Field[] }
+  | { kind: 'error'; className: ClassName; fields: Field[]; parts?: Message }
   | { kind: 'object'; fields: Field[] }
   | { kind: 'array'; length: number; fields: Field[] }
   | { kind: 'map' | 'set'; entries: [PackedError, PackedError][] };
@@ -86,7 +87,12 @@ function emptyNodeFor(value: object): PackedError {
     // The built-in errors of another context are known only by name.
     const matches = (name: ClassName) =>
       value instanceof Error ? value instanceof classNamed(name) : read(value, 'name') === name;
-    return { kind: 'error', className: CLASS_NAMES.find(matches) ?? 'Error', fields: [] };
+    return {
+      kind: 'error',
+      className: CLASS_NAMES.find(matches) ?? 'Error',
+      fields: [],
+      parts: keptParts(value as Error),
+    };
   }
   // Copied, because a small Buffer is a view of a pool.
   if (Buffer.isBuffer(value)) return { kind: 'buffer', bytes: new Uint8Array(value) };
@@ -117,6 +123,7 @@ function unpack(node: PackedError, seen: Map<PackedError, unknown>): unknown {
   if (seen.has(node)) return seen.get(node);
   const value = emptyValueFor(node);
   seen.set(node, value);
+  if (node.kind === 'error' && node.parts) keepParts(value as Error, node.parts);
   if ('entries' in node) {
     for (const [key, item] of node.entries) {
       if (value instanceof Map) value.set(unpack(key, seen), unpack(item, seen));

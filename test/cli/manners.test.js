@@ -3,7 +3,6 @@ import { text } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { expect } from 'chai';
 import { ProgressMeter } from '../../build/cli/progress.js';
-import { inTermsOfFlags } from '../../build/cli/wording.js';
 import { inFolder } from './support.js';
 
 describe('the command line', () => {
@@ -70,18 +69,5 @@ describe('the command line', () => {
     const at = (phase, megabytes) => ({ phase, records: 1, bytes: megabytes * 2 ** 20, totalBytes: 400 * 2 ** 20 });
     expect(meter.line(at('read', 100), 50_000, 47)).to.equal('reading [##------]  25%      2MB/s  2m30s left');
     expect(meter.line(at('merge', 200), 52_000, 38)).to.equal('merging  50%    100MB/s  2s left');
-  });
-
-  it("names flags in place of the library's options, but never inside a value", () => {
-    const cases = {
-      "readCsv, at a.csv:2: It holds 'option nulls'. Check options 'delimiter' and 'skipLines'":
-        "a.csv:2: It holds 'option nulls'. Check --delimiter and --skip-lines",
-      "If it is a title, set skipLines: 1. If not, set delimiter: ','":
-        "If it is a title, set --skip-lines 1. If not, set --delimiter ','",
-      'If that is wrong, set the option encoding': 'If that is wrong, set --encoding',
-      'For a value a line, use readJsonl or parseJsonl': 'For a value a line, give --from jsonl',
-      'Check the disk, or set tmpDir': 'Check the disk, or set --tmp-dir',
-    };
-    for (const [message, expected] of Object.entries(cases)) expect(inTermsOfFlags(message)).to.equal(expected);
   });
 });

@@ -1,5 +1,6 @@
 // Drives the cutter and the parser as the engine does.
 import { deepStrictEqual } from 'node:assert';
+import { render } from '../../build/lib/base/message.js';
 import { cutCsv } from '../../build/lib/formats/csv/cut.js';
 import { csvReading } from '../../build/lib/formats/csv/options.js';
 import { createCsvParser } from '../../build/lib/formats/csv/parser.js';
@@ -23,7 +24,7 @@ export async function read(input, options = {}, how = {}) {
   const context = {
     pieceBytes: () => pieceBytes,
     signal: new AbortController().signal,
-    warn: (warning) => result.warnings.push(warning),
+    warn: (warning) => result.warnings.push({ ...warning, message: render(warning.message) }),
   };
   let firstLine;
   const sink = {
@@ -35,7 +36,7 @@ export async function read(input, options = {}, how = {}) {
       result.rows.push(projection.fields.map((_, field) => row.value(field)));
       sink.record(row.toRecord(), line);
     },
-    warn: (code, message, line) => result.warnings.push({ code, message, line: firstLine + line }),
+    warn: (code, message, line) => result.warnings.push({ code, message: render(message), line: firstLine + line }),
     bad: ({ code, message }, raw, line) => result.bad.push({ code, message, raw, line: firstLine + line }),
   };
   const chunks = typeof input === 'string' ? chunksOf(input, sizes) : input;

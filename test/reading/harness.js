@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { render } from '../../build/lib/base/message.js';
 import { createParser } from '../../build/lib/formats/formats.js';
 import * as readOptions from '../../build/lib/formats/read-options.js';
 import { cutFiles, cutStream } from '../../build/lib/formats/cut-inputs.js';
@@ -13,7 +14,12 @@ export function formatOf(name, options = {}) {
 
 export function contextOf({ pieceBytes = 256 * 1024, signal = new AbortController().signal } = {}) {
   const warnings = [];
-  return { pieceBytes: () => pieceBytes, signal, warn: (warning) => warnings.push(warning), warnings };
+  return {
+    pieceBytes: () => pieceBytes,
+    signal,
+    warn: (warning) => warnings.push({ ...warning, message: render(warning.message) }),
+    warnings,
+  };
 }
 
 /** Reads paths. The result holds `records`, `lines`, `bad`, `warnings`, `rows`, `kinds`, `inputBytes` and `error`. */
@@ -69,7 +75,7 @@ async function consume(pieces, format, { warnings }, { projection, limit = 7, on
     bad: ({ code, message }, text, line) => result.bad.push({ code, message, text, line: firstLine + line }),
     warn(code, message, line) {
       if (warnings.some((warning) => warning.code === code && warning.file === file)) return;
-      warnings.push({ code, message, line: firstLine + line, file });
+      warnings.push({ code, message: render(message), line: firstLine + line, file });
     },
   };
   try {

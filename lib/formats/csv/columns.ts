@@ -1,4 +1,5 @@
 // Turns a header into the fields of records.
+import { msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { Column } from './dialect.js';
 import { faultError } from './faults.js';
@@ -53,7 +54,7 @@ export function typedColumns(fields: string[], firstSpare: number, settings: Csv
   const types = new Map(settings.types);
   const unknown = [...types.keys()].find((field) => !real.includes(field));
   if (unknown !== undefined) {
-    const message = `Option 'types' names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}`;
+    const message = msg`${phrase('source of types', "Option 'types'")} names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}`;
     throw faultError({ code: 'SPILLWAY_UNKNOWN_FIELD', message, line });
   }
   return fields.map((field, cell) => {

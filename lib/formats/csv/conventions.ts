@@ -1,6 +1,7 @@
 // Learns each typed column's decimal mark or date order from the first cell that fits only one, however late that comes.
 // All is decided row by row, never by block, and a cell that is not ambiguous reads the same before and after.
 import { SpillwayError } from '../../base/errors.js';
+import { msg, optionValue } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { Column, DateOrder, DecimalMark, Dialect } from './dialect.js';
 import { mayBeThousands } from './numbers.js';
@@ -74,9 +75,10 @@ export class Conventions implements RowWatcher {
       const files = { [kind]: file, ...earlier.get(column.field) };
       earlier.set(column.field, files);
       if (files.comma === undefined || files.presumed === undefined) continue;
-      const message =
-        `Column ${preview(column.field)} has decimal commas in ${files.comma}, so numbers like 1.234 in ` +
-        `${files.presumed} are ambiguous. Set decimal: ',' for 1234, or read the files apart`;
+      const message = [
+        `Column ${preview(column.field)} has decimal commas in ${files.comma}, so numbers like 1.234 in `,
+        msg`${files.presumed} are ambiguous. Set ${optionValue('decimal', "','")} for 1234, or read the files apart`,
+      ];
       throw new SpillwayError('SPILLWAY_AMBIGUOUS_INPUT', message);
     }
   }

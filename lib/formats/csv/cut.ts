@@ -1,5 +1,6 @@
 import { allocate, asBuffer } from '../../base/bytes.js';
 import { SpillwayError } from '../../base/errors.js';
+import { partsOf } from '../../base/message.js';
 import type { CutContext, Piece, ReadFormat } from '../types.js';
 import { BlockCutter } from './block-cutter.js';
 import { Conventions, type EarlierMarks } from './conventions.js';
@@ -151,7 +152,7 @@ function faultOf(action: () => unknown): Fault | undefined {
     return undefined;
   } catch (error) {
     if (!(error instanceof SpillwayError)) throw error;
-    return { code: error.code as Fault['code'], message: error.message, line: error.line ?? 0 };
+    return { code: error.code as Fault['code'], message: partsOf(error), line: error.line ?? 0 };
   }
 }
 

@@ -1,4 +1,5 @@
 // What the cutter learns about a file and the parser follows. All of it is plain data.
+import type { Message } from '../../base/message.js';
 import type { CsvType } from './options.js';
 
 export type DecimalMark = '.' | ',';
@@ -28,7 +29,7 @@ export interface Dialect extends Syntax {
   columns: Column[];
   arrays: boolean;
   /** What set the number of cells, to complete "but … has 3". */
-  widthFrom: string;
+  widthFrom: Message;
 }
 
 /** A fault that ends the reading travels as a piece, so that it comes in order and gets its line number. */
@@ -36,7 +37,7 @@ export type BlockDialect = Dialect | { fault: Fault };
 
 export interface Fault {
   code: 'SPILLWAY_RECORD_TOO_BIG' | 'SPILLWAY_BAD_INPUT' | 'SPILLWAY_AMBIGUOUS_INPUT' | 'SPILLWAY_UNKNOWN_FIELD';
-  message: string;
+  message: Message;
   /** Counted from 0 at the start of the bytes in question. */
   line: number;
 }

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { SpillwayError } from '../../base/errors.js';
+import { type Message, msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { fieldsInOrder } from '../column-order.js';
 import { JsonFormatter } from '../json/formatter.js';
@@ -60,7 +61,10 @@ export class CsvFormatter implements Formatter {
     if (!hasFields(record)) throw badRecord(`A CSV record must be an object or an array, not ${preview(record)}`);
     const columns = this.layout ? this.layout.columns : fieldsInOrder(record, this.columnOrder);
     if (!columns) throw badRecord(`The CSV records so far were arrays, but this one is ${preview(record)}`);
-    if (columns.length === 0) throw badRecord("The first CSV record has no fields. Name them with option 'columns'");
+    if (columns.length === 0)
+      throw badRecord(
+        msg`The first CSV record has no fields. ${phrase('write as jsonl', "Name them with option 'columns'")}`,
+      );
     const row = this.rowInOrder(record, columns) ?? this.rowByName(record, columns);
     this.layout ??= { columns };
     return this.endRow(row, columns.length);
@@ -114,10 +118,10 @@ export class CsvFormatter implements Formatter {
     this.knownFields ??= new Set(columns);
     for (const name of Object.keys(record)) {
       if (this.knownFields.has(name) || record[name] === undefined) continue;
-      throw badRecord(
-        `Field ${preview(name)} is not among the CSV columns ${preview(columns)}, which came from the first record. ` +
-          "List the fields to write with option 'columns'",
-      );
+      throw badRecord([
+        `Field ${preview(name)} is not among the CSV columns ${preview(columns)}, which came from the first record. `,
+        phrase('write as jsonl', "List the fields to write with option 'columns'"),
+      ]);
     }
   }
 
@@ -193,6 +197,6 @@ function hasFields(record: unknown): record is Fields {
   return record.constructor === Object || Object.prototype.toString.call(record) === '[object Object]';
 }
 
-function badRecord(message: string): SpillwayError {
+function badRecord(message: Message): SpillwayError {
   return new SpillwayError('SPILLWAY_BAD_RECORD', message);
 }

@@ -1,4 +1,5 @@
 // Text that a spreadsheet would run when it opens the file.
+import { type Message, msg, turnOff } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { isNumber } from './numbers.js';
 
@@ -10,9 +11,10 @@ export function looksLikeFormula(text: string): boolean {
   return FORMULA.test(text) && !HARMLESS.test(text) && !isNumber(text.trim());
 }
 
-export function escapeWarning(text: string): [code: string, message: string] {
-  const message =
-    `Text such as ${preview(text)} is written with an apostrophe before it, so that a spreadsheet does not run it. ` +
-    'To write such cells as they are, set escapeFormulas: false';
+export function escapeWarning(text: string): [code: string, message: Message] {
+  const message = [
+    `Text such as ${preview(text)} is written with an apostrophe before it, so that a spreadsheet does not run it. `,
+    msg`To write such cells as they are, ${turnOff('escapeFormulas')}`,
+  ];
   return ['SPILLWAY_FORMULA_ESCAPED', message];
 }

@@ -1,5 +1,6 @@
 // Reads what stands above a file's first record. The outcome depends on the bytes alone, never on how many have come.
 import type { Warning } from '../../base/errors.js';
+import { msg, option, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { ReadFormat } from '../types.js';
 import { distinctNames, inOrderOf, listNames, looseName, respell, typedColumns } from './columns.js';
@@ -15,7 +16,7 @@ const SEP_LINE = /^("?)sep=([^\r\n"a-z\d])\1[,;\t]*(?:\r\n?|\n|$)/i;
 
 const NO_TABLE: Fault = {
   code: 'SPILLWAY_BAD_INPUT',
-  message: "Found no header or first row near the top. Pass over what stands above it with option 'skipLines'",
+  message: msg`Found no header or first row near the top. Pass over what stands above it with ${option('skipLines')}`,
   line: 0,
 };
 
@@ -88,7 +89,11 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
     ? padded.map((_, cell) => String(cell))
     : respell(respell(distinctNames(padded), input.earlierFields ?? []), typed);
   const columns = typedColumns(fields, width, settings, top.line);
-  const widthFrom = given ? "option 'columns'" : hasHeader ? 'the header' : 'the first row';
+  const widthFrom = given
+    ? phrase('source of columns', "option 'columns'")
+    : hasHeader
+      ? 'the header'
+      : 'the first row';
 
   const head: Head = {
     dialect: { ...syntax, arrays, widthFrom, columns: inOrderOf(input.earlierFields ?? [], columns) },
@@ -114,7 +119,7 @@ function checkFirstRow({ bytes, rest, format }: HeadInput, row: SampleRow, synta
     throw faultError(rowTooBig(bytes.subarray(row.start), syntax, format.maxRecordSize), row.line);
   }
   if (row.cells.length > MOST_COLUMNS) {
-    const message = `The first row has more than ${MOST_COLUMNS} cells. Check option 'delimiter'`;
+    const message = msg`The first row has more than ${MOST_COLUMNS} cells. Check ${option('delimiter')}`;
     throw faultError({ code: 'SPILLWAY_RECORD_TOO_BIG', message, line: row.line });
   }
   if (row.end === bytes.length && rest !== 'none') throw new NeedsMoreInput();
@@ -124,14 +129,15 @@ function checkHeader(input: HeadInput, header: SampleRow, syntax: Syntax): void 
   checkFirstRow(input, header, syntax);
   if (header.unclosedLine >= 0) throw faultError(unclosedQuote(header.unclosedLine));
   if (!header.broken) return;
-  const message = `A name in the header has text after its closing quote. ${QUOTE_REMEDY}`;
+  const message = msg`A name in the header has text after its closing quote. ${QUOTE_REMEDY}`;
   throw faultError({ code: 'SPILLWAY_BAD_INPUT', message, line: header.line });
 }
 
 function titleWarning(title: SampleRow, header: SampleRow): Head['warnings'][number] {
-  const message =
-    `Took ${preview(title.cells.filter(Boolean).join(' '))} for a title, and ${listNames(header.cells.slice(0, 3))} ` +
-    "for the start of the header. Option 'skipLines' says where the header is";
+  const message = [
+    `Took ${preview(title.cells.filter(Boolean).join(' '))} for a title, and ${listNames(header.cells.slice(0, 3))} `,
+    msg`for the start of the header. ${option('skipLines', "Option 'skipLines'")} says where the header is`,
+  ];
   return { code: 'SPILLWAY_TITLE_SKIPPED', message, line: header.line };
 }
 

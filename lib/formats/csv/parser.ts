@@ -1,5 +1,6 @@
 // Rows are scanned and their typed cells checked in one way, whether a record or a ScannedRow comes out.
 import { SpillwayError } from '../../base/errors.js';
+import { msg } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { NUMBER, TEXT, VALUE } from '../../wasm/codes.js';
 import { giveBack, kernelsFor, loadBlock, type PieceText } from '../piece-text.js';
@@ -9,7 +10,7 @@ import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '
 import { CellTexts } from './cell-texts.js';
 import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
-import { faultError, QUOTE_REMEDY, rowTooBig, unclosedQuote } from './faults.js';
+import { faultError, QUOTE_REMEDY, rowTooBig, SHAPE_REMEDY, unclosedQuote } from './faults.js';
 import { scanNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { type RecordBuilder, recordBuilder } from './record-builder.js';
@@ -126,13 +127,13 @@ class CsvParser implements PieceParser {
     if (brokenCell < 0 && cellCount >= expected && cellCount <= capacity) return undefined;
     if (brokenCell >= 0) {
       const cause = `Cell ${brokenCell + 1} has text after its closing quote. A quote inside a quoted cell must be doubled`;
-      return new SpillwayError('SPILLWAY_BAD_RECORD', `${cause}. ${QUOTE_REMEDY}`);
+      return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${cause}. ${QUOTE_REMEDY}`);
     }
     const { delimiter, widthFrom } = this.dialect;
-    const cause = `The row has ${cellCount} ${cellCount === 1 ? 'cell' : 'cells'}, but ${widthFrom} has ${expected}`;
+    const cause = msg`The row has ${cellCount} ${cellCount === 1 ? 'cell' : 'cells'}, but ${widthFrom} has ${expected}`;
     const quoting = cellCount > expected ? `A cell that holds ${preview(delimiter)} needs quotes. ` : '';
-    const remedy = `${quoting}If all rows are like this, check options 'delimiter' and 'skipLines'`;
-    return new SpillwayError('SPILLWAY_BAD_RECORD', `${cause}. ${remedy}`);
+    const remedy = msg`${quoting}If all rows are like this, ${SHAPE_REMEDY}`;
+    return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${cause}. ${remedy}`);
   }
 
   private readTypedCells(sink: ParseSink): SpillwayError | undefined {

@@ -1,5 +1,6 @@
 // Finds the delimiter and the row that starts the table. An ordinary file is settled by its first two rows; more are
 // asked for only when those look like a title, or fit two delimiters.
+import { msg, option, optionValue } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { looseName } from './columns.js';
 import { faultError } from './faults.js';
@@ -91,9 +92,11 @@ function refuseHiddenTable([usual, ...others]: Sample[]): void {
   for (const sample of others) {
     const row = sample.row(1);
     if (!row || widthOf(row) < 2 || row.broken || widthOf(sample.row(2)) !== widthOf(row)) continue;
-    const message =
-      `The first row has one cell, but the next rows have several, divided by ${preview(sample.syntax.delimiter)}. ` +
-      `If it is a title, set skipLines: ${row.line}. If the file has one column, set delimiter: ','`;
+    const message = [
+      `The first row has one cell, but the next rows have several, divided by ${preview(sample.syntax.delimiter)}. `,
+      msg`If it is a title, set ${optionValue('skipLines', String(row.line))}. `,
+      msg`If the file has one column, set ${optionValue('delimiter', "','")}`,
+    ];
     throw faultError({ code: 'SPILLWAY_AMBIGUOUS_INPUT', message, line: row.line });
   }
 }
@@ -115,7 +118,7 @@ function chooseDelimiter(samples: Sample[], top: number): Sample {
   best = keepBest(best, (sample) => widthOf(topOf(sample)));
   if (best.length === 1) return best[0];
   const choices = best.map((sample) => preview(sample.syntax.delimiter)).join(' or ');
-  const message = `The cells may be divided by ${choices}. Say which with option 'delimiter'`;
+  const message = msg`The cells may be divided by ${choices}. Say which with ${option('delimiter')}`;
   throw faultError({ code: 'SPILLWAY_AMBIGUOUS_INPUT', message, line: topOf(best[0]).line });
 }
 

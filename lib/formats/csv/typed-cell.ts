@@ -1,6 +1,7 @@
 // The general reading of a typed cell. Where a column's convention is unknown, the cell is read under each one, and
 // it has a value only if all that fit agree.
 import { SpillwayError } from '../../base/errors.js';
+import { type Message, msg, option, optionValue, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { readDate } from './dates.js';
 import type { Column, DateOrder, DecimalMark } from './dialect.js';
@@ -54,32 +55,33 @@ function readByConvention(text: string, { decimal, dateOrder }: Column): number 
 function readWithoutConvention(text: string, column: Column, delimiter: string): number | bigint | SpillwayError {
   const readings = readingsOf(text, column.type, delimiter);
   if (readings.length === 0) return unreadable(text, column, `a ${column.type}`);
-  const option = column.type === 'date' ? 'dateOrder' : 'decimal';
-  const convention = column[option];
+  const name = column.type === 'date' ? 'dateOrder' : 'decimal';
+  const convention = column[name];
   // A cell that favours no convention reads the same whether or not one has been learned yet.
   if (convention && (readings.length === 1 || !agree(readings))) {
-    const message = `${holds(column, text)}, which does not fit ${option} '${convention}', as set or as other cells showed`;
+    const message = msg`${holds(column, text)}, which does not fit ${option(name, name)} '${convention}', as set or as other cells showed`;
     return new SpillwayError('SPILLWAY_BAD_RECORD', message);
   }
   if (agree(readings)) return readings[0].value;
-  const choices = readings.map(({ convention, value }) => {
+  const choices = readings.map(({ convention, value }, at) => {
     const shown = column.type === 'date' ? new Date(Number(value)).toISOString().slice(0, 10) : value;
-    return `${option}: '${convention}' for ${shown}`;
+    return msg`${at === 0 ? '' : ' or '}${optionValue(name, `'${convention}'`)} for ${String(shown)}`;
   });
-  const message = `${holds(column, text)}, which is ambiguous. Set ${choices.join(' or ')}`;
+  const message = msg`${holds(column, text)}, which is ambiguous. Set ${choices}`;
   return new SpillwayError('SPILLWAY_AMBIGUOUS_INPUT', message);
 }
 
 function unreadable(text: string, column: Column, expected: string): SpillwayError {
-  let remedy = "If it means no value, list it in option 'nulls'";
+  let remedy = msg`If it means no value, list it in ${option('nulls')}`;
   if (column.type === 'date' && /^\d{5}(?:[.,]\d+)?$/.test(text)) {
     remedy = "It may be a spreadsheet's serial number: format the column as dates and export it again";
   } else if (/\d/.test(text) && !text.startsWith('#')) {
-    remedy = "Leave the column out of option 'types' to get its text";
+    remedy = phrase('leave untyped', "Leave the column out of option 'types' to get its text");
   }
-  return new SpillwayError('SPILLWAY_BAD_RECORD', `${holds(column, text)}, which is not ${expected}. ${remedy}`);
+  return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${holds(column, text)}, which is not ${expected}. ${remedy}`);
 }
 
-function holds(column: Column, text: string): string {
-  return `Column ${preview(column.field)} holds ${preview(text)}`;
+export function holds({ field }: Column, value: unknown): Message {
+  const subject = `Column ${preview(field)} holds`;
+  return msg`${field === '' ? phrase('nameless column holds', subject) : subject} ${preview(value)}`;
 }

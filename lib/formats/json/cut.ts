@@ -1,6 +1,7 @@
 // Cuts a JSON document into blocks of items. Finding their edges takes the calling thread about a twentieth of the time
 // that stream-json needs to build them, and workers share the parsing.
 import { isWhitespace } from '../../base/ascii.js';
+import { msg, useReader } from '../../base/message.js';
 import { Carry } from '../../io/input/carry.js';
 import type { JsonSettings } from '../read-options.js';
 import type { CutContext, ReadFormat, TextBlock } from '../types.js';
@@ -87,7 +88,8 @@ class Margins implements Surroundings {
     let at = from;
     for (; at < chunk.length && isWhitespace(chunk[at]); at++) this.lines.pass(chunk[at], offset + at);
     if (at < chunk.length && this.afterValue) {
-      throw notJson('more text follows its value. For a value a line, use readJsonl or parseJsonl', this.lines.line);
+      const remedy = useReader('jsonl', 'readJsonl or parseJsonl');
+      throw notJson(msg`more text follows its value. For a value a line, ${remedy}`, this.lines.line);
     }
     return at;
   }

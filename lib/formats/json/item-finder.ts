@@ -4,6 +4,7 @@
 import { Ascii, firstStop, isWhitespace } from '../../base/ascii.js';
 import { viewOf } from '../../base/bytes.js';
 import type { SpillwayError } from '../../base/errors.js';
+import { type Message, msg, option } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { errorAt, tooBig } from '../../io/input/errors.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
@@ -21,8 +22,8 @@ type State =
   /** The last item is cut short at a fault, which its parser will report. */
   | 'broken';
 
-export function notJson(problem: string, line: number): SpillwayError {
-  return errorAt(line, 'SPILLWAY_BAD_INPUT', `The document is not valid JSON: ${problem}`);
+export function notJson(problem: Message, line: number): SpillwayError {
+  return errorAt(line, 'SPILLWAY_BAD_INPUT', msg`The document is not valid JSON: ${problem}`);
 }
 
 /** Counts lines byte by byte, for all who read a part of one document. */
@@ -177,7 +178,12 @@ export class ItemFinder {
   private itemTooBig(): SpillwayError {
     return this.inArray
       ? tooBig('The item', this.maxRecordSize, this.itemLine, ', or look for a bracket that is not closed')
-      : tooBig('The value', this.maxRecordSize, this.itemLine, ', or set pick to an array inside it');
+      : tooBig(
+          'The value',
+          this.maxRecordSize,
+          this.itemLine,
+          msg`, or set ${option('pick', 'pick')} to an array inside it`,
+        );
   }
 }
 

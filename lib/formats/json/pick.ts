@@ -7,6 +7,7 @@ import { getManyValues, isMany, none } from 'stream-chain/core';
 import { jsonParser, type Token } from 'stream-json/core/parser.js';
 import { Ascii, isWhitespace } from '../../base/ascii.js';
 import { messageOf } from '../../base/errors.js';
+import { msg, option } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { errorAt } from '../../io/input/errors.js';
 import type { Surroundings } from './cut.js';
@@ -54,7 +55,7 @@ export class Picker implements Surroundings {
       }
       if (this.arrived && chunk[start] !== Ascii.CloseBracket) {
         if (!this.found) return start;
-        const problem = `The document has pick ${preview(this.pick)} twice, so it is not clear which is meant`;
+        const problem = msg`The document has ${option('pick', 'pick')} ${preview(this.pick)} twice, so it is not clear which is meant`;
         throw errorAt(this.lines.line, 'SPILLWAY_AMBIGUOUS_INPUT', problem);
       }
       const limit = Math.min(chunk.length, start + LONGEST_FRAGMENT) - 1;
@@ -79,7 +80,7 @@ export class Picker implements Surroundings {
     this.feed(this.decoder.end());
     this.feed(none);
     if (this.found) return;
-    const problem = `The document has nothing at pick ${preview(this.pick)}. ${describe(this.nearest)}`;
+    const problem = msg`The document has nothing at ${option('pick', 'pick')} ${preview(this.pick)}. ${describe(this.nearest)}`;
     throw errorAt(undefined, 'SPILLWAY_UNKNOWN_FIELD', problem);
   }
 

@@ -1,5 +1,6 @@
 import { messageOf, SpillwayError } from '../../base/errors.js';
 import { CR, LF } from '../../base/line-ends.js';
+import { msg, useReader } from '../../base/message.js';
 import { parseJsonText } from '../../codec/json-parse.js';
 import { keepText } from '../../codec/source-text.js';
 import { isTooDeep, tooDeep } from '../json/depth.js';
@@ -17,7 +18,7 @@ const PART_OF_DOCUMENT = /^(?:[[\]{}\s,]+$|"[^"]*"\s*:|\[\s*\{|\{.*(?:\[|\}\s*[,
 
 /** Each line that is not blank is a JSON value. */
 export class JsonlSyntax implements LineSyntax {
-  readonly otherRemedy = ', or use readJson if the input is one JSON document';
+  readonly otherRemedy = msg`, or ${useReader('json', 'readJson')} if the input is one JSON document`;
 
   constructor(
     private readonly settings: JsonSettings,
@@ -74,7 +75,9 @@ class JsonlScanner implements LineScanner {
 
 function notJson(text: string, cause: unknown): SpillwayError {
   const hint = PART_OF_DOCUMENT.test(text.trim())
-    ? '. If the input is one JSON document and not a value a line, use readJson or parseJson'
+    ? msg`. If the input is one JSON document and not a value a line, ${useReader('json', 'readJson or parseJson')}`
     : '';
-  return new SpillwayError('SPILLWAY_BAD_RECORD', `The line is not valid JSON: ${messageOf(cause)}${hint}`, { cause });
+  return new SpillwayError('SPILLWAY_BAD_RECORD', msg`The line is not valid JSON: ${messageOf(cause)}${hint}`, {
+    cause,
+  });
 }

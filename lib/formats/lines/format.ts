@@ -1,4 +1,5 @@
 import { SpillwayError } from '../../base/errors.js';
+import { msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { Format } from '../types.js';
 import { cutLineFormat } from './cut.js';
@@ -8,9 +9,10 @@ import { TextSyntax } from './syntax.js';
 function formatLine(record: unknown): string {
   if (typeof record === 'string') return record + '\n';
   if (typeof record === 'number' || typeof record === 'bigint' || typeof record === 'boolean') return `${record}\n`;
+  const remedy = phrase('write as jsonl', 'Map it to text, or use writeJsonl or toJsonl');
   throw new SpillwayError(
     'SPILLWAY_BAD_RECORD',
-    `A line must be a string, a number or a boolean, not ${preview(record)}. Map it to text, or use writeJsonl or toJsonl`,
+    msg`A line must be a string, a number or a boolean, not ${preview(record)}. ${remedy}`,
   );
 }
 

@@ -3,6 +3,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { SpillwayError } from '../../base/errors.js';
 import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
+import type { Message } from '../../base/message.js';
 import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../io/input/errors.js';
 import { decodeLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
@@ -12,7 +13,7 @@ import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '.
 
 export interface LineSyntax {
   /** What else may help if a line is too long. */
-  readonly otherRemedy?: string;
+  readonly otherRemedy?: Message;
   /** The general path: gives the sink what one line holds. */
   take(text: string, sink: ParseSink, line: number): void;
   /** The fast path over a piece, if the projection allows one. */

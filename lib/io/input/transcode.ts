@@ -1,6 +1,8 @@
 import type { Warning } from '../../base/errors.js';
 import type { LineCounter } from '../../base/line-ends.js';
+import { msg } from '../../base/message.js';
 import { loadIconv } from './encoding-names.js';
+import { ENCODING_OPTION } from './errors.js';
 
 interface Decoder {
   write(bytes: Buffer): string;
@@ -32,7 +34,7 @@ export async function* transcode(
     lines.add(fault < 0 ? bytes : Buffer.from(text.slice(0, fault)));
     if (fault < 0) return bytes;
     warned = true;
-    const message = `Bytes that are not valid ${encoding} were read as U+FFFD. Check the option encoding`;
+    const message = msg`Bytes that are not valid ${encoding} were read as U+FFFD. Check ${ENCODING_OPTION}`;
     warn({ code: 'SPILLWAY_INVALID_TEXT', message, line: lines.line });
     return bytes;
   }

@@ -1,4 +1,5 @@
 import type { Fold } from '../../aggregators/types.js';
+import type { Message } from '../../base/message.js';
 import type { TotalsLayout } from '../../shuffle/totals-table.js';
 import type { Reporter } from '../../task/reporter.js';
 import { MEAN, SUM } from '../../wasm/codes.js';
@@ -72,7 +73,7 @@ export class FoldSet {
     for (let at = 0; at < folds.length; at++) states[start + at] = folds[at].add(states[start + at], reads[at]);
   }
 
-  warn(code: string, message: string): void {
+  warn(code: string, message: Message): void {
     this.reporter.warn(code, message, this.reporter.attempt.line);
   }
 
