@@ -1,6 +1,7 @@
 // A message names its remedy in the library's terms, such as an option, where the command line has a flag. So it is kept
 // in parts. They are plain data, which can be posted to another thread, and a string is only ever text: nothing that a
 // user's data holds can be taken for a term.
+import { Stamp } from './stamp.js';
 
 export type Message = string | readonly (Message | Term)[];
 
@@ -30,8 +31,13 @@ export type PhraseName =
 
 /** The tag for a template with terms in it. */
 export function msg(texts: TemplateStringsArray, ...values: (Message | number)[]): Message {
-  const parts: Message[] = [texts[0]];
-  values.forEach((value, at) => parts.push(typeof value === 'number' ? String(value) : value, texts[at + 1]));
+  const parts = new Array<Message>(texts.length + values.length);
+  parts[0] = texts[0];
+  for (let at = 0; at < values.length; at++) {
+    const value = values[at];
+    parts[2 * at + 1] = typeof value === 'number' ? String(value) : value;
+    parts[2 * at + 2] = texts[at + 1];
+  }
   return parts;
 }
 
@@ -67,28 +73,42 @@ export function inStage(stage: string, place: string | undefined, message: Messa
   return [{ kind: 'stage', text: `${stage}, at ` }, `${place}: `, message];
 }
 
-export function render(message: Message, spell = (term: Term) => term.text): string {
+export function render(message: Message, spell?: (term: Term) => string): string {
   if (typeof message === 'string') return message;
   let text = '';
-  for (const part of message) text += typeof part === 'object' && 'kind' in part ? spell(part) : render(part, spell);
+  for (const part of message) {
+    if (typeof part === 'string') text += part;
+    else if ('kind' in part) text += spell ? spell(part) : part.text;
+    else text += render(part, spell);
+  }
   return text;
 }
 
-/** Beside the errors and not on them, so that they print and compare as they would without. */
-const kept = new WeakMap<Error, Message>();
+/** A private field leaves an error to print and compare as before. A WeakMap would slow down skipping bad records. */
+class WithParts extends Stamp {
+  #parts: Message = '';
+
+  static set(error: Error, parts: Message): void {
+    (#parts in error ? error : new WithParts(error)).#parts = parts;
+  }
+
+  static get(error: Error): Message | undefined {
+    return #parts in error ? error.#parts : undefined;
+  }
+}
 
 /** `message` is what the error already says. */
 export function keepParts<Kept extends Error>(error: Kept, message: Message): Kept {
-  if (Array.isArray(message)) kept.set(error, message);
+  if (Array.isArray(message)) WithParts.set(error, message);
   return error;
 }
 
 export function keptParts(error: Error): Message | undefined {
-  return kept.get(error);
+  return WithParts.get(error);
 }
 
 /** What the error says: in parts if it has them, and nobody has changed its message since. */
 export function partsOf(error: Error): Message {
-  const parts = kept.get(error);
+  const parts = keptParts(error);
   return parts && render(parts) === error.message ? parts : String(error.message);
 }
