@@ -9,7 +9,7 @@ import { CR, LF } from '../lib/formats/csv/row-scanner.js';
 import { textRulesOf } from '../lib/formats/cut-source.js';
 import { TextReader } from '../lib/io/input/decode.js';
 import type { Source } from '../lib/io/input/source.js';
-import { validUtf8 } from '../lib/io/input/valid-utf8.js';
+import { ValidUtf8 } from '../lib/io/input/valid-utf8.js';
 import { UsageError } from './messages.js';
 
 const SAMPLE_BYTES = 256 * 1024;
@@ -45,7 +45,7 @@ export async function peekTable(source: Source, { file, options, earlierFields }
     const text = await reader.open();
     hasByteOrderMark = (text.storedFrom ?? 0) > 0;
     let length = 0;
-    for await (const chunk of validUtf8(text, source, format, () => {})) {
+    for await (const chunk of new ValidUtf8(text, source, format, () => {})) {
       rest.push(Buffer.from(top.head ? chunk : top.add(chunk)));
       if ((length += rest.at(-1)!.length) >= SAMPLE_BYTES) break;
     }

@@ -8,6 +8,7 @@ export { followTemplate, stageJsonLines } from './json';
 export { findLineEnd, splitRow } from './rows';
 export { stageCsvRows } from './csv';
 export { passUnmarkedRows } from './marks';
+export { findItems, foundItemsEnd, foundItemsLines } from './items';
 export { stagedCount, stagedEnd, startStaging } from './staging';
 export { addTotals, decimalVolume, keysAdded, overflowedEnd, placeTable, prefetchTotals, rehashTotals } from './totals';
 export { describeLines, writeTotalsJson, writtenEnd, writtenLines } from './totals-json';

@@ -10,6 +10,13 @@ export const WORTHWHILE_BYTES = lowered ? 8 * 1024 : 2 * 1024 * 1024;
 /** The most text that one task parses, unless a single record is longer. */
 export const LARGEST_PIECE = lowered ? 2 * 1024 : 1024 * 1024;
 
+/** How much of a file the calling thread reads at a time. */
+export const READ_BYTES = lowered ? 2 * 1024 : 1024 * 1024;
+/** With less than this left of a CSV file or a JSON array, the calling thread finds the records itself. */
+export const LEAST_CHAIN_BYTES = lowered ? 1024 : 1024 * 1024;
+/** How far before its range a task looks, to guess where its first record starts. */
+export const LOOK_BEHIND = lowered ? 256 : 16 * 1024;
+
 // Less than these is scanned, sorted or merged before a kernel's arena could be set up.
 export const LEAST_KERNEL_PIECE = lowered ? 512 : 16 * 1024;
 export const LEAST_KERNEL_SORT = lowered ? 1024 : 32 * 1024;

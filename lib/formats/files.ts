@@ -1,7 +1,7 @@
 import { free } from '../base/bytes.js';
 import { Carry } from '../io/input/carry.js';
 import { tooBig } from '../io/input/errors.js';
-import { validUtf8 } from '../io/input/valid-utf8.js';
+import { ValidUtf8 } from '../io/input/valid-utf8.js';
 import type { Format, ReadFormat } from './types.js';
 
 async function readWhole(chunks: AsyncIterable<Buffer>, { maxRecordSize }: ReadFormat): Promise<string> {
@@ -21,7 +21,7 @@ async function readWhole(chunks: AsyncIterable<Buffer>, { maxRecordSize }: ReadF
 export const filesFormat: Format = {
   splitsAt: 'nothing',
   async *cut({ text, source, format, file, warn }) {
-    const record = { path: file, text: await readWhole(validUtf8(text, source, format, warn), format) };
+    const record = { path: file, text: await readWhole(new ValidUtf8(text, source, format, warn), format) };
     yield { body: { kind: 'parsed', records: [record], lines: [1] }, inputBytes: 0 };
   },
 };

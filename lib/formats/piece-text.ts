@@ -59,7 +59,7 @@ export function giveBack(bytes: Buffer): void {
   arenas.giveBack(arena);
 }
 
-function padded(bytes: Buffer, start: number, end: number, endsInLongLine = false): PieceText {
+export function padded(bytes: Buffer, start: number, end: number, endsInLongLine = false): PieceText {
   bytes.fill(0, end, end + PADDING)[end] = LF;
   return { bytes, start, end, endsInLongLine };
 }
@@ -70,14 +70,20 @@ export function loadBlock(block: TextBlock): PieceText {
   return padded(bytes, 0, block.bytes.length, (block.dialect as LinesDialect | undefined)?.endsInLongLine);
 }
 
+/** A buffer that starts with these bytes of a file, and has room for padding. */
+export function readBytes(fd: number, position: number, length: number): Buffer {
+  const bytes = borrow(length);
+  readFully(fd, bytes.subarray(0, length), position);
+  return bytes;
+}
+
 /** The whole lines that start in a range. */
 export function loadRange(range: FileRange, maxRecordSize: number): PieceText {
   // The byte before the range says whether a line starts with it.
   const offset = Math.max(range.textStart, range.start - 1);
   const rangeEnd = Math.min(range.end, range.textEnd) - offset;
   const length = Math.min(range.end + READ_AHEAD, range.textEnd) - offset;
-  const bytes = borrow(length);
-  readFully(range.fd, bytes.subarray(0, length), offset);
+  const bytes = readBytes(range.fd, offset, length);
   bytes[length] = 0;
 
   const start = range.start <= range.textStart ? 0 : pastLineEnd(bytes, findLineEnd(bytes, 0, rangeEnd));

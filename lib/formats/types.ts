@@ -18,7 +18,10 @@ export interface ReadFormat {
   settings: object;
 }
 
-/** The records that start in `[start, end)` of an open file. The parser reads them, and finds the edges, itself. */
+/**
+ * The lines that start in `[start, end)` of an open file or, with `chain`, the records that end there. The parser reads
+ * them, and finds the edges, itself.
+ */
 export interface FileRange {
   kind: 'range';
   fd: number;
@@ -28,6 +31,8 @@ export interface FileRange {
   textStart: number;
   textEnd: number;
   dialect?: unknown;
+  /** Its place among the ranges whose edges depend on each other (see ranges/chain.ts). */
+  chain?: { memory: SharedArrayBuffer; slot: number };
 }
 
 /** Whole records. `bytes` is alone in its ArrayBuffer: the engine transfers it, and frees it after the parse. */
@@ -54,6 +59,8 @@ export interface Piece {
   inputBytes: number;
   /** The engine calls this once no thread uses the piece any more, whatever the outcome. */
   release?(): void;
+  /** Once it has been parsed: whether it left its records to later pieces, and so says nothing of their cost. */
+  wasVoid?: () => boolean;
 }
 
 export interface CutContext {
@@ -178,7 +185,7 @@ export interface Format {
   readonly takesJsonText?: boolean;
   /** Runs on the calling thread. */
   cut(input: OpenText): AsyncIterable<Piece>;
-  /** Works on any thread. Nothing is read before the first call of `parse`. Unset if `cut` gives records. */
+  /** Works on any thread. Unset if `cut` gives records. */
   createParser?(body: FileRange | TextBlock, format: ReadFormat, projection: Projection | undefined): PieceParser;
   /** `layout` is another formatter's, or `undefined` until one has learned it. */
   createFormatter?(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter;

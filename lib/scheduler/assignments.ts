@@ -29,6 +29,7 @@ export interface Assignment {
   /** It has the last records of a chunk. */
   endsBatch?: boolean;
   release?(): void;
+  wasVoid?: Piece['wasVoid'];
 }
 
 export interface Input {
@@ -149,6 +150,7 @@ async function* fromPieces(
         file,
         firstLine,
         release: () => piece.release?.(),
+        wasVoid: piece.wasVoid,
       };
       continue;
     }

@@ -149,9 +149,9 @@ export class SegmentRun {
   }
 
   private learnFrom(running: RunningTask, { busyMs, cpuMs = busyMs, counts, fault }: TaskEnd): void {
-    const { sizer, size, input, weight } = running.assignment;
+    const { sizer, size, input, weight, wasVoid } = running.assignment;
     // A pass-through's time is also that of its writer and its reader.
-    if (input.kind === 'passThrough') return;
+    if (input.kind === 'passThrough' || wasVoid?.()) return;
     sizer.observe(size, busyMs, running.outputBytes);
     if (running.onWorker || fault) return;
     const liveIn = input.kind === 'records';

@@ -31,5 +31,9 @@ export const POINT_COLUMN = 1;
 export const COMMA_COLUMN = 2;
 export const UNDECIDED_COLUMN = 3;
 
+// What a CSV column is watched for: a decimal mark or a date order. Zero is neither.
+export const WATCHED_NUMBER = 1;
+export const WATCHED_DATE = 2;
+
 /** A staged row is its key's length, room for a hash, a double for each aggregator to add, and the key. */
 export const STAGED_HEADER = 8;

@@ -13,6 +13,9 @@ export interface Kernels {
   splitRow(this: void, start: number, delimiter: number, quote: number, cells: number, width: number): number;
   followTemplate(this: void, at: number, ...rest: [...Template, ...Fields]): number;
   passUnmarkedRows(at: number, end: number, delimiter: number, quote: number, columns: number, count: number): number;
+  findItems(...all: [...Text, deepest: number, offset: number, firstLine: number, out: number, full: number]): number;
+  foundItemsEnd(): number;
+  foundItemsLines(): number;
 
   startStaging(parts: number, list: number, plan: number, totals: number, start: number, limit: number): void;
   stageJsonLines(...all: [...Text, ...Template, ...Fields]): number;

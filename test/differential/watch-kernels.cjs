@@ -7,6 +7,8 @@ const KERNELS = {
   findLineEnd: always,
   splitRow: advanced,
   followTemplate: advanced,
+  passUnmarkedRows: advanced,
+  findItems: advanced,
   stageCsvRows: advanced,
   stageJsonLines: advanced,
   addTotals: always,

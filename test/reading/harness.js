@@ -57,7 +57,8 @@ export async function readRanges(file, format, settings) {
   }
 }
 
-async function consume(pieces, format, { warnings }, { projection, limit = 7, onRecord, onRow }) {
+/** Parses pieces in order. One may bring its `parser` along. */
+export async function consume(pieces, format, { warnings }, { projection, limit = 7, onRecord, onRow }) {
   const result = { records: [], lines: [], bad: [], warnings, rows: 0, kinds: new Set(), inputBytes: 0 };
   let firstLine = 1;
   let file;
@@ -88,7 +89,7 @@ async function consume(pieces, format, { warnings }, { projection, limit = 7, on
           result.records.push(...piece.body.records);
           continue;
         }
-        const parser = createParser(transferred(piece.body), format, projection);
+        const parser = piece.parser ?? createParser(transferred(piece.body), format, projection);
         while (parser.parse(sink, limit));
         firstLine += parser.lineCount;
       } catch (error) {
@@ -104,7 +105,7 @@ async function consume(pieces, format, { warnings }, { projection, limit = 7, on
   return result;
 }
 
-function transferred(body) {
+export function transferred(body) {
   return structuredClone(body, { transfer: body.kind === 'block' ? [body.bytes.buffer] : [] });
 }
 

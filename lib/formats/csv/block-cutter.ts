@@ -23,6 +23,11 @@ export class BlockCutter {
     return this.buffer.subarray(0, this.length);
   }
 
+  /** False if `partialRow` may still turn out to start a byte later. */
+  get knowsRowStart(): boolean {
+    return !this.afterCr;
+  }
+
   get isOverLimit(): boolean {
     return this.length > this.maxRowBytes;
   }

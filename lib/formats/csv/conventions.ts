@@ -47,6 +47,11 @@ export class Conventions implements RowWatcher {
     return this.waiting.size > 0;
   }
 
+  /** The cells that a later row may tell something of. Nothing while every row counts, whatever it holds. */
+  get openCells(): number[] | undefined {
+    return this.countsRows ? undefined : this.open.map(({ cell }) => cell);
+  }
+
   observe(rows: Buffer): void {
     if (this.open.length === 0 && !this.countsRows) return;
     // A column of whole numbers stays open to the end, so most rows must cost little.
@@ -99,8 +104,7 @@ export class Conventions implements RowWatcher {
   }
 
   private learn(column: Column, text: string): void {
-    if (this.nulls.includes(text)) return;
-    const readings = readingsOf(text, column.type, this.dialect.delimiter);
+    const readings = readingsIn(text, column, this.dialect, this.nulls);
     if (!agree(readings)) this.waiting.add(column);
     if (readings.length !== 1) return;
     this.settle(column, readings[0].convention);
@@ -124,6 +128,24 @@ export class Conventions implements RowWatcher {
     this.waiting.delete(column);
     this.onSettled?.(column);
   }
+}
+
+/** Whether the rows would teach `Conventions` anything of these columns, or make it wait. */
+export function holdsEvidence(rows: Buffer, dialect: Dialect, open: Column[], nulls: readonly string[]): boolean {
+  if (open.length === 0) return false;
+  const tells = (row: RowScanner, column: Column): boolean => {
+    if (!mayTell(row, column)) return false;
+    const readings = readingsIn(row.text(column.cell).trim(), column, dialect, nulls);
+    return readings.length === 1 || !agree(readings);
+  };
+  let found = false;
+  const visit = (row: RowScanner, isSound: boolean) => !(found = isSound && open.some((column) => tells(row, column)));
+  visitRows(rows, dialect, visit, () => open);
+  return found;
+}
+
+function readingsIn(text: string, { type }: Column, { delimiter }: Dialect, nulls: readonly string[]): Reading[] {
+  return nulls.includes(text) ? [] : readingsOf(text, type, delimiter);
 }
 
 export function conventionOf(column: Column): Reading['convention'] | undefined {

@@ -1,7 +1,9 @@
 import { allocate, asBuffer } from '../../base/bytes.js';
 import { SpillwayError } from '../../base/errors.js';
 import { partsOf } from '../../base/message.js';
-import type { CutContext, Piece, ReadFormat } from '../types.js';
+import { ValidUtf8 } from '../../io/input/valid-utf8.js';
+import { RangeCutter } from '../ranges/cutter.js';
+import type { CutContext, OpenText, Piece, ReadFormat } from '../types.js';
 import { BlockCutter } from './block-cutter.js';
 import { Conventions, type EarlierMarks } from './conventions.js';
 import type { Dialect, Fault } from './dialect.js';
@@ -11,6 +13,7 @@ import { HeadReader } from './head-reader.js';
 import type { CsvSettings } from './options.js';
 import { CR, LF } from './row-scanner.js';
 import type { RowWatcher } from './row-watcher.js';
+import { endsWithTotals, type RangeDialect, RowSurveyor } from './survey.js';
 
 /** What the files of one reader have in common. */
 interface Shared {
@@ -18,7 +21,19 @@ interface Shared {
   csvMarks?: EarlierMarks;
 }
 
-const TOTALS_ROW = /^"?(?:grand )?totals?:?"? *[,;\t|]/i;
+/** The cutter of a file that may go out in ranges, and the text that moves with it. */
+interface Skipping {
+  ranges: RangeCutter;
+  utf8: ValidUtf8;
+}
+
+export function cutCsvText(input: OpenText): AsyncGenerator<Piece> {
+  const { source, format, context, file, shared, warn } = input;
+  // Watchers must see every row.
+  const ranges = (format.settings as CsvSettings).watchers?.length ? undefined : RangeCutter.open(input);
+  const utf8 = new ValidUtf8(ranges?.text ?? input.text, source, format, warn);
+  return cutCsv(utf8, format, context, file, shared, ranges && { ranges, utf8 });
+}
 
 /**
  * Cuts one file into blocks of whole rows. `utf8` is valid UTF-8 without a byte-order mark, and each chunk need only
@@ -30,6 +45,7 @@ export async function* cutCsv(
   context: CutContext,
   file: string | undefined,
   shared: Shared,
+  skipping?: Skipping,
 ): AsyncGenerator<Piece> {
   const settings = format.settings as CsvSettings;
   const topLine = (settings.skipLines ?? 0) + 1;
@@ -61,6 +77,7 @@ export async function* cutCsv(
     }
     if (body) yield* body.add(chunk);
     if (body?.failed) return;
+    if (body && skipping) yield* body.skip(skipping);
   }
   if (!body) {
     const fault = faultOf(() => top.finish());
@@ -84,7 +101,7 @@ class Body {
   failed = false;
   endsWithTotals = false;
   readonly conventions: Conventions;
-  private readonly cutter: BlockCutter;
+  private cutter: BlockCutter;
   private readonly watchers: RowWatcher[];
   /** Blocks that wait for later rows to show how their numbers or dates are meant. */
   private readonly held: Buffer[] = [];
@@ -115,6 +132,23 @@ class Body {
     yield faultPiece(rowTooBig(this.cutter.partialRow, this.dialect, this.format.maxRecordSize), this.firstLine);
   }
 
+  /** Gives the rows that follow as ranges, for as long as they hold nothing that must be seen here. */
+  async *skip({ ranges, utf8 }: Skipping): AsyncGenerator<Piece> {
+    const { cutter, format, rangeDialect: dialect } = this;
+    const start = utf8.placeOfLast(cutter.partialRow.length);
+    if (!dialect || start === undefined || !cutter.knowsRowStart || !ranges.isWorthStarting(start)) return;
+    const { end } = yield* ranges.cut(start, new RowSurveyor(dialect, format), dialect, this.firstLine);
+    utf8.movedTo(end);
+    this.firstLine = undefined;
+    this.cutter = new BlockCutter(dialect, format.maxRecordSize, false);
+  }
+
+  /** Nothing while the next rows matter here even if they are ordinary. */
+  get rangeDialect(): RangeDialect | undefined {
+    const { openCells } = this.conventions;
+    return openCells && !this.endsWithTotals ? { ...this.dialect, openCells } : undefined;
+  }
+
   *finish(): Generator<Piece> {
     if (this.cutter.partialRow.length > 0) this.hold(this.cutter.partialRow);
     for (const watcher of this.watchers) watcher.finish?.();
@@ -123,8 +157,7 @@ class Body {
 
   private hold(block: Buffer): void {
     for (const watcher of this.watchers) watcher.observe(block);
-    const lastLine = startOfLastLine(block);
-    if (lastLine !== '') this.endsWithTotals = TOTALS_ROW.test(lastLine);
+    this.endsWithTotals = endsWithTotals(block) ?? this.endsWithTotals;
     this.held.push(block);
   }
 
@@ -135,15 +168,6 @@ class Body {
       yield { body: { kind: 'block', bytes, dialect: this.dialect }, firstLine, inputBytes: 0 };
     }
   }
-}
-
-/** The first few characters of the last line that is not empty. */
-function startOfLastLine(block: Buffer): string {
-  let end = block.length;
-  while (end > 0 && (block[end - 1] === LF || block[end - 1] === CR)) end--;
-  let start = end;
-  while (start > 0 && block[start - 1] !== LF && block[start - 1] !== CR) start--;
-  return block.toString('latin1', start, Math.min(end, start + 20));
 }
 
 function faultOf(action: () => unknown): Fault | undefined {

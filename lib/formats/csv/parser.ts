@@ -3,10 +3,10 @@ import { SpillwayError } from '../../base/errors.js';
 import { msg } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { NUMBER, TEXT, VALUE } from '../../wasm/codes.js';
-import { giveBack, kernelsFor, loadBlock, type PieceText } from '../piece-text.js';
+import { giveBack, kernelsFor, type PieceText } from '../piece-text.js';
 import type { RowStager } from '../row-stager.js';
 import { ScannedRow } from '../scanned-row.js';
-import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
+import type { FileRange, ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { CellTexts } from './cell-texts.js';
 import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
@@ -16,12 +16,16 @@ import type { CsvSettings } from './options.js';
 import { type RecordBuilder, recordBuilder } from './record-builder.js';
 import { ESCAPED, RowScanner } from './row-scanner.js';
 import { openCsvStager } from './stager.js';
+import { loadRows } from './survey.js';
 import { readTypedCell } from './typed-cell.js';
 
-export function createCsvParser(body: TextBlock, format: ReadFormat, projection: Projection | undefined): PieceParser {
+export function createCsvParser(
+  body: FileRange | TextBlock,
+  format: ReadFormat,
+  projection: Projection | undefined,
+): PieceParser {
   const dialect = body.dialect as BlockDialect;
-  if (!('fault' in dialect))
-    return new CsvParser(loadBlock({ ...body, dialect: undefined }), dialect, format, projection);
+  if (!('fault' in dialect)) return new CsvParser(loadRows(body, format), dialect, format, projection);
   return {
     lineCount: 0,
     parse() {
@@ -58,6 +62,7 @@ class CsvParser implements PieceParser {
   ) {
     const bytes = text.bytes.subarray(0, text.end);
     this.scanner = new RowScanner(bytes, dialect, dialect.columns.length, kernelsFor(text.bytes));
+    this.scanner.position = text.start;
     this.texts = new CellTexts(this.scanner);
     this.columns = dialect.columns.filter((column) => !column.spare);
     this.spares = dialect.columns.filter((column) => column.spare);

@@ -1,4 +1,6 @@
-import { giveBack, kernelsFor, loadBlock, type PieceText, STAGE_BYTES } from '../piece-text.js';
+import { LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
+import { WATCHED_DATE, WATCHED_NUMBER } from '../../wasm/codes.js';
+import { TextWindow } from '../../wasm/text-window.js';
 import type { Column, Dialect } from './dialect.js';
 import { RowScanner } from './row-scanner.js';
 
@@ -10,10 +12,7 @@ export interface RowWatcher {
   finish?(): void;
 }
 
-/** V8 compiles a kernel well only between calls. */
-const BYTES_A_CALL = 32 * 1024;
-/** As kernels/marks.ts has them. */
-const WATCHED = { string: 0, boolean: 0, number: 1, date: 2 };
+const WINDOW_BYTES = 32 * 1024;
 
 /**
  * Visits each row until `visit` returns false. A row is sound if the parser would take its shape. While `watched` gives
@@ -25,40 +24,34 @@ export function visitRows(
   visit: (row: RowScanner, isSound: boolean) => boolean,
   watched?: () => Column[] | undefined,
 ): void {
-  const text = loadBlock({ kind: 'block', bytes: rows });
   const most = dialect.columns.length;
   const least = dialect.columns.filter((column) => !column.spare).length;
-  const row = new RowScanner(text.bytes.subarray(0, text.end), dialect, most, kernelsFor(text.bytes));
-  const pass = watched && passerOf(text, dialect);
+  const row = new RowScanner(rows, dialect, most);
+  const suitsKernel = watched && rows.length >= LEAST_KERNEL_PIECE && Buffer.byteLength(dialect.delimiter) === 1;
+  const window = suitsKernel ? TextWindow.open(rows, WINDOW_BYTES, most) : undefined;
+  const pass = window && passerOf(window, dialect);
   do {
-    const columns = pass && watched();
+    const columns = pass && watched!();
     if (columns) row.position = pass(row.position, columns);
   } while (row.next() && visit(row, row.cellCount >= least && row.cellCount <= most && row.brokenCell < 0));
-  giveBack(text.bytes);
+  window?.close();
 }
 
-/** Nothing for a block or a dialect that the kernel cannot take. */
-function passerOf({ bytes, end }: PieceText, { delimiter, quote, trim, columns }: Dialect) {
-  const arena = kernelsFor(bytes);
-  if (!arena || trim || Buffer.byteLength(delimiter) > 1 || columns.length > STAGE_BYTES) return undefined;
-  const { kernels, stage } = arena;
+/** The window's workspace says how each column is watched. */
+function passerOf(window: TextWindow, { delimiter, quote }: Dialect) {
+  const { kernels, bytes } = window.arena;
+  const delimiterByte = delimiter.charCodeAt(0);
   const quoteByte = quote ? quote.charCodeAt(0) : -1;
   let described: Column[] | undefined;
   let count = 0;
+  const pass = (at: number, end: number) => kernels.passUnmarkedRows(at, end, delimiterByte, quoteByte, 0, count);
   return (at: number, watched: Column[]): number => {
     if (watched !== described) {
       count = watched.reduce((last, { cell }) => Math.max(last, cell + 1), 0);
-      bytes.fill(0, stage, stage + count);
-      for (const { cell, type } of watched) bytes[stage + cell] = WATCHED[type];
+      bytes.fill(0, 0, count);
+      for (const { cell, type } of watched) bytes[cell] = type === 'date' ? WATCHED_DATE : WATCHED_NUMBER;
       described = watched;
     }
-    return kernels.passUnmarkedRows(
-      at,
-      Math.min(end, at + BYTES_A_CALL),
-      delimiter.charCodeAt(0),
-      quoteByte,
-      stage,
-      count,
-    );
+    return window.scan(at, pass);
   };
 }

@@ -1,4 +1,4 @@
-import type { Format, TextBlock } from '../types.js';
+import type { Format } from '../types.js';
 import { JsonFormatter } from './formatter.js';
 import { ItemParser } from './item-parser.js';
 
@@ -10,11 +10,11 @@ export const jsonFormat: Format = {
   isDocument: true,
   givesJsonText: true,
   takesJsonText: true,
-  async *cut({ text, format, context }) {
+  async *cut(input) {
     const { cutJson } = await import('./cut.js');
-    for await (const body of cutJson(text.chunks, format, context)) yield { body, inputBytes: 0 };
+    yield* cutJson(input);
   },
-  createParser: (body, format, projection) => new ItemParser(body as TextBlock, format, projection),
+  createParser: (body, format, projection) => new ItemParser(body, format, projection),
   createFormatter: ({ columnOrder }, _, warn) => new JsonFormatter(BEFORE_ITEM, '', columnOrder, warn),
   createFramer: () => ({
     needsLayout: false,

@@ -6,7 +6,9 @@ import { viewOf } from '../../base/bytes.js';
 import type { SpillwayError } from '../../base/errors.js';
 import { type Message, msg, option } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
+import { LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
 import { errorAt, tooBig } from '../../io/input/errors.js';
+import { TextWindow } from '../../wasm/text-window.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
 
 type State =
@@ -21,6 +23,11 @@ type State =
   | 'done'
   /** The last item is cut short at a fault, which its parser will report. */
   | 'broken';
+
+const WINDOW_BYTES = 256 * 1024;
+const ITEM_BYTES = 3 * Float64Array.BYTES_PER_ELEMENT;
+/** The kernel's workspace holds the items of one call. */
+const FOUND_BYTES = 512 * ITEM_BYTES;
 
 export function notJson(problem: Message, line: number): SpillwayError {
   return errorAt(line, 'SPILLWAY_BAD_INPUT', msg`The document is not valid JSON: ${problem}`);
@@ -40,9 +47,14 @@ export class DocumentLine {
 
 export class ItemFinder {
   state: State = 'beforeValue';
-  /** Three numbers for each whole item: its start and end, in bytes from the document's start, and its line. */
-  items: number[] = [];
   itemStart = 0;
+  /** The first byte of an item that was seen lately. */
+  opener = 0;
+  /** The place after the array's last comma, or 0, and its line. Places count bytes from the document's start. */
+  pastComma = 0;
+  commaLine = 0;
+  private items = new Float64Array(0);
+  private itemsLength = 0;
   private itemLine = 0;
   private inArray = false;
   private depth = 0;
@@ -62,11 +74,52 @@ export class ItemFinder {
     return this.state === 'done' || this.state === 'broken';
   }
 
+  get hasItems(): boolean {
+    return this.itemsLength > 0;
+  }
+
+  /** No item has ended since `pastComma`. */
+  get isPastComma(): boolean {
+    return this.pastComma > 0 && (this.state === 'beforeItem' || this.isInItem);
+  }
+
+  /** Three numbers for each item that has ended since the last call: its start, its end and its line. */
+  takeItems(): Float64Array {
+    const items = this.items.subarray(0, this.itemsLength);
+    this.items = new Float64Array(0);
+    this.itemsLength = 0;
+    return items;
+  }
+
+  /** Goes on after a comma of the array, wherever it was before. */
+  resume(pastComma: number, line: number): void {
+    this.inArray = true;
+    this.endItem();
+    this.lines.line = line;
+    this.passComma(pastComma);
+  }
+
   /** Reads `[from, to)` of a chunk that starts `offset` bytes into the document. Stops early at the value's end. */
   read(chunk: Buffer, from: number, to: number, offset: number): number {
+    const text = chunk.subarray(0, to);
+    const window = to - from >= LEAST_KERNEL_PIECE ? TextWindow.open(text, WINDOW_BYTES, FOUND_BYTES) : undefined;
+    try {
+      return this.readWith(window, text, from, offset);
+    } finally {
+      window?.close();
+    }
+  }
+
+  private readWith(window: TextWindow | undefined, chunk: Buffer, from: number, offset: number): number {
     const view = viewOf(chunk);
+    const to = chunk.length;
     let at = from;
     while (at < to && !this.isFinished) {
+      if (window && this.state === 'beforeItem' && offset + at === this.pastComma) {
+        const start = at;
+        at = this.readWholeItems(window, at, offset);
+        if (at > start) continue;
+      }
       if (!this.isInItem) {
         at = this.readBetween(chunk[at], at, offset);
         continue;
@@ -75,7 +128,7 @@ export class ItemFinder {
       const limit = Math.min(to, this.itemStart + this.maxRecordSize + 1 - offset);
       at = this.state === 'inWord' ? this.readWord(chunk, at, limit) : this.readItem(chunk, view, at, limit, offset);
       if (offset + at - this.itemStart > this.maxRecordSize) throw this.itemTooBig();
-      if (!this.isInItem) this.items.push(this.itemStart, offset + at, this.itemLine);
+      if (!this.isInItem) this.addItem(offset + at);
     }
     return at;
   }
@@ -84,8 +137,44 @@ export class ItemFinder {
   end(length: number): void {
     // A number at the end of an open array may have lost digits.
     if (this.state !== 'inItem' && this.inArray) throw notJson("it ends before the array's closing ]", this.lines.line);
-    this.items.push(this.itemStart, length, this.itemLine);
+    this.addItem(length);
     this.state = this.state === 'inItem' ? 'broken' : 'done';
+  }
+
+  /** The kernel takes the items that are whole, sound and followed by a comma. */
+  private readWholeItems(window: TextWindow, from: number, offset: number): number {
+    const { kernels, bytes } = window.arena;
+    const { lines, maxRecordSize } = this;
+    const past = window.scan(from, (at, end) =>
+      kernels.findItems(at, end, maxRecordSize, MAX_DEPTH, offset + window.offset, lines.line, 0, FOUND_BYTES),
+    );
+    const found = new Float64Array(bytes.buffer, 0, kernels.foundItemsEnd() / Float64Array.BYTES_PER_ELEMENT);
+    this.reserve(found.length);
+    this.items.set(found, this.itemsLength);
+    this.itemsLength += found.length;
+    lines.line += kernels.foundItemsLines();
+    this.passComma(offset + past);
+    return past;
+  }
+
+  private addItem(end: number): void {
+    this.reserve(3);
+    this.items[this.itemsLength++] = this.itemStart;
+    this.items[this.itemsLength++] = end;
+    this.items[this.itemsLength++] = this.itemLine;
+  }
+
+  private reserve(count: number): void {
+    if (this.itemsLength + count <= this.items.length) return;
+    const old = this.items;
+    this.items = new Float64Array(Math.max(this.itemsLength + count, 2 * old.length));
+    this.items.set(old);
+  }
+
+  private passComma(past: number): void {
+    this.state = 'beforeItem';
+    this.pastComma = past;
+    this.commaLine = this.lines.line;
   }
 
   private readBetween(byte: number, at: number, offset: number): number {
@@ -96,13 +185,14 @@ export class ItemFinder {
       this.state = 'done';
     } else if (state === 'afterItem') {
       if (byte !== Ascii.Comma) throw this.unexpected(byte, 'a comma or ] after an item');
-      this.state = 'beforeItem';
+      this.passComma(offset + at + 1);
     } else if (byte === Ascii.OpenBracket && state === 'beforeValue') {
       this.inArray = true;
       this.state = 'beforeFirstItem';
     } else {
       if (endsWord(byte)) throw this.unexpected(byte, 'a value');
       this.itemStart = offset + at;
+      this.opener = byte;
       this.itemLine = this.lines.line;
       this.state = byte === Ascii.Quote || byte === Ascii.OpenBrace || byte === Ascii.OpenBracket ? 'inItem' : 'inWord';
       return at;

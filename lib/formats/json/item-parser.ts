@@ -5,10 +5,11 @@ import { parseJsonText } from '../../codec/json-parse.js';
 import { keepText, onOneLine } from '../../codec/source-text.js';
 import { errorAt, LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8 } from '../../io/input/errors.js';
 import { decodeMixedLines, firstLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
-import { giveBack, loadBlock } from '../piece-text.js';
+import { giveBack, loadBlock, type PieceText } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
-import type { ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
+import type { FileRange, ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
 import { createObjectScanner, type ObjectScanner } from './object-scanner.js';
+import { loadItems } from './survey.js';
 import { JsonValidator } from './validator.js';
 
 /** The `dialect` of a block of a JSON document. */
@@ -22,6 +23,7 @@ export interface ItemsDialect {
 export class ItemParser implements PieceParser {
   readonly lineCount: number;
   private readonly items: Float64Array;
+  private readonly text: PieceText;
   private readonly settings: JsonSettings;
   private bytes: Buffer | undefined;
   private scanner: ObjectScanner | undefined;
@@ -30,17 +32,17 @@ export class ItemParser implements PieceParser {
   private next = 0;
 
   constructor(
-    private readonly block: TextBlock,
+    body: FileRange | TextBlock,
     private readonly format: ReadFormat,
     private readonly projection: Projection | undefined,
   ) {
-    ({ items: this.items, lineCount: this.lineCount } = block.dialect as ItemsDialect);
+    ({ items: this.items, lineCount: this.lineCount, text: this.text } = loadItems(body, format));
     this.settings = format.settings as JsonSettings;
   }
 
   parse(sink: ParseSink, limit: number): boolean {
     const { items } = this;
-    if (this.next === items.length) return false;
+    if (this.bytes && this.next === items.length) return false;
     const bytes = (this.bytes ??= this.load());
     for (let given = 0; given < limit && this.next < items.length; given++) {
       const start = items[this.next++] | 0;
@@ -56,8 +58,8 @@ export class ItemParser implements PieceParser {
   }
 
   private load(): Buffer {
-    const { bytes } = loadBlock(this.block);
-    this.allUtf8 = isUtf8(this.block.bytes);
+    const { bytes, start, end } = this.text;
+    this.allUtf8 = isUtf8(bytes.subarray(start, end));
     this.scanner = createObjectScanner(bytes, this.projection, this.settings, true);
     return bytes;
   }

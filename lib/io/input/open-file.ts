@@ -2,20 +2,20 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { allocate, free } from '../../base/bytes.js';
+import { READ_BYTES } from '../../base/thresholds.js';
 import { streamOf } from './descriptor-stream.js';
 import { readFailed } from './errors.js';
 import { LiveSource, type Source } from './source.js';
 import { isStandardInput } from './standard-input.js';
 
 /** The first chunk is small, because of a file that goes to the workers in ranges nothing more is needed. */
-const FIRST_CHUNK_BYTES = 64 * 1024;
-const CHUNK_BYTES = 1024 ** 2;
+const FIRST_CHUNK_BYTES = Math.min(64 * 1024, READ_BYTES);
 
 /** A regular file. Its descriptor closes once `close` has been called and every `retain` is undone. */
 export class FileSource implements Source {
-  readonly chunks = this.read(Infinity, true);
+  private readonly cursor = { position: 0 };
+  readonly chunks = this.read(this.cursor, Infinity);
   readonly isLive = false;
-  bytesRead = 0;
   isOpen = true;
   private users = 1;
   private closing = false;
@@ -28,6 +28,21 @@ export class FileSource implements Source {
     private readonly signal: AbortSignal,
   ) {}
 
+  get bytesRead(): number {
+    return this.cursor.position;
+  }
+
+  /** The next chunk starts here. */
+  seek(position: number): void {
+    this.cursor.position = position;
+  }
+
+  /** Takes the place of `chunks`, of which something may have been read ahead. */
+  chunksFrom(position: number): AsyncIterable<Buffer> {
+    this.seek(position);
+    return this.read(this.cursor, Infinity);
+  }
+
   /** Keeps the descriptor open until the result is called. */
   retain(): () => void {
     let released = false;
@@ -39,7 +54,7 @@ export class FileSource implements Source {
   }
 
   reread(length: number): AsyncIterable<Buffer> {
-    return this.read(length, false);
+    return this.read({ position: 0 }, length);
   }
 
   async close(): Promise<void> {
@@ -60,17 +75,17 @@ export class FileSource implements Source {
   }
 
   /** Reads to the real end: files under /proc and /sys do not have the size they state. */
-  private async *read(length: number, counted: boolean): AsyncGenerator<Buffer> {
+  private async *read(cursor: { position: number }, length: number): AsyncGenerator<Buffer> {
     let buffer = allocate(Math.min(FIRST_CHUNK_BYTES, this.size || Infinity));
-    for (let position = 0; position < length && !this.closing;) {
+    while (cursor.position < length && !this.closing) {
+      const { position } = cursor;
       this.signal.throwIfAborted();
-      if (position >= FIRST_CHUNK_BYTES && buffer.length <= FIRST_CHUNK_BYTES) buffer = allocate(CHUNK_BYTES);
+      if (position >= FIRST_CHUNK_BYTES && buffer.length < READ_BYTES) buffer = allocate(READ_BYTES);
       const reading = this.readAt(buffer, Math.min(buffer.length, length - position), position);
       this.reading = reading;
       const count = await reading;
       if (count === 0) break;
-      position += count;
-      if (counted) this.bytesRead = position;
+      cursor.position += count;
       yield buffer.subarray(0, count);
     }
     free(buffer);
