@@ -183,7 +183,9 @@ export class PhaseTask {
         events.cancel();
       }
     });
-    await this.runner.run({ sequence: this.sequence++, input, inputBytes, firstIndex, layout, columnOrder }, events);
+    const headers = this.order.heads?.map((head) => head?.columns ?? []);
+    const task = { sequence: this.sequence++, input, inputBytes, firstIndex, layout, columnOrder, headers };
+    await this.runner.run(task, events);
     if (failure) throw failure.error;
     reporter.count(end!);
     return end!.lineCount;

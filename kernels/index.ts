@@ -2,13 +2,17 @@
 // the memory, and leaves 16 spare bytes after whatever a kernel reads or writes.
 //
 // V8 compiles a function well only once it is hot, and never in the middle of a call. So each call is kept short.
-export { gather, gatheredEnd, lastGathered, sortSome, startSort } from './sort';
-export { mergeEntries, startMerge } from './merge';
-export { followTemplate, stageJsonLines } from './json';
-export { findLineEnd, splitRow } from './rows';
-export { stageCsvRows } from './csv';
-export { passUnmarkedRows } from './marks';
-export { findItems, foundItemsEnd, foundItemsLines } from './items';
-export { stagedCount, stagedEnd, startStaging } from './staging';
-export { addTotals, decimalVolume, keysAdded, overflowedEnd, placeTable, prefetchTotals, rehashTotals } from './totals';
-export { describeLines, writeTotalsJson, writtenEnd, writtenLines } from './totals-json';
+export { addColumn, toNumbers } from './aggregate/aggregators';
+export { drainSome, startDrain } from './aggregate/drain';
+export { clearTable, doubleBuckets, findKeys, keyCount, tableEnd } from './aggregate/table';
+export { splitCsv } from './csv/split';
+export { readBooleans, readDates, readNulls, readNumbers } from './csv/types';
+export { passUnmarkedRows } from './csv/marks';
+export { findItems, foundItemsEnd, foundItemsLines } from './json/items';
+export { splitLines } from './rows';
+export { describeJoin, readJoined } from './shuffle/join';
+export { mergeEntries, startMerge } from './shuffle/merge';
+export { readGroups, readRecords, readResults } from './shuffle/read';
+export { gather, gatheredEnd, lastGathered, sortSome, startSort } from './shuffle/sort';
+export { encodeRows, writeEntries, writeRows } from './template';
+export { unpack } from './unpack';

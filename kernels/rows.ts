@@ -1,7 +1,10 @@
 // Finds the ends of lines and cells, sixteen bytes at a time. A line end must follow wherever these start.
+import { TEXT_CELL } from '../lib/wasm/codes';
+import { ROW_STARTS } from '../lib/wasm/layout';
+import { setSpan } from './cells';
 
-const LF = 0x0a;
-const CR = 0x0d;
+export const LF = 0x0a;
+export const CR = 0x0d;
 
 function lineEnds(bytes: v128): v128 {
   return v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LF)), i8x16.eq(bytes, i8x16.splat(<i8>CR)));
@@ -30,35 +33,15 @@ export function findStop(at: usize, wanted: i8): usize {
   }
 }
 
-export function findLineEnd(at: usize): usize {
-  return findStop(at, <i8>LF);
-}
-
-/**
- * The common case of RowScanner.next (lib/formats/csv/row-scanner.ts): a row of exactly `width` cells with no quote in
- * it. Puts the cells' starts at `cells`, and their ends after those. Returns the row's end, or -1 for any other row.
- */
-export function splitRow(start: usize, delimiter: i8, quote: i8, cells: usize, width: usize): isize {
-  const last = cells + (width - 1) * 4;
-  store<u32>(cells, <u32>start);
-  let at = start - 16;
-  let cell = cells;
-  while (true) {
-    at += 16;
-    const bytes = v128.load(at);
-    const stops = i8x16.bitmask(v128.or(lineEnds(bytes), i8x16.eq(bytes, i8x16.splat(quote))));
-    let delimiters = i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(delimiter))) & ((stops & -stops) - 1);
-    for (; delimiters != 0; delimiters &= delimiters - 1) {
-      if (cell == last) return -1;
-      const end = <u32>at + ctz(delimiters);
-      store<u32>(cell + width * 4, end);
-      cell += 4;
-      store<u32>(cell, end + 1);
-    }
-    if (stops == 0) continue;
-    const end = at + ctz(stops);
-    if (cell != last || load<i8>(end) == quote) return -1;
-    store<u32>(cell + width * 4, <u32>end);
-    return end;
+/** Cuts whole lines into cells of text, and returns how many. */
+export function splitLines(at: i32, end: i32, most: i32, column: i32): i32 {
+  let row = 0;
+  for (; row < most && at < end; row++) {
+    const lineEnd = <i32>findStop(at, <i8>LF);
+    store<i32>(row << 2, at, ROW_STARTS);
+    setSpan(column + row, TEXT_CELL, at, lineEnd - at);
+    at = <i32>pastLineEnd(lineEnd);
   }
+  store<i32>(row << 2, at, ROW_STARTS);
+  return row;
 }

@@ -1,6 +1,7 @@
 import { ByteWriter } from '../base/bytes.js';
 import { writeKey } from '../codec/key.js';
 import { detachText } from '../codec/text.js';
+import { COUNT_DISTINCT } from '../wasm/codes.js';
 import type { Fold } from './types.js';
 
 /** A primitive that a Set finds equal to another exactly when their keys are equal. */
@@ -25,7 +26,15 @@ export function countDistinctFold(skipsNull: boolean): Fold {
     finish: (seen: Seen) => seen.reduce((count, set) => count + set.size, 0),
     ordered: false,
     fixedSize: false,
+    kernel: { code: COUNT_DISTINCT, stateBytes: 8, input: 'member', isList: true },
   };
+}
+
+/** Writes the key of the value that has this identity. */
+export function writeIdentity(out: ByteWriter, identity: Identity): void {
+  if (typeof identity !== 'string' || identity.charCodeAt(0) !== ENCODED) return void writeKey(out, identity);
+  out.reserve(identity.length);
+  out.length += out.bytes.write(identity.slice(1), out.length, 'latin1');
 }
 
 function add(seen: Seen, identity: Identity): Seen {

@@ -4,6 +4,7 @@ import { isBlank, parseNumeric } from '../base/numbers.js';
 import { compareKeys } from '../codec/key.js';
 import { detachText } from '../codec/text.js';
 import { copyValue, writeValue } from '../codec/value.js';
+import { MAX, MIN } from '../wasm/codes.js';
 import { TextOrderWatch } from './text-order.js';
 import type { Fold, Warn } from './types.js';
 
@@ -26,6 +27,7 @@ export function extremeFold(name: 'min' | 'max', field: string | undefined, warn
     finish: (best) => best,
     ordered: false,
     fixedSize: false,
+    kernel: { code: name === 'min' ? MIN : MAX, stateBytes: 16, input: 'comparable' },
   };
 }
 

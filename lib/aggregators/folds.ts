@@ -1,6 +1,6 @@
 import { detachText } from '../codec/text.js';
 import { copyValue } from '../codec/value.js';
-import { COUNT_ALL, COUNT_PRESENT, MEAN, SUM } from '../wasm/codes.js';
+import { COLLECT, COUNT, FIRST, LAST, MEAN, SUM } from '../wasm/codes.js';
 import { countDistinctFold } from './count-distinct.js';
 import { extremeFold } from './extreme.js';
 import { addTotals, finishMean, finishSum, readTotal, type Total } from './total.js';
@@ -57,7 +57,7 @@ function countFold(skipsNull: boolean): Fold {
     finish: (count) => count,
     ordered: false,
     fixedSize: true,
-    total: skipsNull ? COUNT_PRESENT : COUNT_ALL,
+    kernel: { code: COUNT, stateBytes: 8, input: 'presence' },
   };
 }
 
@@ -70,7 +70,8 @@ function sumFold(field: string | undefined): Fold {
     finish: finishSum,
     ordered: false,
     fixedSize: true,
-    total: SUM,
+    objects: 1,
+    kernel: { code: SUM, stateBytes: 16, input: 'amount' },
   };
 }
 
@@ -90,7 +91,8 @@ function meanFold(field: string | undefined): Fold {
     finish: ([total, count]: Mean) => (count === 0 ? null : finishMean(total, count)),
     ordered: false,
     fixedSize: true,
-    total: MEAN,
+    objects: 2,
+    kernel: { code: MEAN, stateBytes: 24, input: 'amount' },
   };
 }
 
@@ -110,11 +112,17 @@ function firstFold(read: Read): Fold {
     finish: (held: Held) => held && held[0],
     ordered: true,
     fixedSize: false,
+    kernel: { code: FIRST, stateBytes: 16, input: 'value' },
   };
 }
 
 function lastFold(read: Read): Fold {
-  return { ...firstFold(read), add: (_, value): Held => [detach(value)], merge: (a: Held, b: Held) => b ?? a };
+  return {
+    ...firstFold(read),
+    add: (_, value): Held => [detach(value)],
+    merge: (a: Held, b: Held) => b ?? a,
+    kernel: { code: LAST, stateBytes: 16, input: 'value' },
+  };
 }
 
 function collectFold(read: Read): Fold {
@@ -132,5 +140,6 @@ function collectFold(read: Read): Fold {
     finish: (values) => values,
     ordered: true,
     fixedSize: false,
+    kernel: { code: COLLECT, stateBytes: 8, input: 'value', isList: true },
   };
 }

@@ -1,5 +1,5 @@
 // An exact sum in two doubles, which together hold about 106 bits. It counts millionths, so a value of up to six decimals
-// is a whole number in it, and any other adds its own binary value. kernels/millionths.ts is the same in WebAssembly.
+// is a whole number in it, and any other adds its own binary value. kernels/aggregate/millionths.ts is the same in WebAssembly.
 import { DECIMAL_LIMIT, LARGEST_MILLIONTHS, LEAST_AMOUNT, MILLION } from '../wasm/codes.js';
 
 /** The sum of the two, without rounding. */

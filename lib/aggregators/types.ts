@@ -31,6 +31,22 @@ export interface Fold {
   readonly ordered: boolean;
   /** The state is a number or similarly small, whatever is added. */
   readonly fixedSize: boolean;
-  /** Set if kernels can keep the state: its kind, from lib/wasm/codes.ts. */
-  readonly total?: number;
+  /** How many small objects a state of fixed size may be. */
+  readonly objects?: number;
+  /** Set if kernels can keep the state (see kernels/aggregate/aggregators.ts). */
+  readonly kernel?: KernelFold;
+}
+
+export interface KernelFold {
+  /** From lib/wasm/codes.ts. */
+  code: number;
+  /** A multiple of 8. */
+  stateBytes: number;
+  /**
+   * What it adds: whether there is a value; a number; a number, date or text; any value, as it is stored; or any value,
+   * as a key.
+   */
+  input: 'presence' | 'amount' | 'comparable' | 'value' | 'member';
+  /** The state is a list, which only JavaScript merges. */
+  isList?: boolean;
 }

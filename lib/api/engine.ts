@@ -62,7 +62,8 @@ export { type PackedError, packError, unpackError } from '../workers/error-trans
 export type { Grant } from '../memory/grant.js';
 export { Account } from '../memory/ledger.js';
 export { BATCH_RECORDS } from '../memory/size-sampler.js';
-export { endOf, HEADER, keyEndOf, SEQUENCE } from '../shuffle/entry.js';
+export { HEADER, SEQUENCE } from '../wasm/layout.js';
+export { endOf, keyEndOf } from '../shuffle/entry.js';
 export { MergeCursor } from '../shuffle/merge-cursor.js';
 export { type CutRule, RangeSplitter } from '../shuffle/range-splitter.js';
 export { RunCursor } from '../shuffle/run-cursor.js';

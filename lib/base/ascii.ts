@@ -28,17 +28,6 @@ export function isWhitespace(byte: number): boolean {
   return byte === Ascii.Space || byte === Ascii.Lf || byte === Ascii.Cr || byte === Ascii.Tab;
 }
 
-/** Of four bytes in little-endian order, the lowest bit set marks the first quote, backslash or control character. */
-export function stringStops(word: number): number {
-  return (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & 0x80808080;
-}
-
-/** Likewise the first byte that is not a digit. */
-export function digitStops(word: number): number {
-  const values = word ^ 0x30303030;
-  return ((values + 0x76767676) | values) & 0x80808080;
-}
-
 /** Which of the four bytes the lowest bit marks. */
 export function firstStop(stops: number): number {
   return (31 - Math.clz32(stops & -stops)) >> 3;

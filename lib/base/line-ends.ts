@@ -10,23 +10,6 @@ export function findLineEnd(bytes: Uint8Array, from: number, to = bytes.length):
   return at;
 }
 
-/** As `findLineEnd`, four bytes at a time. A line end must follow, and three more bytes after it. */
-export function findPaddedLineEnd(view: DataView, from: number): number {
-  for (let at = from; ;) {
-    const word = view.getInt32(at, true);
-    // The lowest bit that is set marks the first byte below 14.
-    const low = (word - 0x0e0e0e0e) & ~word & 0x80808080;
-    if (low === 0) {
-      at += 4;
-      continue;
-    }
-    at += (31 - Math.clz32(low & -low)) >> 3;
-    const byte = view.getUint8(at);
-    if (byte === LF || byte === CR) return at;
-    at++;
-  }
-}
-
 /** Where the next line starts, given the first byte of a line end. */
 export function pastLineEnd(bytes: Uint8Array, lineEnd: number): number {
   return bytes[lineEnd] === CR && bytes[lineEnd + 1] === LF ? lineEnd + 2 : lineEnd + 1;

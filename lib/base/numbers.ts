@@ -1,30 +1,3 @@
-import type { ByteSource } from './bytes.js';
-
-const MINUS = 0x2d;
-const POINT = 0x2e;
-const ZERO = 0x30;
-/** Up to here the digits and the power of ten are both exact doubles, so one division rounds as `Number` does. */
-const MOST_DIGITS = 15;
-const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-
-/** Reads up to 15 digits with an optional '-' and '.', without making a string. NaN means: take the general path. */
-export function parseDecimal(source: ByteSource, start: number, end: number): number {
-  const bytes = source.bytes;
-  const first = start < end && bytes[start] === MINUS ? start + 1 : start;
-  let digits = 0;
-  let point = -1;
-  for (let at = first; at < end; at++) {
-    const digit = bytes[at] - ZERO;
-    if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
-    else if (bytes[at] === POINT && point < 0) point = at;
-    else return NaN;
-  }
-  const count = end - first - (point < 0 ? 0 : 1);
-  if (count === 0 || count > MOST_DIGITS) return NaN;
-  const magnitude = point < 0 ? digits : digits / POWERS_OF_TEN[end - point - 1];
-  return first > start ? -magnitude : magnitude;
-}
-
 /** A double this large is no counter or id: its digits are an approximation. */
 export const LEAST_MEASUREMENT = 2 ** 64;
 

@@ -22,11 +22,18 @@ export const LEAST_KERNEL_PIECE = lowered ? 512 : 16 * 1024;
 export const LEAST_KERNEL_SORT = lowered ? 1024 : 32 * 1024;
 export const LEAST_KERNEL_MERGE = lowered ? 512 : 32 * 1024;
 
+/** The most rows in a batch, and the most input that it is filled from. lib/wasm/layout.ts has room for no more. */
+export const BATCH_ROWS = lowered ? 24 : 1024;
+export const BATCH_WINDOW = lowered ? 1536 : 64 * 1024;
+
+/** This many records are aggregated before a kernel's arena could be set up. */
+export const LEAST_KERNEL_RECORDS = lowered ? 16 : 4096;
+
 /** While a table has this few keys, finding a string in a Map beats encoding it. */
 export const MOST_KNOWN_TEXTS = lowered ? 8 : 1024;
 
 /** A buffer gets this much whatever other jobs hold, so that every job makes progress. */
 export const SMALLEST_GRANT = lowered ? 2 * 1024 : 64 * 1024;
 
-/** About how much of a key's distinct values one entry of the shuffle carries. */
-export const DISTINCT_PIECE_BYTES = lowered ? 256 : 8 * 1024;
+/** About how much of a key's list of values one entry of the shuffle carries. */
+export const LIST_PIECE_BYTES = lowered ? 256 : 8 * 1024;

@@ -57,6 +57,11 @@ export function setField(object: object, name: string, value: unknown): void {
   else Object.defineProperty(object, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
+/** An object lists such names first, and ascending, however it was made. */
+export function isIndex(name: string): boolean {
+  return /^(?:0|[1-9]\d{0,9})$/.test(name);
+}
+
 const MOST_NAMES = 50;
 const DEEPEST_NAME = 3;
 

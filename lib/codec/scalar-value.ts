@@ -1,6 +1,6 @@
 // The parts of the value format that hold no other value: lengths, numbers, text and bytes.
-import type { ByteReader, ByteSource, ByteWriter } from '../base/bytes.js';
-import { isWellFormed, NATIVE_WRITE_LENGTH, readAscii, SHORT_TEXT_LENGTH, utf8Room } from './text.js';
+import type { ByteReader, ByteWriter } from '../base/bytes.js';
+import { isWellFormed, NATIVE_WRITE_LENGTH, readAscii, utf8Room } from './text.js';
 import * as Tag from './value-tags.js';
 
 const LONGEST_HEADER = 6;
@@ -95,19 +95,6 @@ function writeUtf8(out: ByteWriter, text: string): void {
   out.length = textStart + size;
 }
 
-/** Writes the string whose valid UTF-8 is in `source`. */
-export function writeTextValue(out: ByteWriter, source: ByteSource, start: number, end: number): void {
-  if (end - start <= SHORT_TEXT_LENGTH && isAscii(source.bytes, start, end)) out.byte(Tag.SHORT_ASCII + end - start);
-  else writeHeader(out, Tag.UTF8, end - start);
-  out.append(source, start, end);
-}
-
-function isAscii(bytes: Buffer, start: number, end: number): boolean {
-  let bits = 0;
-  for (let at = start; at < end; at++) bits |= bytes[at];
-  return bits < 0x80;
-}
-
 export function readShortAscii(reader: ByteReader, tag: number): string {
   const start = reader.position;
   reader.position = start + tag - Tag.SHORT_ASCII;
@@ -121,34 +108,11 @@ export function readText(reader: ByteReader, encoding: BufferEncoding): string {
   return reader.bytes.toString(encoding, start, start + size);
 }
 
-/** Keeps valid JSON as it is. It is parsed only if the value is read. */
-export function writeJsonValue(
-  out: ByteWriter,
-  source: ByteSource & { keepsText?: boolean },
-  start: number,
-  end: number,
-  bigInts: boolean,
-): void {
-  const tag = source.keepsText ? Tag.SOURCE_TEXT : bigInts ? Tag.JSON_TEXT_WITH_BIGINTS : Tag.JSON_TEXT;
-  writeHeader(out, tag, end - start);
-  out.append(source, start, end);
-}
-
 export function writeSourceText(out: ByteWriter, text: string): void {
   const size = Buffer.byteLength(text);
   writeHeader(out, Tag.SOURCE_TEXT, size);
   out.reserve(size);
   out.length += out.bytes.write(text, out.length);
-}
-
-/** Where the text starts if `writeJsonValue` wrote the value at `position`, else -1. It runs to the value's end. */
-export function jsonTextStart(source: ByteSource, position: number): number {
-  const bytes = source.bytes;
-  const tag = bytes[position];
-  if (tag !== Tag.SOURCE_TEXT && tag !== Tag.JSON_TEXT && tag !== Tag.JSON_TEXT_WITH_BIGINTS) return -1;
-  let at = position + 1;
-  while (bytes[at] >= 0x80) at++;
-  return at + 1;
 }
 
 export function writeBytes(out: ByteWriter, tag: number, content: Uint8Array): void {

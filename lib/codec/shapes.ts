@@ -74,8 +74,7 @@ function writeNewShape(out: ByteWriter, names: string[], cache: ShapeCache<strin
   const from = out.length;
   out.reserve(HASH_BYTES);
   out.length += HASH_BYTES;
-  writeLength(out, names.length);
-  for (const name of names) writeStringValue(out, name);
+  writeNames(out, names);
   out.view.setUint16(from, hashKey(out.view, from + HASH_BYTES, out.length), true);
   if (out.length - from > CACHE_BYTES) return;
   const start = cache.keep(out, from, out.length);
@@ -85,7 +84,12 @@ function writeNewShape(out: ByteWriter, names: string[], cache: ShapeCache<strin
   else if (candidates.length < MOST_CANDIDATES) candidates.push(shape);
 }
 
-function sameNames(a: string[], b: string[]): boolean {
+export function writeNames(out: ByteWriter, names: readonly string[]): void {
+  writeLength(out, names.length);
+  for (const name of names) writeStringValue(out, name);
+}
+
+export function sameNames(a: readonly string[], b: readonly string[]): boolean {
   if (a.length !== b.length) return false;
   for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
   return true;
@@ -122,6 +126,20 @@ function readNewShape(reader: ByteReader, source: ValueSource, cache: ShapeCache
   const shape = { names, start, end: start + size, uses: 0, build: undefined };
   cache.entries.set(reader.view.getUint16(from, true), shape);
   return shape;
+}
+
+/** The names of a table's columns. A row of the table is stored with the header's place in a list, and without names. */
+export type Header = Pick<ReadShape, 'names' | 'build'>;
+
+let lastHeaders: { text: string; headers: Header[] } | undefined;
+
+/** Each task brings the names anew, and must not have to compile them again. */
+export function headersOf(lists: readonly (readonly string[])[]): Header[] {
+  const text = JSON.stringify(lists);
+  if (lastHeaders?.text === text) return lastHeaders.headers;
+  const headers = lists.map((list) => [...list]).map((names) => ({ names, build: compile(names) }));
+  lastHeaders = { text, headers };
+  return headers;
 }
 
 /** An object literal is several times faster than adding fields one by one. Names enter the code only as JSON strings. */

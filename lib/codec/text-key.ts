@@ -1,6 +1,6 @@
 // Text and bytes as keys: a tag, the content, END. Inside, 0x00 is written 0x01 0x01 and 0x01 is written 0x01 0x02.
 // Text is WTF-8: UTF-8 in which a lone surrogate takes three bytes, like the code points around it.
-import type { ByteReader, ByteSource, ByteWriter } from '../base/bytes.js';
+import type { ByteReader, ByteWriter } from '../base/bytes.js';
 import { BYTES, END, TEXT } from './key-tags.js';
 import { isWellFormed, NATIVE_WRITE_LENGTH, readAscii, utf8Room } from './text.js';
 
@@ -74,28 +74,6 @@ function writeCodePoints(out: ByteWriter, text: string): void {
   out.length = to;
 }
 
-/** Writes the key of the string whose valid UTF-8 is in `source`. */
-export function writeTextKey(out: ByteWriter, source: ByteSource, start: number, end: number): void {
-  out.reserve(end - start + 2);
-  const from = source.view;
-  const view = out.view;
-  let to = out.length;
-  view.setUint8(to++, TEXT);
-  let at = start;
-  for (; at + 4 <= end; at += 4, to += 4) {
-    const word = from.getInt32(at, true);
-    if (hasLowByte(word)) return writeEscaped(out, TEXT, source.bytes, start, end);
-    view.setInt32(to, word, true);
-  }
-  for (; at < end; at++, to++) {
-    const byte = from.getUint8(at);
-    if (byte <= ESCAPE) return writeEscaped(out, TEXT, source.bytes, start, end);
-    view.setUint8(to, byte);
-  }
-  view.setUint8(to, END);
-  out.length = to + 1;
-}
-
 export function writeBytesKey(out: ByteWriter, bytes: Uint8Array): void {
   writeEscaped(out, BYTES, bytes, 0, bytes.length);
 }
@@ -112,23 +90,6 @@ function writeEscaped(out: ByteWriter, tag: number, source: Uint8Array, start: n
   }
   bytes[to++] = END;
   out.length = to;
-}
-
-/** Whether this key is a string whose valid UTF-8 is exactly the bytes between the key's first and last. */
-export function isPlainTextKey(source: ByteSource, start: number, end: number): boolean {
-  const view = source.view;
-  if (view.getUint8(start) !== TEXT || view.getUint8(end - 1) !== END) return false;
-  const last = end - 1;
-  let at = start + 1;
-  for (; at + 4 <= last; at += 4) {
-    const word = view.getInt32(at, true);
-    if (((word | (word - 0x02020202)) & HIGH_BITS) !== 0) break;
-  }
-  for (; at < last; at++) {
-    const byte = view.getUint8(at);
-    if (byte <= ESCAPE || (byte === SURROGATE_LEAD && view.getUint8(at + 1) >= SURROGATE_NEXT)) return false;
-  }
-  return true;
 }
 
 /** Reads what follows the tag. */

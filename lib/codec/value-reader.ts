@@ -6,7 +6,7 @@ import { ERROR_CLASSES, isStackOverflow, VIEW_CLASSES } from './kind.js';
 import { leftBehind } from './left-behind.js';
 import * as Flag from './property-flags.js';
 import { borrowBytes, readBigInt, readLength, readShortAscii, readText } from './scalar-value.js';
-import { readShape } from './shapes.js';
+import { type Header, readShape } from './shapes.js';
 import { parseKeepingText } from './source-text.js';
 import { symbolFromText } from './symbols.js';
 import { LOCKS } from './traits.js';
@@ -14,7 +14,7 @@ import * as Tag from './value-tags.js';
 
 type ViewClasses = Record<string, new (buffer: ArrayBuffer, offset?: number, length?: number) => ArrayBufferView>;
 
-/** Reads one value and moves past it. It shares no memory with the reader's bytes. `known` matches the writer's `Sharing`. */
+/** Reads one value and moves past it. It shares no memory with the reader's bytes. `known` has what the writer left out: shared objects, or headers. */
 export function readValue(reader: ByteReader, known?: readonly object[]): unknown {
   return readWith(new ValueReader(reader, known, undefined));
 }
@@ -56,13 +56,15 @@ class ValueReader {
       case Tag.DOUBLE:
         return reader.view.getFloat64((reader.position += 8) - 8, true);
       case Tag.OBJECT:
-        return this.readFields(false);
+        return this.readFields(readShape(reader, this), false);
+      case Tag.ROW:
+        return this.readFields(this.known![reader.bytes[reader.position++]] as Header, false);
       case Tag.ARRAY:
         return this.readArray();
       case Tag.UTF8:
         return readText(reader, 'utf8');
       case Tag.IRREGULAR_ARRAY:
-        return this.readFields(true);
+        return this.readFields(readShape(reader, this), true);
       case Tag.MAP:
         return this.readMap();
       case Tag.SET:
@@ -86,8 +88,7 @@ class ValueReader {
       case Tag.UNDEFINED:
         return undefined;
       case Tag.JSON_TEXT:
-      case Tag.JSON_TEXT_WITH_BIGINTS:
-        return parseJsonText(readText(reader, 'utf8'), tag === Tag.JSON_TEXT_WITH_BIGINTS);
+        return parseJsonText(readText(reader, 'utf8'), true);
       case Tag.SOURCE_TEXT:
         return this.meet(parseKeepingText(readText(reader, 'utf8')));
       case Tag.DATE:
@@ -127,8 +128,7 @@ class ValueReader {
     return object;
   }
 
-  private readFields(isArray: boolean): object {
-    const { build, names } = readShape(this.reader, this);
+  private readFields({ build, names }: Header, isArray: boolean): object {
     // A reference may point at an object that is still being read, so there the object must come before its values.
     if (build !== undefined && !isArray && this.objects === undefined) return build(this);
     return this.fill(isArray ? [] : {}, names);

@@ -1,4 +1,4 @@
-// The first byte of a value; docs/internals/encoding.md has the whole format. No value starts with 0xff.
+// The first byte of a value; docs/internals/encoding.md has the whole format.
 
 export const UNDEFINED = 0;
 export const NULL = 1;
@@ -10,8 +10,10 @@ export const INT64 = 6;
 export const BIGINT = 7;
 export const UTF8 = 8;
 export const UTF16 = 9;
+/** JSON that is parsed when it is read. */
 export const JSON_TEXT = 10;
-export const JSON_TEXT_WITH_BIGINTS = 11;
+/** An object whose names are a header that the reader has already, by its place in a list that travels apart. */
+export const ROW = 11;
 export const OBJECT = 12;
 export const ARRAY = 13;
 /** An array with holes or named fields. */
@@ -43,3 +45,11 @@ export const SOURCE_TEXT = 28;
 export const SMALL_INTEGER = 0x40;
 export const SHORT_ASCII = 0x80;
 export const INLINE_LIMIT = 0x40;
+
+// No value starts with these, so the shuffle marks other things with them.
+/** Some of `countDistinct`'s values: each a length and a key, and then a length of 0. */
+export const MEMBERS = 0xfd;
+/** The entry has no state for this aggregator. */
+export const NO_STATE = 0xfe;
+/** The key as the user gave it follows, because its bytes alone would not restore it. */
+export const ORIGINAL_KEY = 0xff;

@@ -1,13 +1,12 @@
 // The starts of a segment: each pushes one task's input into the first consumer.
 import type { SpillwayError } from '../base/errors.js';
 import type { Message } from '../base/message.js';
+import { type BatchSink, countingRows } from '../batch/pipe.js';
 import { readValues } from '../codec/value.js';
 import { createParser } from '../formats/formats.js';
-import type { ScannedRow } from '../formats/scanned-row.js';
-import type { FileRange, ParseSink, ReadFormat, TextBlock, TotalsSink } from '../formats/types.js';
-import { Collector } from '../operators/common/collector.js';
+import type { FileRange, ParseSink, ReadFormat, TextBlock } from '../formats/types.js';
 import { type Attempt, Halt, type Reporter } from '../task/reporter.js';
-import type { Consumer, PackedRecords, Wait } from '../task/task.js';
+import { type BatchConsumer, type Consumer, type PackedRecords, takesBatches, type Wait } from '../task/task.js';
 
 /** Few enough that parsed records die young, and enough that the checks between batches cost nothing. */
 const PARSE_BATCH = 256;
@@ -65,7 +64,7 @@ export class SourceGate implements Consumer {
   }
 }
 
-class BatchSink implements ParseSink {
+class RecordSink implements ParseSink {
   records: unknown[] = [];
   lines: number[] = [];
 
@@ -78,10 +77,6 @@ class BatchSink implements ParseSink {
     lines[lines.length] = line;
   }
 
-  row(row: ScannedRow, line: number): void {
-    this.record(row.toRecord(), line);
-  }
-
   bad(error: SpillwayError, rawText: string, line: number): void {
     this.record(new Unparsed(error, rawText), line);
   }
@@ -91,39 +86,23 @@ class BatchSink implements ParseSink {
   }
 }
 
-/** A row is valid only for a moment, so with a projection everything goes to the collector at once. */
-class DirectSink extends BatchSink {
-  readonly totals: TotalsSink | undefined;
-  private readonly collect: Consumer;
+/** A batch is valid only for a moment, so the records between its rows go on at once too. */
+class DirectSink extends RecordSink {
+  readonly batches: BatchSink;
+  private readonly gate: Consumer;
 
-  constructor(
-    reporter: Reporter,
-    private readonly collector: Collector,
-  ) {
+  constructor(reporter: Reporter, next: BatchConsumer) {
     super(reporter);
-    this.collect = new SourceGate(reporter, { push: (record) => void collector.pushNow(record) });
-    const { totals } = collector;
-    this.totals = totals && {
-      takesStaged: () => totals.takesStaged(),
-      staged(rows) {
-        reporter.in += rows.count;
-        reporter.out += rows.count;
-        totals.staged(rows);
-      },
-    };
+    this.gate = new SourceGate(reporter, { push: (record) => void next.pushNow(record) });
+    this.batches = countingRows(next, (count) => {
+      reporter.in += count;
+      reporter.out += count;
+    });
   }
 
   override record(value: unknown, line: number): void {
     this.reporter.attempt.line = line;
-    void this.collect.push(value);
-  }
-
-  override row(row: ScannedRow, line: number): void {
-    const { reporter } = this;
-    reporter.attempt.line = line;
-    reporter.in++;
-    reporter.out++;
-    this.collector.pushRow(row);
+    void this.gate.push(value);
   }
 
   override bad(error: SpillwayError, rawText: string, line: number): void {
@@ -140,10 +119,9 @@ export async function pushParsed(
   reporter: Reporter,
   next: Consumer,
 ): Promise<number> {
-  const collector = next instanceof Collector && next.projection ? next : undefined;
-  const sink = collector ? new DirectSink(reporter, collector) : new BatchSink(reporter);
+  const sink = takesBatches(next) ? new DirectSink(reporter, next) : new RecordSink(reporter);
   const gate = new SourceGate(reporter, next);
-  const parser = createParser(body, format, collector?.projection);
+  const parser = createParser(body, format);
   for (let more = true; more;) {
     let failure: Halt | undefined;
     try {

@@ -15,15 +15,13 @@ import { TextTarget } from '../operators/output/text-target.js';
 import { createPartitioner, router } from '../operators/partition/partitioner.js';
 import { verbOf } from '../operators/verbs.js';
 import { isShuffle, type TransformOperation } from '../plan/steps.js';
-import { KernelMerge } from '../shuffle/kernel-merge.js';
-import { MergeCursor } from '../shuffle/merge-cursor.js';
-import { blocksOf, type MergeRange } from '../shuffle/run.js';
-import { RunCursor } from '../shuffle/run-cursor.js';
+import { blocksOf } from '../shuffle/run.js';
 import type { TaskChannel } from '../task/channel.js';
 import { FieldWatch } from '../task/field-watch.js';
 import { Attempt, type Halt, Reporter } from '../task/reporter.js';
 import type { Consumer, SegmentSpec, Summary, Task, TaskEnd, TaskInput } from '../task/task.js';
 import { pushParsed, pushRecords, SourceGate } from './inputs.js';
+import { pushMerged } from './merge.js';
 
 type Link = (reporter: Reporter, next: Consumer) => Consumer;
 
@@ -69,7 +67,7 @@ export class SegmentRunner {
       end.fault = halt.fault;
       if (halt.stranded) end.retry = task.input;
     }
-    if (last instanceof Target) last.flush();
+    if (last instanceof Target) last.close();
     if (!end.retry) bytesOf(task.input).forEach(free);
     end.counts = reporters.map((reporter) => ({ in: reporter.in, out: reporter.out, skipped: reporter.skipped }));
     end.busyMs = now() - start - channel.waitedMs;
@@ -101,10 +99,8 @@ export class SegmentRunner {
         account: new Account(shuffle.account),
       });
     } else {
-      const source = units[0].operation;
-      const bigInts = source.kind === 'parse' && (source.format.settings as { bigInts?: boolean }).bigInts === true;
       const store = { ...collectsInto!, account: new Account(collectsInto!.account) };
-      this.collector = verbOf(operation).createCollector(operation, { ...options, store, bigInts });
+      this.collector = verbOf(operation).createCollector(operation, { ...options, store });
     }
   }
 
@@ -126,7 +122,7 @@ export class SegmentRunner {
   private async push(input: TaskInput, reporter: Reporter, next: Consumer): Promise<number> {
     const { role, operation } = this.spec.units[0];
     if (input.kind === 'merge') {
-      await this.merge(input, reporter, next);
+      await pushMerged(input, this.merger!, reporter, next);
     } else if (input.kind === 'records' || input.kind === 'packed') {
       const records =
         input.kind === 'packed' ? readValues(input.bytes, input.count, this.crossing.known) : input.records;
@@ -142,25 +138,6 @@ export class SegmentRunner {
       return pushParsed(input, operation.format, reporter, next);
     }
     return 0;
-  }
-
-  private async merge(
-    { sides, lower, upper, sharedPrefix }: MergeRange,
-    reporter: Reporter,
-    next: Consumer,
-  ): Promise<void> {
-    const merger = this.merger!;
-    const cursors = sides.map((extents) => {
-      const runs = extents.map((extent) => new RunCursor(extent, lower, upper));
-      const { comparison } = merger;
-      const quick = comparison ? undefined : KernelMerge.open(runs, extents, sharedPrefix);
-      return quick ?? new MergeCursor(runs, sharedPrefix, comparison);
-    });
-    try {
-      await merger.emit(cursors, reporter, next);
-    } finally {
-      for (const cursor of cursors) cursor.close();
-    }
   }
 }
 

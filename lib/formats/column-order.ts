@@ -1,16 +1,11 @@
 // An object lists fields such as "2016" first, and ascending, however it was made. So where columns have such names,
 // their order has to reach the writer by another way.
 import { Stamp } from '../base/stamp.js';
+import { isIndex } from '../codec/field.js';
 import { namesInText } from '../codec/json-parse.js';
 import { sourceText } from '../codec/source-text.js';
 
 type Names = readonly string[];
-
-const INDEX = /^(?:0|[1-9]\d{0,9})$/;
-
-function isIndex(name: string): boolean {
-  return INDEX.test(name);
-}
 
 /** The names, if an object might not keep their order. */
 export function fragileOrder(names: Names | undefined): Names | undefined {

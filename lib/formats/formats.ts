@@ -9,7 +9,6 @@ import type {
   Formatter,
   Framer,
   PieceParser,
-  Projection,
   ReadFormat,
   TextBlock,
   WriteFormat,
@@ -30,8 +29,8 @@ export function formatOf({ name }: ReadFormat | WriteFormat): Format {
   return FORMATS[name];
 }
 
-export function createParser(body: FileRange | TextBlock, format: ReadFormat, projection?: Projection): PieceParser {
-  return formatOf(format).createParser!(body, format, projection);
+export function createParser(body: FileRange | TextBlock, format: ReadFormat): PieceParser {
+  return formatOf(format).createParser!(body, format);
 }
 
 export function createFormatter(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter {

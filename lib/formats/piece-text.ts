@@ -1,14 +1,12 @@
-// Brings a piece's text into a buffer that is padded for scanners and reused from piece to piece.
+// Gives a piece's text: a block's own bytes, or a range of a file in a buffer that is reused from piece to piece.
 import fs from 'node:fs';
-import { allocate, free } from '../base/bytes.js';
+import { allocate, asBuffer, free } from '../base/bytes.js';
 import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../base/line-ends.js';
-import { LEAST_KERNEL_PIECE } from '../base/thresholds.js';
+import { LARGEST_PIECE } from '../base/thresholds.js';
 import { readFailed } from '../io/input/errors.js';
-import { type Arena, ArenaPool } from '../wasm/arena.js';
-import type { Kernels } from '../wasm/kernels.js';
 import type { FileRange, TextBlock } from './types.js';
 
-/** `bytes[end]` is an LF, and zeros follow, so a scanner needs no test for the end and may read whole words. */
+/** `bytes` stop at `end`. */
 export interface PieceText {
   bytes: Buffer;
   start: number;
@@ -22,58 +20,44 @@ export interface LinesDialect {
   endsInLongLine: boolean;
 }
 
-const PADDING = 16;
 /** Read with a range, so that its last line seldom needs a second read. */
 const READ_AHEAD = 4096;
 const SEARCH_BYTES = 64 * 1024;
-/** A longer piece would stretch an arena for good. */
-const MOST_KERNEL_PIECE = 2 * 1024 ** 2;
-/** Past the text in an arena, for what a scanner shares with its kernel. */
-export const WORKSPACE_BYTES = 16 * 1024;
-/** Past that, for a RowStager. */
-export const STAGE_BYTES = 24 * 1024;
+/** A fresh buffer of this size costs a fault for each of its pages. A piece and what is read around it fit. */
+const SPARE_BYTES = LARGEST_PIECE + 64 * 1024;
 
-const arenas = new ArenaPool();
-const lent = new WeakMap<Buffer, Arena>();
+const borrowed = new WeakMap<ArrayBufferLike, Buffer>();
+let spare: WeakRef<Buffer> | undefined;
 
 function borrow(length: number): Buffer {
-  const arena = length >= LEAST_KERNEL_PIECE && length <= MOST_KERNEL_PIECE ? arenas.take() : undefined;
-  if (!arena) return allocate(length + PADDING);
-  arena.growTo(length + PADDING + WORKSPACE_BYTES + STAGE_BYTES);
-  lent.set(arena.bytes, arena);
-  return arena.bytes;
-}
-
-/** If a piece's `bytes` lie in an arena: its kernels, and where the workspace and the stage start. */
-export function kernelsFor(bytes: Buffer): { kernels: Kernels; workspace: number; stage: number } | undefined {
-  const arena = lent.get(bytes);
-  const stage = bytes.length - STAGE_BYTES;
-  return arena && { kernels: arena.kernels, workspace: stage - WORKSPACE_BYTES, stage };
+  let room: Buffer | undefined;
+  if (length <= SPARE_BYTES) [room, spare] = [spare?.deref(), undefined];
+  room ??= allocate(Math.max(length, SPARE_BYTES));
+  borrowed.set(room.buffer, room);
+  return room.subarray(0, length);
 }
 
 /** Takes back the `bytes` of a `PieceText`. Those of an abandoned parser are left to the collector. */
-export function giveBack(bytes: Buffer): void {
-  const arena = lent.get(bytes);
-  if (!arena) return free(bytes);
-  lent.delete(bytes);
-  arenas.giveBack(arena);
+export function giveBack({ buffer }: Buffer): void {
+  const room = borrowed.get(buffer);
+  if (!room) return;
+  borrowed.delete(buffer);
+  if (room.length > SPARE_BYTES || spare?.deref()) free(room);
+  else spare = new WeakRef(room);
 }
 
-export function padded(bytes: Buffer, start: number, end: number, endsInLongLine = false): PieceText {
-  bytes.fill(0, end, end + PADDING)[end] = LF;
-  return { bytes, start, end, endsInLongLine };
+export function textIn(bytes: Buffer, start: number, end: number, endsInLongLine = false): PieceText {
+  return { bytes: bytes.subarray(0, end), start, end, endsInLongLine };
 }
 
-export function loadBlock(block: TextBlock): PieceText {
-  const bytes = borrow(block.bytes.length);
-  bytes.set(block.bytes);
-  return padded(bytes, 0, block.bytes.length, (block.dialect as LinesDialect | undefined)?.endsInLongLine);
+export function loadBlock({ bytes, dialect }: TextBlock): PieceText {
+  return textIn(asBuffer(bytes), 0, bytes.length, (dialect as LinesDialect | undefined)?.endsInLongLine);
 }
 
-/** A buffer that starts with these bytes of a file, and has room for padding. */
+/** These bytes of a file, in a buffer that must be given back. */
 export function readBytes(fd: number, position: number, length: number): Buffer {
   const bytes = borrow(length);
-  readFully(fd, bytes.subarray(0, length), position);
+  readFully(fd, bytes, position);
   return bytes;
 }
 
@@ -84,22 +68,21 @@ export function loadRange(range: FileRange, maxRecordSize: number): PieceText {
   const rangeEnd = Math.min(range.end, range.textEnd) - offset;
   const length = Math.min(range.end + READ_AHEAD, range.textEnd) - offset;
   const bytes = readBytes(range.fd, offset, length);
-  bytes[length] = 0;
 
   const start = range.start <= range.textStart ? 0 : pastLineEnd(bytes, findLineEnd(bytes, 0, rangeEnd));
-  if (start >= rangeEnd) return padded(bytes, 0, 0);
+  if (start >= rangeEnd) return textIn(bytes, 0, 0);
   const lastEnd = findLineEnd(bytes, rangeEnd - 1, length);
-  if (lastEnd < length) return padded(bytes, start, lastEnd + 1);
-  if (offset + length === range.textEnd) return padded(bytes, start, length);
+  if (lastEnd < length) return textIn(bytes, start, lastEnd + 1);
+  if (offset + length === range.textEnd) return textIn(bytes, start, length);
 
   const lastStart = pastLastLineEnd(bytes, start, rangeEnd);
   const end = searchLineEnd(range, offset + length, offset + lastStart + maxRecordSize) - offset;
-  if (end - lastStart > maxRecordSize) return padded(bytes, start, lastStart, true);
+  if (end - lastStart > maxRecordSize) return textIn(bytes, start, lastStart, true);
   const longer = borrow(end);
   bytes.copy(longer, 0, 0, length);
   giveBack(bytes);
   readFully(range.fd, longer.subarray(length, end), offset + length);
-  return padded(longer, start, end);
+  return textIn(longer, start, end);
 }
 
 /** The place in the file of the next line end, or a place past `limit`. Keeps nothing, as the line may be endless. */

@@ -2,12 +2,13 @@
 //
 // Reading has two halves. On the calling thread, input is cut into pieces that hold whole records. On any thread, a
 // piece is parsed. Records, errors and line numbers never depend on where the cuts fall.
-import type { ByteSource } from '../base/bytes.js';
 import type { SpillwayError, Warning } from '../base/errors.js';
 import type { Message } from '../base/message.js';
+import type { BatchSink } from '../batch/pipe.js';
+import type { Schema } from '../batch/schema.js';
+import type { Template } from '../batch/template.js';
 import type { Text } from '../io/input/decode.js';
 import type { Source } from '../io/input/source.js';
-import type { ScannedRow } from './scanned-row.js';
 
 /** A format and its checked options, as plain data that can be posted to a worker. */
 export interface ReadFormat {
@@ -88,45 +89,12 @@ export interface OpenText {
   warn: (warning: Warning) => void;
 }
 
-/** Asks a parser for `ScannedRow`s in place of records, wherever it can give them. */
-export interface Projection {
-  /** Fields as `by` names them. `null` is the key of a record when there is no `by`. */
-  fields: (string | number | null)[];
-  /** The record is needed too, so only a row whose `text` is not `NO_TEXT` will do. */
-  keepsRecord: boolean;
-  /** Set if the rows are wanted only for totals. A parser may then stage them. */
-  totals?: TotalsPlan;
-}
-
-export interface TotalsPlan {
-  /** The first fields make the key. */
-  keyParts: number;
-  keyIsList: boolean;
-  /** For each aggregator: its kind of total, and its field or -1. */
-  reads: { total: number; field: number }[];
-}
-
-/** Rows in the form that a table of totals takes. */
-export interface StagedRows extends ByteSource {
-  readonly start: number;
-  readonly end: number;
-  readonly count: number;
-}
-
-export interface TotalsSink {
-  /** Ask before each `staged`. */
-  takesStaged(): boolean;
-  staged(rows: StagedRows): void;
-}
-
 /** Lines here count from 0 at the piece's first line. */
 export interface ParseSink {
   /** `null` is passed on too: the engine skips and counts it. */
   record(value: unknown, line: number): void;
-  /** Only with a projection. The row is valid during the call alone. */
-  row(row: ScannedRow, line: number): void;
-  /** Only with a projection for totals. */
-  readonly totals?: TotalsSink;
+  /** Set if rows may come in batches. Each record must then be dealt with before the call returns. */
+  readonly batches?: BatchSink;
   /** A record that `onError` may skip. The message gives the cause; the engine adds the place. */
   bad(error: SpillwayError, rawText: string, line: number): void;
   warn(code: string, message: Message, line: number): void;
@@ -134,7 +102,7 @@ export interface ParseSink {
 
 export interface PieceParser {
   /**
-   * Gives the sink up to `limit` more records, and returns false once the piece is used up. A fault that no `onError`
+   * Gives the sink about `limit` more records, or a batch, and returns false once the piece is used up. A fault that no `onError`
    * may skip is thrown, with `line` set as the sink counts lines.
    */
   parse(sink: ParseSink, limit: number): boolean;
@@ -159,6 +127,16 @@ export interface Formatter {
   format(record: unknown): string;
   /** Plain data that the first record settled and every thread must follow, such as CSV columns. */
   readonly layout?: unknown;
+  /** False until it has seen enough records for `bind`. */
+  readonly isReady?: boolean;
+  /** How kernels write rows of this schema as `format` would, if they can. */
+  bind(schema: Schema): RowText | undefined;
+}
+
+export interface RowText {
+  template: Template;
+  /** A row of fewer bytes is left to `format`. */
+  least: number;
 }
 
 /** Adds what stands once in the output, such as a header or brackets, on the calling thread. */
@@ -186,7 +164,7 @@ export interface Format {
   /** Runs on the calling thread. */
   cut(input: OpenText): AsyncIterable<Piece>;
   /** Works on any thread. Unset if `cut` gives records. */
-  createParser?(body: FileRange | TextBlock, format: ReadFormat, projection: Projection | undefined): PieceParser;
+  createParser?(body: FileRange | TextBlock, format: ReadFormat): PieceParser;
   /** `layout` is another formatter's, or `undefined` until one has learned it. */
   createFormatter?(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter;
   /** Unset if the output is just its records. */

@@ -1,13 +1,19 @@
+import { BATCH_ROWS } from '../base/thresholds.js';
+import type { Batch } from '../batch/batch.js';
+import type { TakeRows } from '../batch/pipe.js';
+import type { Schema } from '../batch/schema.js';
 import { writeValue } from '../codec/value.js';
-import type { ScannedRow } from '../formats/scanned-row.js';
 import { limitFor } from '../memory/ledger.js';
 import type { KeySpec } from '../plan/steps.js';
 import { GroupBuffer } from '../shuffle/group-buffer.js';
 import type { Wait } from '../task/task.js';
+import { WINDOW_BYTES } from '../wasm/layout.js';
 import { Collector, type CollectorOptions } from './common/collector.js';
+import { EntryWriter } from './common/entry-writer.js';
 import { GroupHandler, groupMerger, type HandlerArguments } from './common/group-handler.js';
 import { asGroup, isPair, type Shape, shapeOf } from './common/grouping.js';
 import { KeyReader } from './common/key-reader.js';
+import { addKeyColumns, type MergedRows } from './common/merger.js';
 import type { Verb } from './common/verb.js';
 
 /** Keeps every value of each key. With a codec it keeps whole records, and the merge takes the values out of them. */
@@ -23,8 +29,7 @@ export class GroupCollector extends Collector {
     super(options);
     this.combiner = this.buffer = new GroupBuffer(this.store);
     this.keys = new KeyReader(key, options.context, options.watch);
-    const { fields } = this.keys;
-    if (fields && shape !== 'pairs' && !options.codec) this.projection = { fields, keepsRecord: true };
+    this.takesRows = this.keys.namesFields && shape !== 'pairs';
   }
 
   protected take(record: unknown): void {
@@ -39,12 +44,16 @@ export class GroupCollector extends Collector {
     buffer.add(buffer.recall(key) ?? this.lookUp(key));
   }
 
-  protected takeRow(row: ScannedRow): boolean {
-    const { buffer } = this;
-    if (!this.keys.writeRow(buffer.beginKey(), row)) return false;
-    this.writeRowValue(buffer.beginValue(), row);
-    buffer.add(buffer.intern(undefined));
-    return true;
+  protected override bindRows(schema: Schema, batch: Batch): TakeRows | undefined {
+    const columns = this.keys.columnsIn(schema);
+    const value = this.storedTemplate(schema);
+    if (!columns || !value) return undefined;
+    const entries = new EntryWriter(batch, this.keys.templateOf(columns), value);
+    return (from, to) => {
+      const stop = entries.write(from, to, { sequence: this.sequence });
+      this.buffer.addEntries(batch, entries.start, entries.end);
+      return stop;
+    };
   }
 
   private lookUp(key: unknown): number {
@@ -69,11 +78,26 @@ class ArrayHandler extends GroupHandler {
   }
 }
 
+/** In this much, any group that fits a batch's window is within its limit. */
+const LEAST_MEMORY_FOR_ROWS = 32 * WINDOW_BYTES;
+
+function groupRows(batch: Batch, spec: KeySpec<unknown>): MergedRows {
+  const key = addKeyColumns(batch, spec);
+  const column = batch.addColumns();
+  return {
+    schema: { kind: 'object', names: ['key', 'values'], items: [key.schema, { kind: 'cell', column }] },
+    read: ([entries]) => batch.kernels.readGroups(...entries, BATCH_ROWS, ...key.columns, column),
+    countsKeys: true,
+  };
+}
+
 export const group: Verb<'group'> = {
   createCollector: (operation, options) => new GroupCollector(operation.key, shapeOf(operation), options),
   createMerger(operation, options) {
     const memory = limitFor(operation.memory);
-    return groupMerger(shapeOf(operation), options, (...base) => new ArrayHandler(memory, ...base));
+    const merger = groupMerger(shapeOf(operation), options, (...base) => new ArrayHandler(memory, ...base));
+    const takesRows = !options.codec && memory >= LEAST_MEMORY_FOR_ROWS;
+    return { ...merger, readInto: takesRows ? (batch) => groupRows(batch, operation.key) : undefined };
   },
   cutRule: () => 'betweenKeys',
 };

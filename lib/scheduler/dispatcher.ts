@@ -118,6 +118,7 @@ export class Dispatcher {
         inputBytes: weight,
         firstIndex: this.records,
         layout: this.rules.layout(),
+        headers: this.scope.headers,
         columnOrder: fragileOrder(this.scope.sources.flatMap((step) => columnsTakenBy(step)?.names ?? [])),
       };
       const running = new RunningTask(task, assignment);

@@ -31,7 +31,10 @@ export async function openSource(unit: Unit, queue: InputQueue, scope: Scope, li
     const cutting = {
       signal,
       warn: (warning: Warning) => monitor.warn(step, warning),
-      noteColumns: (names: readonly string[]) => noteColumns(step, { names, areCertain: true }),
+      noteColumns(names: readonly string[]) {
+        noteColumns(step, { names, areCertain: true });
+        scope.noteHeader(names);
+      },
     };
     input =
       from && 'paths' in from

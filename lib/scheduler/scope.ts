@@ -2,12 +2,14 @@ import { setMaxListeners } from 'node:events';
 import { tmpdir } from 'node:os';
 import { SpillwayError } from '../base/errors.js';
 import { absolutePath } from '../base/paths.js';
+import { sameNames } from '../codec/shapes.js';
 import { reclaimLeftovers, temporaryName } from '../io/leftovers.js';
 import { Account } from '../memory/ledger.js';
 import type { Step } from '../plan/steps.js';
 import type { Shuffle } from '../plan/units.js';
 import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import type { ShuffleSpec } from '../task/task.js';
+import { MOST_HEADERS } from '../wasm/layout.js';
 import { WorkerLease } from '../workers/lease.js';
 import type { Monitor } from './monitor.js';
 import { PauseGate } from './pause-gate.js';
@@ -17,6 +19,8 @@ export class Scope {
   readonly lease = new WorkerLease((error) => this.abort(error));
   /** The steps that have begun to take input from outside. */
   readonly sources: Step[] = [];
+  /** The different lists of columns that their tables have had. */
+  readonly headers: (readonly string[])[] = [];
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   readonly gate = new PauseGate(this.signal);
@@ -38,6 +42,11 @@ export class Scope {
     const isSymptom = reason instanceof SpillwayError && reason.code.startsWith('SPILLWAY_SPILL_');
     if (isSymptom && this.lease.crash) throw this.lease.crash;
     this.signal.throwIfAborted();
+  }
+
+  noteHeader(names: readonly string[]): void {
+    const { headers } = this;
+    if (headers.length < MOST_HEADERS && !headers.some((known) => sameNames(known, names))) headers.push(names);
   }
 
   openAccount(limit: number | undefined): Account {

@@ -62,10 +62,10 @@ export abstract class Combiner {
   }
 
   /** Returns the key's number. `original` is the key itself, if its bytes alone would not restore it. */
-  intern(original: unknown, start = 0): number {
+  intern(original: unknown): number {
     const { key } = this;
     this.grew = true;
-    return this.table.intern(key, start, key.length, this.sequence, original);
+    return this.table.intern(key, 0, key.length, this.sequence, original);
   }
 
   /** Call after each record. Returns true if it had to do more than check. */
@@ -90,22 +90,5 @@ export abstract class Combiner {
   protected drainTable(visit: (key: StoredKey) => void): void {
     this.knownTexts.clear();
     this.table.drain(visit);
-  }
-}
-
-/** Knows which keys came lately. A key that it has forgotten only costs an entry that the merge drops. */
-export class SeenKeys extends Combiner {
-  protected get size(): number {
-    return this.table.size;
-  }
-
-  /** Of the key that was just written. */
-  isNew(): boolean {
-    const known = this.table.count;
-    return this.intern(undefined) === known;
-  }
-
-  drain(): void {
-    this.table.clear();
   }
 }

@@ -1,12 +1,13 @@
 import { compareBytes } from '../base/byte-ranges.js';
 import { allocate, ByteWriter, reallocate } from '../base/bytes.js';
 import { LEAST_KERNEL_SORT } from '../base/thresholds.js';
-import { type Arena, ArenaPool } from '../wasm/arena.js';
-import { endOf, HEADER, keyEndOf } from './entry.js';
+import { Arena, ArenaPool } from '../wasm/arena.js';
+import { HEADER, ITEM, ITEM_ENTRY } from '../wasm/layout.js';
+import { endOf, keyEndOf } from './entry.js';
 import type { RunWriter } from './run-writer.js';
-import { ITEM, SORT_BYTES, SORT_BYTES_PER_ENTRY, sortItems, writeItems } from './sorted-items.js';
+import { SORT_BYTES, SORT_BYTES_PER_ENTRY, sortItems, writeItems } from './sorted-items.js';
 
-const arenas = new ArenaPool();
+const arenas = new ArenaPool(() => new Arena());
 
 /** Entries one after another. A long list moves into an arena, where a kernel sorts it. */
 export class EntryList {
@@ -39,7 +40,7 @@ export class EntryList {
   sortedStarts(count: number): number[] {
     if (this.arena) {
       const items = this.sortItems(this.arena, count);
-      return Array.from({ length: count }, (_, at) => this.out.view.getUint32(items + (at + 1) * ITEM - 4, true));
+      return Array.from({ length: count }, (_, at) => this.out.view.getUint32(items + at * ITEM + ITEM_ENTRY, true));
     }
     const { view } = this.out;
     return this.starts(count).sort((a, b) =>

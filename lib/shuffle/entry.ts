@@ -1,14 +1,7 @@
 // An entry is the unit of the shuffle: a header of three little-endian 32-bit numbers, the key's bytes, the value's.
 // Entries order by key, then by sequence: the number of the task that took the record in, which makes sorts stable.
 import type { ByteSource, ByteWriter } from '../base/bytes.js';
-
-export const KEY_LENGTH = 0;
-export const VALUE_LENGTH = 4;
-export const SEQUENCE = 8;
-export const HEADER = 12;
-
-/** Starts a value whose first part is the key as the user gave it, because its bytes alone would not restore it. */
-export const ORIGINAL_KEY = 0xff;
+import { HEADER, SEQUENCE, VALUE_LENGTH } from '../wasm/layout.js';
 
 /** Where a cursor stands. It is valid until the cursor moves. The value starts at `keyEnd`. */
 export interface Entry extends ByteSource {
@@ -27,7 +20,7 @@ export interface EntryCursor {
 export function stepToNext(cursor: { -readonly [Field in keyof Entry]: Entry[Field] }): void {
   const { view, valueEnd: start } = cursor;
   cursor.keyStart = start + HEADER;
-  cursor.keyEnd = cursor.keyStart + view.getInt32(start + KEY_LENGTH, true);
+  cursor.keyEnd = cursor.keyStart + view.getInt32(start, true);
   cursor.valueEnd = cursor.keyEnd + view.getInt32(start + VALUE_LENGTH, true);
   cursor.sequence = view.getUint32(start + SEQUENCE, true);
 }
@@ -43,13 +36,13 @@ export function openEntry(out: ByteWriter): number {
 /** Fills in the header of the entry that runs from `start` to the end of `out`. */
 export function closeEntry(out: ByteWriter, start: number, keyEnd: number, sequence: number): void {
   const { view } = out;
-  view.setUint32(start + KEY_LENGTH, keyEnd - start - HEADER, true);
+  view.setUint32(start, keyEnd - start - HEADER, true);
   view.setUint32(start + VALUE_LENGTH, out.length - keyEnd, true);
   view.setUint32(start + SEQUENCE, sequence, true);
 }
 
 export function keyEndOf(view: DataView, start: number): number {
-  return start + HEADER + view.getUint32(start + KEY_LENGTH, true);
+  return start + HEADER + view.getUint32(start, true);
 }
 
 export function endOf(view: DataView, start: number): number {

@@ -1,6 +1,8 @@
-import { ByteWriter, free } from '../base/bytes.js';
+import { type ByteSource, ByteWriter, free } from '../base/bytes.js';
 import { grown } from '../memory/grow.js';
+import { HEADER } from '../wasm/layout.js';
 import { Combiner } from './combiner.js';
+import { endOf, keyEndOf } from './entry.js';
 import type { StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
 
@@ -38,12 +40,18 @@ export class GroupBuffer extends Combiner {
 
   /** `key` is the number that was just looked up. */
   add(key: number): void {
-    if (key === this.keyCount) this.open();
-    const { index, value, chunks } = this;
-    const at = key * STRIDE;
-    if (index[at + FILLED] + value.length > index[at + END] && !this.makeRoomInChunk(at)) return;
-    chunks.overwrite(index[at + FILLED], value, 0, value.length);
-    index[at + FILLED] += value.length;
+    this.addValue(key, this.value, 0, this.value.length);
+  }
+
+  /** In place of single keys and values: whole entries. */
+  addEntries(source: ByteSource, start: number, end: number): void {
+    const { view } = source;
+    for (let at = start, next; at < end; at = next) {
+      const keyEnd = keyEndOf(view, at);
+      next = endOf(view, at);
+      this.addValue(this.table.intern(source, at + HEADER, keyEnd, this.sequence, undefined), source, keyEnd, next);
+    }
+    this.grew = true;
   }
 
   drain(): void {
@@ -66,24 +74,35 @@ export class GroupBuffer extends Combiner {
     this.keyCount = 0;
   }
 
-  private open(): void {
+  private addValue(key: number, source: ByteSource, start: number, end: number): void {
+    if (key === this.keyCount) this.open(start === end);
+    const { index } = this;
+    const at = key * STRIDE;
+    if (index[at + FILLED] + end - start > index[at + END] && !this.makeRoomInChunk(at, end - start)) {
+      return this.writeEntry(this.table.keyAt(index[at + STORED]), source, start, end);
+    }
+    this.chunks.overwrite(index[at + FILLED], source, start, end);
+    index[at + FILLED] += end - start;
+  }
+
+  private open(isEmpty: boolean): void {
     const at = this.keyCount++ * STRIDE;
     if (at === this.index.length) this.index = grown(this.index);
     const { index } = this;
     index[at + START] = index[at + FILLED] = index[at + END] = 0;
     index[at + STORED] = this.table.newest;
     // A group with no values still has a result.
-    if (this.value.length === 0) this.writeEntry(this.table.keyAt(this.table.newest), this.value, 0, 0);
+    if (isEmpty) this.writeEntry(this.table.keyAt(this.table.newest), this.value, 0, 0);
   }
 
-  /** Returns false if the value has gone into an entry of its own. */
-  private makeRoomInChunk(at: number): boolean {
-    const { index, value, chunks } = this;
+  /** Returns false if the value must go into an entry of its own. */
+  private makeRoomInChunk(at: number, length: number): boolean {
+    const { index, chunks } = this;
     const start = index[at + START];
     const filled = index[at + FILLED] - start;
     const most = this.store.countsRecords ? 0 : ENTRY_BYTES;
-    if (filled + value.length <= most) {
-      const capacity = Math.min(most, filled * 2 + value.length);
+    if (filled + length <= most) {
+      const capacity = Math.min(most, filled * 2 + length);
       const moved = chunks.length;
       this.grew = true;
       chunks.reserve(capacity);
@@ -93,15 +112,12 @@ export class GroupBuffer extends Combiner {
       index[at + END] = chunks.length = moved + capacity;
       return true;
     }
-    const key = this.table.keyAt(index[at + STORED]);
-    if (filled > 0) this.writeEntry(key, chunks, start, start + filled);
+    if (filled > 0) this.writeEntry(this.table.keyAt(index[at + STORED]), chunks, start, start + filled);
     index[at + FILLED] = start;
-    if (start + value.length <= index[at + END]) return true;
-    this.writeEntry(key, value, 0, value.length);
-    return false;
+    return start + length <= index[at + END];
   }
 
-  private writeEntry(key: StoredKey, values: ByteWriter, start: number, end: number): void {
+  private writeEntry(key: StoredKey, values: ByteSource, start: number, end: number): void {
     const { store } = this;
     key.beginEntry(store.buffer).append(values, start, end);
     store.buffer.add(key.keyEnd, this.spanStart);

@@ -2,7 +2,8 @@ import { sameBytes } from '../base/byte-ranges.js';
 import { ByteReader, ByteWriter } from '../base/bytes.js';
 import { readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
-import { type Entry, type EntryCursor, ORIGINAL_KEY } from './entry.js';
+import { ORIGINAL_KEY } from '../codec/value-tags.js';
+import type { Entry, EntryCursor } from './entry.js';
 
 /** Reads merged entries a key at a time, and each key's values one at a time. */
 export class GroupReader {
@@ -18,7 +19,7 @@ export class GroupReader {
   private started = false;
   private inGroup = false;
 
-  constructor(readonly cursor: EntryCursor) {}
+  constructor(private readonly cursor: EntryCursor) {}
 
   /** Moves to the next key, past any values that were not read. */
   nextGroup(): boolean {
@@ -32,22 +33,14 @@ export class GroupReader {
     return true;
   }
 
-  /** Lets `skip` move the cursor from the next group's first entry past whole groups. It returns whether it did. */
-  skipGroups(skip: () => boolean): boolean {
-    this.leaveGroup();
-    if (this.entry === undefined || !skip()) return false;
-    this.entry = this.cursor.next();
-    return true;
-  }
-
   /** The key as the group's first record had it. */
   key(): unknown {
     return this.original ?? readKey(this.keyReader.moveTo(this.keyBytes, 0));
   }
 
-  /** The key's bytes alone restore it. */
-  get keyIsExact(): boolean {
-    return this.original === undefined;
+  /** For a group whose first records went another way, with a key that its bytes restore. */
+  forgetOriginal(): void {
+    this.original = undefined;
   }
 
   hasValue(): boolean {

@@ -1,7 +1,7 @@
 import { hashKey, sameBytes } from '../base/byte-ranges.js';
 import { type ByteSource, ByteWriter, free } from '../base/bytes.js';
 import { writeValue } from '../codec/value.js';
-import { ORIGINAL_KEY } from './entry.js';
+import { ORIGINAL_KEY } from '../codec/value-tags.js';
 import type { SortBuffer } from './sort-buffer.js';
 
 // Each key is stored as three numbers, its bytes, and its original if it needs one.

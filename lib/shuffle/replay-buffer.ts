@@ -1,6 +1,7 @@
 import { type ByteSource, ByteWriter } from '../base/bytes.js';
 import type { Account } from '../memory/ledger.js';
-import { closeEntry, type Entry, type EntryCursor, HEADER, keyEndOf, endOf, openEntry } from './entry.js';
+import { HEADER } from '../wasm/layout.js';
+import { closeEntry, endOf, type Entry, type EntryCursor, keyEndOf, openEntry } from './entry.js';
 import { type Run, wholeRun } from './run.js';
 import { RunCursor } from './run-cursor.js';
 import { RunWriter } from './run-writer.js';

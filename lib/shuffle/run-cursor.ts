@@ -1,6 +1,7 @@
 import { compareBytes } from '../base/byte-ranges.js';
 import { allocate, asBuffer, free, viewOf } from '../base/bytes.js';
-import { type Entry, type EntryCursor, HEADER, stepToNext } from './entry.js';
+import { HEADER } from '../wasm/layout.js';
+import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { BLOCK_HEADER, type Bound, checksum, type Extent } from './run.js';
 import { damaged, readSpill, type SpillHandle } from './spill-file.js';
 

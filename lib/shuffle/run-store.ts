@@ -3,8 +3,10 @@
 import { free } from '../base/bytes.js';
 import { Grant } from '../memory/grant.js';
 import type { Account } from '../memory/ledger.js';
-import { type EntryCursor, HEADER } from './entry.js';
+import { HEADER } from '../wasm/layout.js';
+import type { EntryCursor } from './entry.js';
 import { type Comparison, MergeCursor } from './merge-cursor.js';
+import { openCursors } from './open-merge.js';
 import { blocksOf, lengthOf, type Run, wholeRun } from './run.js';
 import { RunCursor } from './run-cursor.js';
 import { RunWriter } from './run-writer.js';
@@ -36,7 +38,7 @@ const EVICTING_SPILL = 3;
 /** Longer runs sort more slowly, as they leave the processor's cache, and save little merging. */
 const LARGEST_BUFFER = 24 * 1024 * 1024;
 /** Neighbouring ranges of the last merge both read the block between them, so blocks stay small. */
-export const LARGEST_BLOCK = 16 * 1024;
+const LARGEST_BLOCK = 16 * 1024;
 const SMALLEST_DISK_BLOCK = 4 * 1024;
 /** A short run is still cut into this many blocks, so that threads can share a costly reducer. */
 const FEWEST_BLOCKS = 64;
@@ -212,8 +214,7 @@ export class RunStore {
 
   /** Adds one run in place of `inputs`. */
   private merge(inputs: Run[], level: number): void {
-    const cursors = inputs.map((run) => new RunCursor(wholeRun(run)));
-    const merged = new MergeCursor(cursors, 0, this.options.comparison);
+    const [merged] = openCursors({ sides: [inputs.map(wholeRun)], sharedPrefix: 0 }, this.options.comparison);
     const length = inputs.reduce((sum, run) => sum + lengthOf(run), 0);
     const onDisk = inputs.some((run) => run.file);
     this.addRun(level, length, onDisk, (writer) => {

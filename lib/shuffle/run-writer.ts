@@ -1,6 +1,7 @@
 import { sharedLength } from '../base/byte-ranges.js';
 import { allocate, type ByteSource, ByteWriter } from '../base/bytes.js';
-import { closeEntry, endOf, HEADER, keyEndOf, openEntry, SEQUENCE } from './entry.js';
+import { HEADER, SEQUENCE } from '../wasm/layout.js';
+import { closeEntry, endOf, keyEndOf, openEntry } from './entry.js';
 import { BLOCK_HEADER, checksum, type Run } from './run.js';
 import type { SpillFile } from './spill-file.js';
 

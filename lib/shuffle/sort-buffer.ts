@@ -1,6 +1,7 @@
 import { compareBytes } from '../base/byte-ranges.js';
-import { ByteWriter } from '../base/bytes.js';
-import { closeEntry, endOf, HEADER, keyEndOf, openEntry } from './entry.js';
+import { type ByteSource, ByteWriter } from '../base/bytes.js';
+import { HEADER } from '../wasm/layout.js';
+import { closeEntry, endOf, keyEndOf, openEntry } from './entry.js';
 import { EntryList } from './entry-list.js';
 import type { Comparison } from './merge-cursor.js';
 import type { RunWriter } from './run-writer.js';
@@ -22,7 +23,7 @@ export class SortBuffer {
   private readonly entries = this.list.out;
   private readonly growth: number;
   /** With a limit: the key of the last entry that can still be in the result. */
-  private cutoff: ByteWriter | undefined;
+  cutoff: ByteWriter | undefined;
 
   constructor(
     private readonly limit = Infinity,
@@ -49,9 +50,14 @@ export class SortBuffer {
 
   add(keyEnd: number, sequence: number): void {
     closeEntry(this.entries, this.length, keyEnd, sequence);
-    this.length = this.entries.length;
-    if (++this.count > this.limit * 2 && this.length >= PRUNE_BYTES) this.prune();
-    this.size = this.length * this.growth + this.count * SORT_BYTES_PER_ENTRY;
+    this.added(1);
+  }
+
+  /** In place of `begin` and `add`: whole entries. */
+  addAll(source: ByteSource, start: number, end: number, count: number): void {
+    this.entries.length = this.length;
+    this.entries.append(source, start, end);
+    this.added(count);
   }
 
   /** Sorts, and empties itself. */
@@ -66,6 +72,12 @@ export class SortBuffer {
   release(): void {
     this.entries.release();
     this.length = this.count = this.size = 0;
+  }
+
+  private added(count: number): void {
+    this.length = this.entries.length;
+    if ((this.count += count) > this.limit * 2 && this.length >= PRUNE_BYTES) this.prune();
+    this.size = this.length * this.growth + this.count * SORT_BYTES_PER_ENTRY;
   }
 
   private prune(): void {

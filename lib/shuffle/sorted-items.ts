@@ -1,14 +1,13 @@
 // Has the kernels sort entries that lie in an arena, and write them as a run.
 import type { ByteSource } from '../base/bytes.js';
 import type { Kernels } from '../wasm/kernels.js';
+import { ITEM } from '../wasm/layout.js';
 import { BLOCK_HEADER } from './run.js';
 import type { RunWriter } from './run-writer.js';
 
 /** The room that the items need: for each entry, and in all. */
 export const SORT_BYTES_PER_ENTRY = 25;
 export const SORT_BYTES = 2048;
-/** An item is three numbers; the last is where its entry starts. */
-export const ITEM = 12;
 
 /** Leaves at `items` an item for each of `count` entries, by key, stably. Returns where the entries end. */
 export function sortItems(kernels: Kernels, entries: number, count: number, items: number): number {

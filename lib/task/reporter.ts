@@ -1,5 +1,7 @@
 import type { Message } from '../base/message.js';
+import { type Header, headersOf } from '../codec/shapes.js';
 import { estimateSize } from '../codec/size.js';
+import { MOST_HEADERS } from '../wasm/layout.js';
 import type { TaskChannel } from './channel.js';
 import type { Counts, Fault, Task, UnitSpec, Wait } from './task.js';
 
@@ -18,11 +20,16 @@ export class Halt extends Error {
 export class Attempt {
   /** The line of the input record in hand, or -1. */
   line = -1;
+  private compiled: Header[] | undefined;
 
   constructor(
     readonly task: Task,
     readonly channel: TaskChannel,
   ) {}
+
+  get headers(): Header[] {
+    return (this.compiled ??= headersOf(this.task.headers?.slice(0, MOST_HEADERS) ?? []));
+  }
 }
 
 /** An error with its stack and message. */

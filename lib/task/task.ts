@@ -1,5 +1,6 @@
 // What passes between the thread that coordinates a segment and the threads that run it.
 import type { Message } from '../base/message.js';
+import type { BatchSink } from '../batch/pipe.js';
 import type { FileRange, TextBlock } from '../formats/types.js';
 import type { AccountHandle } from '../memory/ledger.js';
 import type { Operation } from '../plan/steps.js';
@@ -15,6 +16,16 @@ export type Wait = Promise<void> | undefined;
 export interface Consumer {
   /** The next record may come only after the promise, if there is one. */
   push(record: unknown): Wait;
+}
+
+/** The end of a segment that can take batches too. It never makes its giver wait but between them. */
+export interface BatchConsumer extends Consumer, BatchSink {
+  /** As `push`, for a record in the middle of a batch. */
+  pushNow(record: unknown): void;
+}
+
+export function takesBatches(consumer: Consumer): consumer is BatchConsumer {
+  return 'openBatch' in consumer;
 }
 
 export interface UnitSpec<F = unknown> {
@@ -84,6 +95,8 @@ export interface Task {
   layout?: unknown;
   /** The columns of the job's input, if an object would not keep their order. */
   columnOrder?: readonly string[];
+  /** The columns of the tables that the job has read so far. A later task's list starts with an earlier one's. */
+  headers?: readonly (readonly string[])[];
 }
 
 /** `index` and `line` count from the task's start; the coordinator knows what came before. */

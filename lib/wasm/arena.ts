@@ -51,24 +51,27 @@ export class Arena {
 }
 
 /** An arena cannot shrink or be freed by hand. So idle ones are used again, unless the collector has taken them first. */
-export class ArenaPool {
-  private readonly idle: WeakRef<Arena>[] = [];
+export class ArenaPool<Holder extends object> {
+  private readonly idle: WeakRef<Holder>[] = [];
 
-  take(): Arena | undefined {
+  /** `create` makes an arena, or something that holds one. */
+  constructor(private readonly create: () => Holder) {}
+
+  take(): Holder | undefined {
     while (this.idle.length > 0) {
-      const arena = this.idle.pop()!.deref();
-      if (arena) return arena;
+      const holder = this.idle.pop()!.deref();
+      if (holder) return holder;
     }
     try {
       unavailable ||= !hasRoomForArena();
-      return unavailable ? undefined : new Arena();
+      return unavailable ? undefined : this.create();
     } catch {
       unavailable = true;
       return undefined;
     }
   }
 
-  giveBack(arena: Arena): void {
-    this.idle.push(new WeakRef(arena));
+  giveBack(holder: Holder): void {
+    this.idle.push(new WeakRef(holder));
   }
 }

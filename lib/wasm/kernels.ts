@@ -9,35 +9,43 @@ export interface Kernels {
   startMerge(runs: number, sharedPrefix: number): void;
   mergeEntries(runs: number, sharedPrefix: number, out: number, full: number): number;
 
-  findLineEnd(this: void, at: number): number;
-  splitRow(this: void, start: number, delimiter: number, quote: number, cells: number, width: number): number;
-  followTemplate(this: void, at: number, ...rest: [...Template, ...Fields]): number;
   passUnmarkedRows(at: number, end: number, delimiter: number, quote: number, columns: number, count: number): number;
-  findItems(...all: [...Text, deepest: number, offset: number, firstLine: number, out: number, full: number]): number;
+  findItems(at: number, end: number, longest: number, deepest: number, offset: number, ...rest: ItemsOutput): number;
   foundItemsEnd(): number;
   foundItemsLines(): number;
 
-  startStaging(parts: number, list: number, plan: number, totals: number, start: number, limit: number): void;
-  stageJsonLines(...all: [...Text, ...Template, ...Fields]): number;
-  stageCsvRows(...all: [...Text, delimiter: number, quote: number, columns: number, count: number, ...Fields]): number;
-  stagedCount(): number;
-  stagedEnd(): number;
+  splitLines(at: number, end: number, most: number, column: number): number;
+  splitCsv(at: number, end: number, most: number, column: number, width: number, ...syntax: CsvSyntax): number;
+  readNulls(column: number, count: number, text: number, length: number): void;
+  readNumbers(column: number, count: number, mark: number): void;
+  readDates(column: number, count: number, order: number, dropsFiner: number): void;
+  readBooleans(column: number, count: number): void;
+  unpack(column: number, count: number, root: number, settings: number): void;
 
-  placeTable(buckets: number, entries: number, ...rest: [...Totals, wide: number]): void;
-  decimalVolume(rows: number, end: number): number;
-  prefetchTotals(rows: number, end: number): number;
-  addTotals(rows: number, end: number, entriesEnd: number, sequence: number, overflow: number): number;
-  keysAdded(): number;
-  overflowedEnd(): number;
-  rehashTotals(old: number, end: number): void;
+  readRecords(...all: [...EntryWindow, most: number, column: number, takesFirst: number]): number;
+  readGroups(...all: [...EntryWindow, most: number, ...KeyColumns, values: number]): number;
+  readResults(...all: [...EntryWindow, most: number, ...KeyColumns, results: number, ...Aggregators]): number;
+  describeJoin(...all: [...KeyColumns, left: number, keepsLeft: number, keepsRight: number]): void;
+  readJoined(...all: [...EntryWindow, ...EntryWindow, most: number]): number;
 
-  describeLines(parts: number, list: number, ...rest: [...Totals, labels: number, scratch: number]): void;
-  writeTotalsJson(entries: number, end: number, out: number, full: number): number;
-  writtenLines(): number;
-  writtenEnd(): number;
+  writeRows(from: number, to: number, template: number, least: number): number;
+  encodeRows(from: number, to: number, template: number, column: number, out: number): number;
+  writeEntries(from: number, to: number, out: number, key: number, value: number, ...rest: EntryRules): number;
+
+  clearTable(bucketBytes: number): void;
+  doubleBuckets(): void;
+  keyCount(): number;
+  tableEnd(): number;
+  findKeys(column: number, from: number, to: number, stateBytes: number, sequence: number): void;
+  toNumbers(source: number, column: number, from: number, to: number, needsNumbers: number): number;
+  addColumn(code: number, offset: number, column: number, nulls: number, from: number, to: number): number;
+  startDrain(): void;
+  drainSome(...all: [...Aggregators, sequence: number, pieceBytes: number, out: number, full: number]): number;
 }
 
-type Text = [at: number, end: number, longestRecord: number];
-type Template = [steps: number, stepsEnd: number, tail: number, tailLength: number];
-type Totals = [count: number, sums: number, means: number];
-type Fields = [row: number, width: number];
+export type EntryWindow = [at: number, end: number, isAll: number];
+export type KeyColumns = [first: number, parts: number];
+export type Aggregators = [plan: number, count: number];
+export type CsvSyntax = [spares: number, delimiter: number, quote: number, trim: number];
+type ItemsOutput = [firstLine: number, out: number, full: number];
+type EntryRules = [sequence: number, cutoff: number, cutoffLength: number, onlyNew: number];

@@ -1,9 +1,9 @@
-import { type Arena, ArenaPool } from './arena.js';
+import { Arena, ArenaPool } from './arena.js';
 
 /** Zeros after the text, for kernels that take this many bytes at a time. */
 const PADDING = 64;
 
-const arenas = new ArenaPool();
+const arenas = new ArenaPool(() => new Arena());
 
 /** Shows a kernel a text of any size, one part at a time. The arena starts with a workspace, and the part follows. */
 export class TextWindow {

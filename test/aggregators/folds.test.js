@@ -1,10 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { parseDecimal } from '../../build/lib/base/numbers.js';
 import { createFold } from '../../build/lib/aggregators/folds.js';
 import { copyValue } from '../../build/lib/codec/value.js';
-import { check, errorOf, keys, numbers, plainCompare, rangeOf, spell } from '../codec/helpers.js';
+import { check, errorOf, keys, numbers, plainCompare, spell } from '../codec/helpers.js';
 
 /** Folds the values in pieces, as `cuts` says, and sends each piece's state through the codec. */
 function run(name, values, cuts = [], selected = true) {
@@ -133,19 +132,5 @@ describe('built-in folds', () => {
       console.log(states.length && process.memoryUsage().heapUsed);`;
     const heap = Number(execFileSync(process.execPath, ['--expose-gc', '--input-type=module'], { input: script }));
     expect(heap).to.be.within(1, 15e6);
-  });
-
-  it('reads short decimals from bytes exactly as sum reads the text', () => {
-    const { read } = createFold('sum', undefined, false);
-    check(
-      3000,
-      fc.oneof(fc.stringMatching(/^-?\d{0,9}\.?\d{0,9}$/), fc.stringMatching(/^[-+.e 019]{0,5}$/)),
-      (text) => {
-        const number = parseDecimal(...rangeOf(text));
-        const digits = text.replace(/\D/g, '').length;
-        const common = /^-?\d*\.?\d*$/.test(text) && digits >= 1 && digits <= 15;
-        expect(number).to.deep.equal(common ? read(text) : NaN);
-      },
-    );
   });
 });

@@ -6,7 +6,6 @@ import { compareBytes, hashKey } from '../../build/lib/base/byte-ranges.js';
 import { closeListKey, compareKeys, openListKey, readKey, writeKey } from '../../build/lib/codec/key.js';
 import { NULL_KEY } from '../../build/lib/codec/key-tags.js';
 import { invertKey } from '../../build/lib/codec/number-key.js';
-import { isPlainTextKey, writeTextKey } from '../../build/lib/codec/text-key.js';
 import {
   check,
   errorOf,
@@ -15,7 +14,6 @@ import {
   nest,
   numbers,
   plainCompare,
-  rangeOf,
   spell,
   strings,
   written,
@@ -82,19 +80,6 @@ describe('keys as bytes', () => {
 
   it('needs no original beside the usual keys', () => {
     expect(writeKey(new ByteWriter(), ['a', 1.5, 1e300, null, true, new Date(0), Buffer.from('b'), []])).to.equal(true);
-  });
-
-  it('writes UTF-8 as it writes the string, and knows when a key holds plain UTF-8', () => {
-    check(1500, strings, (text) => {
-      const bytes = keyBytes(text);
-      if (text.isWellFormed()) expect(written((out) => writeTextKey(out, ...rangeOf(text)))).to.deep.equal(bytes);
-      const plain = text.isWellFormed() && !text.includes('\0') && !text.includes('\x01');
-      expect(isPlainTextKey(new ByteReader(bytes), 0, bytes.length)).to.equal(plain);
-      if (plain) expect(bytes.subarray(1, -1)).to.deep.equal(Buffer.from(text));
-    });
-    for (const bytes of [keyBytes(['a']), keyBytes(7), keyBytes(Buffer.from('a')), inverted('a')]) {
-      expect(isPlainTextKey(new ByteReader(bytes), 0, bytes.length)).to.equal(false);
-    }
   });
 
   it('builds a list item by item', () => {

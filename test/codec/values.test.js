@@ -4,9 +4,8 @@ import vm from 'node:vm';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { ByteReader } from '../../build/lib/base/bytes.js';
-import { jsonTextStart, writeJsonValue, writeTextValue } from '../../build/lib/codec/scalar-value.js';
 import { readValue, writeValue } from '../../build/lib/codec/value.js';
-import { check, errorOf, names, nest, objectsOf, rangeOf, scalars, spell, strings, written } from './helpers.js';
+import { check, errorOf, names, nest, objectsOf, scalars, spell, strings, written } from './helpers.js';
 
 const valueBytes = (value) => written((out) => writeValue(out, value));
 
@@ -169,32 +168,6 @@ describe('values as bytes', () => {
       const value = nest(2000, wrap);
       expect(valueBytes(roundTrip(value)).equals(valueBytes(value))).to.equal(true);
       expect(errorOf(() => valueBytes(nest(20000, wrap))).code).to.equal('SPILLWAY_TOO_DEEP');
-    }
-  });
-
-  it('stores UTF-8 as the string', () => {
-    check(
-      500,
-      strings.filter((text) => text.isWellFormed()),
-      (text) => {
-        const bytes = written((out) => writeTextValue(out, ...rangeOf(text)));
-        expect(jsonTextStart(new ByteReader(bytes), 0)).to.equal(-1);
-        expect(readAll(bytes)).to.equal(text);
-      },
-    );
-  });
-
-  it('stores JSON text as it is, and parses it on reading', () => {
-    for (const [bigInts, id] of [
-      [true, 9007199254740993n],
-      [false, 9007199254740992],
-    ]) {
-      for (const note of ['', 'é'.repeat(200)]) {
-        const text = `{ "id": 9007199254740993, "note": "${note}" }`;
-        const bytes = written((out) => writeJsonValue(out, ...rangeOf(text), bigInts));
-        expect(bytes.toString('utf8', jsonTextStart(new ByteReader(bytes), 0))).to.equal(text);
-        expect(readAll(bytes)).to.deep.equal({ id, note });
-      }
     }
   });
 });

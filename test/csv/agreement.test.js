@@ -58,32 +58,6 @@ describe('CSV reading, against references', () => {
     await fc.assert(property, seeded(300));
   });
 
-  it('gives scanned rows the values and errors of records', async () => {
-    const number = fc.oneof(textOf([...'0123456789.,-e '], 18), fc.double().map(String), fc.integer().map(String));
-    const date = fc.constantFrom('2024-02-29', '2023-02-29', '2024-01-02T03:04:05Z', '1/2/2024', '13/2/2024', '');
-    const text = fc.oneof(textOf([...'aé" ;'], 5), fc.constantFrom('"a""é"', '"a;\n"'));
-    const row = fc.tuple(text, number, date, fc.constantFrom('true', 'N', '', '?'));
-    const fields = fc.array(fc.constantFrom('s', 'n', 'd', 'b'), { maxLength: 4 });
-    const options = { types: { n: 'number', d: 'date', b: 'boolean' }, delimiter: ';' };
-    const property = fc.asyncProperty(fc.array(row), fields, cuts, async (table, wanted, how) => {
-      const csv = `s;n;d;b\n${table.map((cells) => cells.join(';')).join('\n')}`;
-      const general = await read(csv, options);
-      const scanned = await read(csv, options, { ...how, projection: { fields: wanted, keepsRecord: false } });
-      const rows = general.records.map((record) => wanted.map((field) => record[field]));
-      expect(scanned).to.deep.equal({ ...general, rows });
-    });
-    await fc.assert(property, seeded(200));
-  });
-
-  it('builds records for a projection that is not just columns', async () => {
-    const rowsOf = async (fields, keepsRecord, options) =>
-      (await read('a,b\n1,2\n', options, { projection: { fields, keepsRecord } })).rows;
-    expect(await rowsOf(['b'], false)).to.deep.equal([['2']]);
-    expect(await rowsOf([1, null], false, { header: false, skipLines: 1 })).to.deep.equal([['2', '1']]);
-    for (const field of ['c', 'a.length', 0, null]) expect(await rowsOf([field], false)).to.deep.equal([]);
-    expect(await rowsOf(['b'], true)).to.deep.equal([]);
-  });
-
   it('reads plain numbers as Number does', async () => {
     const digits = (minLength) => fc.string({ unit: fc.constantFrom(...'0123456789'), minLength, maxLength: 10 });
     const number = fc

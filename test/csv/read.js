@@ -4,6 +4,7 @@ import { render } from '../../build/lib/base/message.js';
 import { cutCsv } from '../../build/lib/formats/csv/cut.js';
 import { csvReading } from '../../build/lib/formats/csv/options.js';
 import { createCsvParser } from '../../build/lib/formats/csv/parser.js';
+import { rowSink } from '../batch/rows.js';
 
 /** Chunks of the given sizes in turn. Each is spoiled once the next is asked for. */
 async function* chunksOf(text, sizes = [Infinity]) {
@@ -18,9 +19,9 @@ async function* chunksOf(text, sizes = [Infinity]) {
 
 /** Never rejects for a fault in the text: that is the result's `error`. */
 export async function read(input, options = {}, how = {}) {
-  const { sizes, pieceBytes = 65536, projection, file, shared = {}, onPiece } = how;
+  const { sizes, pieceBytes = 65536, fields, file, shared = {}, onPiece } = how;
   const format = csvReading.format('readCsv', options);
-  const result = { records: [], lines: [], bad: [], warnings: [], rows: [], error: undefined };
+  const result = { records: [], lines: [], bad: [], warnings: [], rows: 0, error: undefined };
   const context = {
     pieceBytes: () => pieceBytes,
     signal: new AbortController().signal,
@@ -32,10 +33,7 @@ export async function read(input, options = {}, how = {}) {
       result.records.push(record);
       result.lines.push(firstLine + line);
     },
-    row(row, line) {
-      result.rows.push(projection.fields.map((_, field) => row.value(field)));
-      sink.record(row.toRecord(), line);
-    },
+    batches: fields && rowSink(fields, (record) => (result.rows++, result.records.push(record))),
     warn: (code, message, line) => result.warnings.push({ code, message: render(message), line: firstLine + line }),
     bad: ({ code, message }, raw, line) => result.bad.push({ code, message, raw, line: firstLine + line }),
   };
@@ -43,7 +41,7 @@ export async function read(input, options = {}, how = {}) {
   for await (const piece of cutCsv(chunks, format, context, file, shared)) {
     firstLine = piece.firstLine ?? firstLine;
     const body = structuredClone(piece.body, { transfer: [piece.body.bytes.buffer] });
-    const parser = createCsvParser(body, structuredClone(format), projection);
+    const parser = createCsvParser(body, structuredClone(format));
     try {
       while (parser.parse(sink, 3));
     } catch (error) {

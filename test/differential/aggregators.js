@@ -65,8 +65,8 @@ function listing(refused) {
   };
 }
 
-/** `totalsOnly` keeps to those that the kernels have. */
-export function drawAggregators({ random, format: { values }, dirty, totalsOnly }) {
+/** `builtInOnly` keeps to those that the kernels have. */
+export function drawAggregators({ random, format: { values }, dirty, builtInOnly }) {
   const total = () =>
     random.pick([
       builtIn('sum', values[0]),
@@ -79,6 +79,6 @@ export function drawAggregators({ random, format: { values }, dirty, totalsOnly 
       random.pick(values),
     );
   const own = () => listing(dirty ? random.below(70) : 50);
-  const kinds = totalsOnly ? [total] : [total, other, other, own];
+  const kinds = builtInOnly ? [total, other] : [total, other, other, own];
   return Array.from({ length: 1 + random.below(4) }, () => random.pick(kinds)());
 }

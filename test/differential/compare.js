@@ -22,7 +22,9 @@ function drawCase(random, makeFormat, folder) {
   const dirty = random.oneIn(3);
   const count = random.oneIn(12) ? 12 : Math.ceil(mostRows / random.pick([1, 2, 4]));
   const input = drawInput(random, makeFormat, { folder, name: 'left', count, dirty });
-  const right = drawInput(random, makeFormat, { folder, name: 'right', count: 12, dirty: false });
+  // Where keys are few, a join gives the product of its sides.
+  const rightCount = count <= 400 ? random.pick([12, 12, 90]) : 12;
+  const right = drawInput(random, makeFormat, { folder, name: 'right', count: rightCount, dirty: false });
   const steps = drawJob({ random, format: input.format, dirty, right });
 
   const rejected = [];

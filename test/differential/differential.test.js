@@ -47,7 +47,7 @@ describe('every way of running a job', function () {
       SEEDS.filter((_, at) => at % (long ? 24 : 12) === 0),
     );
     expect(spilled + spilledOnWorkers).to.be.above(0);
-    for (const name of ['stageCsvRows', 'stageJsonLines', 'sortSome', 'mergeEntries']) {
+    for (const name of ['splitCsv', 'unpack', 'writeRows', 'sortSome', 'mergeEntries']) {
       expect(Math.max(...kernels[name]), name).to.be.above(0);
     }
   });

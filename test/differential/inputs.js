@@ -12,7 +12,7 @@ export function jsonOf(value, space = '') {
   return `{${members.join(`,${space}`)}}`;
 }
 
-const COLUMNS = ['id', 'key', 'group', 'amount', 'note', 'time'];
+const COLUMNS = ['id', 'key', 'group', 'amount', 'note', 'time', 'flag'];
 
 // A format has the reader's name and options, the fields that jobs may name, and `file`, which draws one file's manner:
 // its first and last text, and for each row its text and its record. A bad row has no record.
@@ -20,17 +20,15 @@ const COLUMNS = ['id', 'key', 'group', 'amount', 'note', 'time'];
 function csv(random, dirty) {
   const delimiter = random.pick([',', ',', ';', '\t']);
   const types = Object.fromEntries(
-    Object.entries({ amount: 'number', group: 'number', time: 'date' }).filter(([name]) =>
-      random.oneIn(name === 'time' ? 6 : 3),
-    ),
+    Object.entries({ amount: 'number', group: 'number', time: 'date', flag: 'boolean' }).filter(() => random.oneIn(2)),
   );
   const decimal = delimiter !== ',' && types.amount && types.group && random.oneIn(2) ? ',' : '.';
   let fields;
   return {
     name: 'Csv',
     options: { types, ...(delimiter !== ',' && { decimal }), ...(random.oneIn(2) && { delimiter }) },
-    keys: ['key', 'key', 'group', 'time'],
-    values: ['amount', 'note', 'group', 'time'],
+    keys: ['key', 'key', 'group', 'time', 'flag'],
+    values: ['amount', 'note', 'group', 'time', 'flag'],
     file(eol) {
       const order = random.oneIn(4) ? COLUMNS : random.shuffled(COLUMNS);
       fields ??= order;

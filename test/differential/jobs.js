@@ -183,14 +183,15 @@ function countingPairs({ random, dirty }) {
 }
 
 const KEEPING_RECORDS = [keeping, repeating, sorting, sorting, comparing, partitioning, deduplicating];
-const CHANGING_RECORDS = [grouping, reducing, folding, joining, aggregating, aggregating, aggregating];
+const CHANGING_RECORDS = [grouping, grouping, reducing, folding, joining, joining, aggregating, aggregating];
 
 /** `given` has `random`, the input's `format`, whether it is `dirty`, and a `right` side for joins. */
 export function drawJob(given) {
   const { random } = given;
   // The longest way through the kernels, from a file's text to the output's.
-  if (given.format.name !== 'Lines' && random.oneIn(3))
-    return [random.pick([folding, aggregating, aggregating])({ ...given, totalsOnly: true })];
+  if (given.format.name !== 'Lines' && random.oneIn(4))
+    return [random.pick([folding, aggregating, aggregating])({ ...given, builtInOnly: true })];
+  if (random.oneIn(15)) return [];
   const first = random.oneIn(3) ? [random.pick(KEEPING_RECORDS)(given)] : [];
   if (random.oneIn(10)) return [...first, ...countingPairs(given)];
   return [

@@ -1,4 +1,4 @@
-// Draws the rows of a table. Each has an id, a text key, a number key, an amount, a note and a time.
+// Draws the rows of a table. Each has an id, a text key, a number key, an amount, a note, a time and a flag.
 
 const ODD_TEXTS = ['', ' ', 'é', '😀', '한', '\uffff', 'q"q', '"', 'c,c;', '\\', '\t', '\x01', '007', '12', '1.5'];
 ODD_TEXTS.push('constructor', '__proto__', 'two\nlines', 'cr\r\nlf', 'x'.repeat(300));
@@ -45,6 +45,7 @@ export function drawRows(random, count, dirty) {
     amount: amount(id >= change),
     note: text(`note ${random.below(count)}`),
     time: new Date(Date.UTC(2024, 0, 1) + random.below(40) * 36e5),
+    flag: random.oneIn(odd) ? null : random.oneIn(2),
     isLate: id >= change,
   }));
 }

@@ -3,20 +3,29 @@ const { getEnvironmentData, isMainThread, setEnvironmentData } = require('node:w
 
 const advanced = (result, start) => result > start;
 const always = () => true;
+const some = (count) => count > 0;
 const KERNELS = {
-  findLineEnd: always,
-  splitRow: advanced,
-  followTemplate: advanced,
   passUnmarkedRows: advanced,
   findItems: advanced,
-  stageCsvRows: advanced,
-  stageJsonLines: advanced,
-  addTotals: always,
-  // Rows that make the table's sums wide.
-  decimalVolume: (volume) => volume >= 2 ** 33,
+  splitLines: some,
+  splitCsv: some,
+  readNumbers: always,
+  readDates: always,
+  readBooleans: always,
+  unpack: always,
+  writeEntries: advanced,
+  encodeRows: advanced,
+  toNumbers: always,
+  addColumn: always,
+  doubleBuckets: always,
+  drainSome: always,
   sortSome: always,
   mergeEntries: always,
-  writeTotalsJson: advanced,
+  readRecords: some,
+  readGroups: some,
+  readResults: some,
+  readJoined: some,
+  writeRows: advanced,
 };
 const names = Object.keys(KERNELS);
 

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import iconv from 'iconv-lite';
 import { linesReading } from '../../build/lib/formats/read-options.js';
 import { checkOptions } from '../../build/lib/base/options.js';
+import { FILLER } from '../batch/rows.js';
 import { chunksOf, formatOf, outcome, readChunks, readPaths, readText, useFolder } from './harness.js';
 
 const lines = formatOf('lines');
@@ -91,11 +92,10 @@ describe('encodings', () => {
     expect((await readEveryWay(content, lines)).records).to.eql(['Zoë’', 'Да 上 😀’', '„Gruß“']);
   });
 
-  it('reads windows-1252 in JSONL and JSON, also with a projection', async () => {
-    const projection = { fields: ['a'], keepsRecord: true };
-    const texts = { jsonl: '{"a":"x"}\n{"a":"\xe9"}\n', json: '[{"a":"x"},{"a":\n"\xe9"}]' };
+  it('reads windows-1252 in JSONL and JSON, also among rows', async () => {
+    const texts = { jsonl: `{"a":"x"}\n${FILLER}{"a":"\xe9"}\n`, json: `[{"a":"x"},${FILLER}{"a":\n"\xe9"}]` };
     for (const [name, text] of Object.entries(texts)) {
-      const { records, rows, warnings } = await readChunks([bytes(text)], formatOf(name), { projection });
+      const { records, rows, warnings } = await readChunks([bytes(text)], formatOf(name), { fields: ['a'] });
       expect({ records, rows, line: warnings[0].line }).to.eql({ records: [{ a: 'x' }, { a: 'é' }], rows: 1, line: 2 });
     }
   });

@@ -7,6 +7,7 @@ import { createParser } from '../../build/lib/formats/formats.js';
 import * as readOptions from '../../build/lib/formats/read-options.js';
 import { cutFiles, cutStream } from '../../build/lib/formats/cut-inputs.js';
 import { findFiles } from '../../build/lib/io/input/find-files.js';
+import { rowSink } from '../batch/rows.js';
 
 export function formatOf(name, options = {}) {
   return readOptions[`${name}Reading`].format('test', options);
@@ -58,7 +59,7 @@ export async function readRanges(file, format, settings) {
 }
 
 /** Parses pieces in order. One may bring its `parser` along. */
-export async function consume(pieces, format, { warnings }, { projection, limit = 7, onRecord, onRow }) {
+export async function consume(pieces, format, { warnings }, { fields, limit = 7, onRecord, onRow }) {
   const result = { records: [], lines: [], bad: [], warnings, rows: 0, kinds: new Set(), inputBytes: 0 };
   let firstLine = 1;
   let file;
@@ -68,11 +69,13 @@ export async function consume(pieces, format, { warnings }, { projection, limit 
       result.lines.push(firstLine + line);
       onRecord?.(value);
     },
-    row(row, line) {
-      result.rows++;
-      onRow?.(row);
-      sink.record(row.toRecord(), line);
-    },
+    batches:
+      fields &&
+      rowSink(fields, (record, values) => {
+        result.rows++;
+        result.records.push(record);
+        onRow?.(record, values);
+      }),
     bad: ({ code, message }, text, line) => result.bad.push({ code, message, text, line: firstLine + line }),
     warn(code, message, line) {
       if (warnings.some((warning) => warning.code === code && warning.file === file)) return;
@@ -89,7 +92,7 @@ export async function consume(pieces, format, { warnings }, { projection, limit 
           result.records.push(...piece.body.records);
           continue;
         }
-        const parser = piece.parser ?? createParser(transferred(piece.body), format, projection);
+        const parser = piece.parser ?? createParser(transferred(piece.body), format);
         while (parser.parse(sink, limit));
         firstLine += parser.lineCount;
       } catch (error) {

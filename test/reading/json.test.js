@@ -3,6 +3,7 @@ import path from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { fieldReader } from '../../build/lib/codec/field.js';
+import { FILLER, withoutLines } from '../batch/rows.js';
 import { chunksOf, formatOf, outcome, readChunks, readPaths, readText } from './harness.js';
 import { damage, FIELDS, jsonText } from './json-text.js';
 
@@ -98,12 +99,10 @@ describe('reading a JSON document', () => {
       other: fc.option(value),
       harm: fc.option(damage, { freq: 2 }),
       size: fc.constantFrom(1, 5, 64, 10_000),
-      projection: fc.record({
-        fields: fc.array(fc.constantFrom(...FIELDS), { maxLength: 2 }),
-        keepsRecord: fc.boolean(),
-      }),
+      fields: fc.array(fc.constantFrom(...FIELDS), { maxLength: 2 }),
     });
-    const property = fc.asyncProperty(parts, async ({ picked, other, harm, size, projection }) => {
+    let rows = 0;
+    const property = fc.asyncProperty(parts, async ({ picked, other, harm, size, fields }) => {
       const whole = other === null ? picked : `{"before":${other},"P":${picked},"after":${other}}`;
       const text = harm ? harm(whole) : whole;
       const format = picking(other === null ? undefined : 'P', { bigInts: false });
@@ -117,16 +116,19 @@ describe('reading a JSON document', () => {
       if (expected === undefined) expect(result.error).not.to.equal(undefined);
       else expect(result).to.deep.include({ records: itemsOf(expected), error: undefined });
 
-      function onRow(row) {
-        projection.fields.forEach((field, index) =>
-          expect(row.value(index)).to.eql(fieldReader(field)(row.toRecord())),
-        );
-        if (projection.keepsRecord) expect(row.bytes.toString('utf8', row.start, row.end)).not.to.match(/[\r\n]/);
+      const cut = await readChunks(chunksOf(Buffer.from(text), size), format, { pieceBytes: 64 });
+      expect(outcome(cut)).to.eql(result);
+
+      function onRow(record, values) {
+        rows++;
+        expect(values).to.eql(fields.map((field) => fieldReader(field)(record)));
       }
-      const settings = { projection, onRow, pieceBytes: 64 };
-      expect(outcome(await readChunks(chunksOf(Buffer.from(text), size), format, settings))).to.eql(result);
+      const long = (harm ?? String)(picked).replace(/^\[/, `[0,${FILLER}`);
+      const read = async (settings) => withoutLines(outcome(await readText(long, picking(undefined), settings)));
+      expect(await read({ fields, onRow })).to.eql(await read());
     });
     await fc.assert(property, { seed: 3, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 300) });
+    expect(rows).to.be.above(100);
   });
 
   it('reads JSONTestSuite', async function () {

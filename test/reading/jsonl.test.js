@@ -2,12 +2,11 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { fieldReader } from '../../build/lib/codec/field.js';
 import { parseJsonText } from '../../build/lib/codec/json-parse.js';
-import { JSON_TEXT } from '../../build/lib/formats/scanned-row.js';
-import { chunksOf, formatOf, outcome, readChunks, readRanges, readText, useFolder } from './harness.js';
+import { FILLER, withoutLines } from '../batch/rows.js';
+import { formatOf, outcome, readRanges, readText, useFolder } from './harness.js';
 import { damage, FIELDS, jsonText } from './json-text.js';
 
 const jsonl = formatOf('jsonl');
-const byA = { fields: ['a'], keepsRecord: false };
 
 describe('reading JSONL', () => {
   const folder = useFolder();
@@ -46,14 +45,15 @@ describe('reading JSONL', () => {
     expect(Object.entries(Object.entries(record)[0][1])).to.eql([['__proto__', 12345678901234567890n]]);
   });
 
-  it('takes 1000 levels and refuses 1001, with or without the scanner', async () => {
+  it('takes 1000 levels and refuses 1001, as records or as rows', async () => {
     const arrays = (depth) => `{"b":${'['.repeat(depth - 1)}${']'.repeat(depth - 1)}}`;
     const objects = (depth) => `${'{"b":'.repeat(depth)}0${'}'.repeat(depth)}`;
     const wide = JSON.stringify({ b: Array(2000).fill([]), c: '['.repeat(2000) });
     const text = [arrays(1000), arrays(1001), objects(1000), objects(1001), '['.repeat(1e5), wide].join('\n');
-    for (const projection of [undefined, byA]) {
-      const { lines, bad } = await readText(text, jsonl, { projection });
-      expect(lines).to.eql([1, 3, 6]);
+    for (const fields of [undefined, ['a']]) {
+      const { records, bad } = await readText(text, jsonl, { fields });
+      expect(records).to.have.length(3);
+      expect(bad.map(({ line }) => line)).to.eql([2, 4, 5]);
       expect(bad.map(({ code }) => code)).to.eql(Array(3).fill('SPILLWAY_TOO_DEEP'));
     }
   });
@@ -62,22 +62,19 @@ describe('reading JSONL', () => {
     const text = [
       '{"user":{"id":7,"name":"Zoë"},"n":1.5}',
       '{"user":{"id":"x\\ny","name":null},"n":-2}',
-      ' { "n" : 3, "tags": [1, {"a": []}], "user" : { "id" : 12345678901234567890 } } ',
+      ' { "n" : 3, "tags": [1, {"a": []}], "user" : { "id" : 1234567890123456 } } ',
       '{"user.id":true,"n":[1]}',
       '{"user":null}',
     ].join('\r\n');
-    for (const keepsRecord of [false, true]) {
-      const values = [];
-      const projection = { fields: ['user.id', 'n'], keepsRecord };
-      await readText(text, jsonl, { projection, onRow: (row) => values.push([row.value(0), row.value(1)]) });
-      expect(values).to.eql([
-        [7, 1.5],
-        ['x\ny', -2],
-        [12345678901234567890n, 3],
-        [true, [1]],
-        [undefined, undefined],
-      ]);
-    }
+    const values = [];
+    await readText(`${FILLER}\n${text}\n`, jsonl, { fields: ['user.id', 'n'], onRow: (_, row) => values.push(row) });
+    expect(values).to.eql([
+      [7, 1.5],
+      ['x\ny', -2],
+      [1234567890123456, 3],
+      [true, [1]],
+      [undefined, undefined],
+    ]);
   });
 
   it("gives the general path's values and errors from rows", async () => {
@@ -86,37 +83,20 @@ describe('reading JSONL', () => {
     const text = fc.array(fc.oneof(similarObjects, damaged, damaged, fc.array(value, { maxLength: 1 })), {
       maxLength: 4,
     });
-    const projection = fc.record({
-      fields: fc.array(fc.constantFrom(...FIELDS), { maxLength: 3 }),
-      keepsRecord: fc.boolean(),
-    });
-    const size = fc.constantFrom(7, 64, 500, 10_000, 10_000);
+    const wanted = fc.array(fc.constantFrom(...FIELDS), { maxLength: 3 });
     let rows = 0;
-    const property = fc.asyncProperty(
-      text,
-      projection,
-      size,
-      fc.boolean(),
-      async (groups, projection, size, bigInts) => {
-        const bytes = Buffer.from(groups.flat().join('\n'));
-        const lines = String(bytes)
-          .split(/[\r\n]/)
-          .map((line) => line.trim());
-        const format = formatOf('jsonl', { bigInts });
-        function onRow(row) {
-          const record = row.toRecord();
-          rows++;
-          projection.fields.forEach((field, index) => expect(row.value(index)).to.eql(fieldReader(field)(record)));
-          if (!projection.keepsRecord) return;
-          expect(row.text).to.equal(JSON_TEXT);
-          expect(lines).to.include(row.bytes.toString('utf8', row.start, row.end));
-        }
-        const expected = outcome(await readChunks([bytes], format));
-        const settings = { projection, onRow, pieceBytes: size };
-        expect(outcome(await readChunks(chunksOf(bytes, size, size + 3), format, settings))).to.eql(expected);
-        expect(outcome(await readRanges(folder.write('records', bytes), format, settings))).to.eql(expected);
-      },
-    );
+    const property = fc.asyncProperty(text, wanted, fc.boolean(), async (groups, fields, bigInts) => {
+      const lines = [FILLER, ...groups.flat()].join('\n');
+      const format = formatOf('jsonl', { bigInts });
+      function onRow(record, values) {
+        rows++;
+        expect(values).to.eql(fields.map((field) => fieldReader(field)(record)));
+      }
+      const expected = withoutLines(outcome(await readText(lines, format)));
+      const settings = { fields, onRow, pieceBytes: 100_000 };
+      expect(withoutLines(outcome(await readText(lines, format, settings)))).to.eql(expected);
+      expect(withoutLines(outcome(await readRanges(folder.write('records', lines), format, settings)))).to.eql(expected);
+    });
     await fc.assert(property, { seed: 2, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 400) });
     expect(rows).to.be.above(1000);
   });

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { createParser } from '../../build/lib/formats/formats.js';
+import { FILLER } from '../batch/rows.js';
 import { chunksOf, formatOf, outcome, readChunks, readPaths, readRanges, readText, useFolder } from './harness.js';
 
 const lines = formatOf('lines');
-const wholeLine = { fields: [null], keepsRecord: true };
 
 function split(text) {
   const parts = text.split(/\r\n|\r|\n/);
@@ -24,14 +24,9 @@ describe('reading lines', () => {
     const part = fc.constantFrom('a', 'word', '\n', '\r', '\r\n', '\t', 'é', '😀', ' ', 'x'.repeat(70));
     const text = fc.array(part, { maxLength: 60, size: 'max' }).map((parts) => parts.join(''));
     const size = fc.integer({ min: 1, max: 90 });
-    const property = fc.asyncProperty(text, size, size, fc.boolean(), async (text, chunk, pieceBytes, asRows) => {
+    const property = fc.asyncProperty(text, size, size, async (text, chunk, pieceBytes) => {
       const expected = split(text);
-      const values = [];
-      const settings = {
-        pieceBytes,
-        projection: asRows ? wholeLine : undefined,
-        onRow: (row) => values.push(row.value(0)),
-      };
+      const settings = { pieceBytes };
       for (const result of [
         await readChunks(chunksOf(Buffer.from(text), chunk), lines, settings),
         await readRanges(folder.write('text', text), lines, settings),
@@ -44,7 +39,9 @@ describe('reading lines', () => {
           error: undefined,
         });
       }
-      expect(values).to.eql(asRows ? [...expected, ...expected] : []);
+      const { records, rows } = await readText(`${FILLER}\n${text}\n`, lines, { fields: [] });
+      expect(records).to.eql([FILLER, ...split(`${text}\n`)]);
+      expect(rows).to.equal(records.length);
     });
     await fc.assert(property, { seed: 1, numRuns: 200 });
   });
@@ -84,11 +81,11 @@ describe('reading lines', () => {
       for (const length of [11, 20_000]) {
         const text = `ok\n0123456789\n${'z'.repeat(length)}\nlater\n`;
         const file = folder.write('text', text);
-        for (const projection of [undefined, wholeLine]) {
+        for (const fields of [undefined, []]) {
           for (const size of [3, 64, 50_000]) {
             for (const { records, error } of [
-              await readChunks(chunksOf(Buffer.from(text), size), small, { projection }),
-              await readRanges(file, small, { projection, pieceBytes: size }),
+              await readChunks(chunksOf(Buffer.from(text), size), small, { fields }),
+              await readRanges(file, small, { fields, pieceBytes: size }),
             ]) {
               expect(records).to.eql(['ok', '0123456789']);
               expect(error).to.include({ code: 'SPILLWAY_RECORD_TOO_BIG', line: 3 });

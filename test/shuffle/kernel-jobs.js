@@ -25,7 +25,7 @@ for (const [name, read] of Object.entries({ 'rows.jsonl': readJsonl, 'rows.json'
   const totals = aggregate({ rows: agg.count() }, { by: 'url', ...options });
   output.push(Buffer.concat(await run(read(file), totals, toJsonl())).toString());
 }
-// Enough keys for the table of totals, until a bigint as the key ends its use.
+// A bigint as the key ends the use of the kernels' table.
 const pairs = range(150000, (n) => [n % 7 ? `k${'é'.repeat(n % 5)}${(n * 31) % 50000}` : n % 900, n % 11 ? n : null]);
 for (let n = 100000; n < pairs.length; n += 1001) pairs[n] = [BigInt(n % 900), 1];
 const means = await run(pairs, reduce(agg.mean(), options));

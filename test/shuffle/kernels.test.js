@@ -32,14 +32,14 @@ describe('the WebAssembly kernels', () => {
     expect(kernels.called).to.include.members([
       'sortSome',
       'gather',
-      'followTemplate',
-      'findLineEnd',
-      'splitRow',
-      'addTotals',
+      'splitLines',
+      'splitCsv',
+      'unpack',
+      'addColumn',
+      'writeEntries',
       'mergeEntries',
-      'stageJsonLines',
-      'stageCsvRows',
-      'writeTotalsJson',
+      'readResults',
+      'writeRows',
     ]);
     expect(plain.output[1]).to.have.length(rows.length);
     expect(kernels.output).to.deep.equal(plain.output);

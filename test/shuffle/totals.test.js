@@ -1,4 +1,4 @@
-// Sums, counts and means go from text to text in kernels. An aggregator that they do not know sends the same job the
+// Built-in aggregators go from text to text in kernels. An aggregator that they do not know sends the same job the
 // general way, and a PassThrough on each side keeps the reader and the writer out of it.
 import assert from 'node:assert';
 import fs from 'node:fs';
@@ -70,12 +70,16 @@ function randomTotals(random) {
     total: agg.sum('amount'),
     'mean "é"': agg.mean('amount'),
     huge: agg.sum('big'),
+    least: agg.min('amount'),
+    most: agg.max('text'),
+    last: agg.last('user.id'),
   });
   return Object.fromEntries(random.shuffled(all).slice(random.below(all.length)));
 }
 
 const linesOf = (chunks) => Buffer.concat(chunks).toString().split('\n');
-const withoutLast = ({ last: _, ...row }) => row;
+const OWN = { init: () => 0, add: () => 0, merge: () => 0 };
+const withoutOwn = ({ own: _, ...row }) => row;
 
 describe('totals', () => {
   const pathOf = temporaryFiles();
@@ -96,9 +100,10 @@ describe('totals', () => {
           const failures = [];
           const onError = ({ error, index }) => failures.push([error.stage, error.code, index].join());
           const reader = read(path, { ...options, onError }).on('warning', () => {});
-          const stage = aggregate(quick ? totals : { ...totals, last: agg.last('big') }, { ...settings, onError });
+          const stage = aggregate(quick ? totals : { ...totals, own: OWN }, { ...settings, onError });
+          stage.on('warning', () => {});
           const writer = toJsonl();
-          const stages = quick ? [stage] : [gap(), stage, gap(), map(withoutLast)];
+          const stages = quick ? [stage] : [gap(), stage, gap(), map(withoutOwn)];
           const lines = linesOf(await run(reader, ...stages, writer));
           const counts = [reader, stage, writer].map(({ stats }) => [stats.recordsIn, stats.recordsOut, stats.skipped]);
           return { lines, counts, failures: failures.sort() };
@@ -165,7 +170,7 @@ describe('totals', () => {
     const key = () => random.pick([...ODD_TEXTS, '\0', '\ud83d']) + random.below(300);
     const pairs = range(20000, () => [key(), random.oneIn(20) ? random.pick(odd) : random.below(99)]);
     for (const name of ['sum', 'mean']) {
-      const general = await run(pairs, aggregate({ result: agg[name](1), last: agg.last(1) }, { by: 0 }));
+      const general = await run(pairs, aggregate({ result: agg[name](1), own: OWN }, { by: 0 }));
       expect(await run(pairs, reduce(agg[name]()))).to.deep.equal(general.map((row) => [row[0], row.result]));
     }
   });

@@ -2,9 +2,12 @@ import { types } from 'node:util';
 import { SpillwayError } from '../../base/errors.js';
 import { type Message, msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
+import { columnOf, type Schema } from '../../batch/schema.js';
+import { Template } from '../../batch/template.js';
+import { AS_CSV, DECLINES_MISSING, ESCAPES_FORMULAS, IS_ALONE } from '../../wasm/codes.js';
 import { fieldsInOrder } from '../column-order.js';
 import { JsonFormatter } from '../json/formatter.js';
-import type { Formatter, Framer, WriteWarning } from '../types.js';
+import type { Formatter, Framer, RowText, WriteWarning } from '../types.js';
 import type { CsvWriteSettings } from '../write-options.js';
 import { respell } from './columns.js';
 import { escapeWarning, looksLikeFormula } from './formulas.js';
@@ -50,6 +53,41 @@ export class CsvFormatter implements Formatter {
     if (!this.hasFormatted && this.settings.header && this.layout?.columns) this.header(this.layout.columns);
     this.hasFormatted = true;
     return row;
+  }
+
+  /** The first record settles the layout, and has the header looked at. */
+  get isReady(): boolean {
+    return this.hasFormatted;
+  }
+
+  bind(schema: Schema): RowText | undefined {
+    const { delimiter, escapeFormulas, newline } = this.settings;
+    const columns = this.columnsIn(schema);
+    if (!columns?.length || columns.includes(undefined) || Buffer.byteLength(delimiter) > 1) return undefined;
+    const settings =
+      delimiter.charCodeAt(0) |
+      (escapeFormulas ? ESCAPES_FORMULAS : 0) |
+      (columns.length === 1 ? IS_ALONE : 0) |
+      (this.settings.columns ? DECLINES_MISSING : 0);
+    const template = new Template();
+    columns.forEach((column, at) => template.text(at > 0 ? delimiter : '').cell(column!, AS_CSV, settings));
+    // A row of empty cells needs quotes.
+    return { template: template.text(newline), least: columns.length + newline.length };
+  }
+
+  private columnsIn(schema: Schema): (number | undefined)[] | undefined {
+    const names = this.layout!.columns;
+    const areChosen = this.settings.columns !== undefined;
+    if (schema.kind === 'array') {
+      return !names || (areChosen && names.length === schema.items.length) ? schema.items.map(columnOf) : undefined;
+    }
+    if (!names || schema.kind === 'cell') return undefined;
+    if (schema.kind === 'packed') {
+      if (!areChosen) schema.fields.allowNoOthers();
+      return names.map((name) => schema.fields.columnOfName(name));
+    }
+    const items = new Map(schema.names.map((name, at) => [name, schema.items[at]]));
+    return areChosen || items.size === names.length ? names.map((name) => columnOf(items.get(name))) : undefined;
   }
 
   private row(record: unknown): string {

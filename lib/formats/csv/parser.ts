@@ -1,12 +1,14 @@
-// Rows are scanned and their typed cells checked in one way, whether a record or a ScannedRow comes out.
+// Kernels read plain rows into a batch. Any other row is scanned here, which gives its record or its error.
 import { SpillwayError } from '../../base/errors.js';
 import { msg } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
-import { NUMBER, TEXT, VALUE } from '../../wasm/codes.js';
-import { giveBack, kernelsFor, type PieceText } from '../piece-text.js';
-import type { RowStager } from '../row-stager.js';
-import { ScannedRow } from '../scanned-row.js';
-import type { FileRange, ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
+import { BATCH_ROWS, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
+import { Batch } from '../../batch/batch.js';
+import { BatchPipe } from '../../batch/pipe.js';
+import { ROW_LINES } from '../../wasm/layout.js';
+import { giveBack, type PieceText } from '../piece-text.js';
+import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
+import { CsvBatchReader } from './batch-reader.js';
 import { CellTexts } from './cell-texts.js';
 import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
@@ -14,18 +16,13 @@ import { faultError, QUOTE_REMEDY, rowTooBig, SHAPE_REMEDY, unclosedQuote } from
 import { scanNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { type RecordBuilder, recordBuilder } from './record-builder.js';
-import { ESCAPED, RowScanner } from './row-scanner.js';
-import { openCsvStager } from './stager.js';
+import { RowScanner } from './row-scanner.js';
 import { loadRows } from './survey.js';
 import { readTypedCell } from './typed-cell.js';
 
-export function createCsvParser(
-  body: FileRange | TextBlock,
-  format: ReadFormat,
-  projection: Projection | undefined,
-): PieceParser {
+export function createCsvParser(body: FileRange | TextBlock, format: ReadFormat): PieceParser {
   const dialect = body.dialect as BlockDialect;
-  if (!('fault' in dialect)) return new CsvParser(loadRows(body, format), dialect, format, projection);
+  if (!('fault' in dialect)) return new CsvParser(loadRows(body, format), dialect, format);
   return {
     lineCount: 0,
     parse() {
@@ -43,40 +40,32 @@ class CsvParser implements PieceParser {
   private readonly nulls: readonly string[];
   /** A null such as -999 would pass for a number on the fast path. */
   private readonly nullsHaveDigits: boolean;
-  /** By cell: a number or a date's time, or else NaN and the value in `values`. */
-  private readonly numbers: Float64Array;
+  /** The row in hand, by cell. */
   private readonly values: unknown[];
-  private readonly projected: Column[] | undefined;
-  private readonly row: ScannedRow;
-  private readonly stager: RowStager | undefined;
+  private reader: CsvBatchReader | undefined;
+  private pipe: BatchPipe | undefined;
   private build: RecordBuilder | undefined;
   private readonly exactTimes: boolean;
   private warnedOfTime = false;
+  private started = false;
   private done = false;
 
   constructor(
     private readonly text: PieceText,
     private readonly dialect: Dialect,
     private readonly format: ReadFormat,
-    projection: Projection | undefined,
   ) {
-    const bytes = text.bytes.subarray(0, text.end);
-    this.scanner = new RowScanner(bytes, dialect, dialect.columns.length, kernelsFor(text.bytes));
+    const { bytes } = text;
+    this.scanner = new RowScanner(bytes, dialect, dialect.columns.length);
     this.scanner.position = text.start;
-    this.texts = new CellTexts(this.scanner);
+    this.texts = new CellTexts(bytes);
     this.columns = dialect.columns.filter((column) => !column.spare);
     this.spares = dialect.columns.filter((column) => column.spare);
     this.typed = this.columns.filter((column) => column.type !== 'string');
     this.nulls = (format.settings as CsvSettings).nulls ?? [];
     this.exactTimes = (format.settings as CsvSettings).exactTimes ?? false;
     this.nullsHaveDigits = this.nulls.some((text) => /\d/.test(text));
-    this.numbers = new Float64Array(this.columns.length);
     this.values = Array.from(this.columns, () => null);
-    this.projected = projection && this.columnsOf(projection);
-    this.row = new ScannedRow(bytes, this.projected?.length ?? 0, () => this.toRecord());
-    if (this.projected && !this.nullsHaveDigits) {
-      this.stager = openCsvStager(text, dialect, projection!, this.projected, format.maxRecordSize);
-    }
   }
 
   get lineCount(): number {
@@ -85,45 +74,68 @@ class CsvParser implements PieceParser {
 
   parse(sink: ParseSink, limit: number): boolean {
     if (this.done) return false;
-    this.done = !this.giveRows(sink, limit);
-    if (this.done) giveBack(this.text.bytes);
-    return !this.done;
-  }
-
-  private giveRows(sink: ParseSink, limit: number): boolean {
-    const { scanner, projected, stager } = this;
-    const { maxRecordSize } = this.format;
-    for (let given = 0; given < limit;) {
-      const { position } = scanner;
-      if (stager !== undefined && (scanner.position = stager.give(position, sink)) > position) {
-        scanner.nextLine += stager.count;
-        given += stager.count;
-        continue;
-      }
-      if (!scanner.next()) return false;
-      const { start, end, line } = scanner;
-      if (end - start > maxRecordSize) {
-        throw faultError(rowTooBig(scanner.bytes.subarray(start), this.dialect, maxRecordSize), line);
-      }
-      if (scanner.unclosedLine >= 0) throw faultError(unclosedQuote(scanner.unclosedLine));
-      if (scanner.isBlank()) continue;
-      given++;
-      const problem = this.checkShape() ?? this.readTypedCells(sink);
-      if (problem) sink.bad(problem, scanner.bytes.toString('utf8', start, end), line);
-      else if (projected) sink.row(this.toRow(projected), line);
-      else sink.record(this.toRecord(), line);
+    if (!this.started) this.start(sink);
+    const { scanner } = this;
+    const { length } = scanner.bytes;
+    for (const last = scanner.nextLine + limit; scanner.nextLine < last && scanner.position < length;) {
+      if (!this.giveBatch(sink, limit)) this.giveRow(sink);
     }
-    return scanner.position < scanner.bytes.length;
+    if (scanner.position < length) return true;
+    this.done = true;
+    if (!this.pipe) this.reader?.batch.giveBack();
+    giveBack(this.text.bytes);
+    return false;
   }
 
-  /** `undefined` unless every field is simply a column. */
-  private columnsOf({ fields, keepsRecord }: Projection): Column[] | undefined {
-    if (keepsRecord) return undefined;
-    const columns = fields.map((field) => {
-      if (!this.dialect.arrays) return this.columns.find((column) => column.field === field);
-      return typeof field === 'string' ? undefined : this.columns[field ?? 0];
-    });
-    return columns.every((column) => column !== undefined) ? columns : undefined;
+  private start({ batches: sink }: ParseSink): void {
+    const { text, dialect, format } = this;
+    this.started = true;
+    if (text.end - text.start < LEAST_KERNEL_PIECE || !CsvBatchReader.suits(dialect, format)) return;
+    const offered = sink?.openBatch();
+    const batch = offered ?? Batch.take();
+    this.reader = batch && new CsvBatchReader(batch, text, dialect, this.columns, format);
+    this.pipe = offered && new BatchPipe(sink!, offered, this.reader!.schema);
+  }
+
+  /** Returns false if the next row is not for the kernels. */
+  private giveBatch(sink: ParseSink, limit: number): boolean {
+    const { scanner, reader, pipe } = this;
+    const count = reader?.fill(scanner.position, pipe ? BATCH_ROWS : Math.min(limit, BATCH_ROWS), this.warnedOfTime);
+    if (!reader || !count) return false;
+    const { batch, window } = reader;
+    const firstLine = scanner.nextLine;
+    const moveTo = (row: number) => {
+      scanner.position = window.startOf(row);
+      scanner.nextLine = firstLine + batch.intAt(ROW_LINES, row);
+    };
+    const giveRecord = (row: number) => {
+      if (batch.isOdd(row)) {
+        moveTo(row);
+        return this.giveRow(sink);
+      }
+      reader.readValues(row, this.texts, this.values);
+      sink.record(this.recordOfValues(), firstLine + batch.intAt(ROW_LINES, row));
+    };
+    if (pipe) pipe.deliver(count, giveRecord);
+    else for (let row = 0; row < count; row++) giveRecord(row);
+    moveTo(count);
+    return true;
+  }
+
+  private giveRow(sink: ParseSink): void {
+    const { scanner } = this;
+    const { maxRecordSize } = this.format;
+    scanner.next();
+    const { start, end, line } = scanner;
+    if (end - start > maxRecordSize) {
+      throw faultError(rowTooBig(scanner.bytes.subarray(start), this.dialect, maxRecordSize), line);
+    }
+    if (scanner.unclosedLine >= 0) throw faultError(unclosedQuote(scanner.unclosedLine));
+    if (scanner.isBlank()) return;
+    this.texts.enterRow(start, end);
+    const problem = this.checkShape() ?? this.readTypedCells(sink);
+    if (problem) sink.bad(problem, scanner.bytes.toString('utf8', start, end), line);
+    else sink.record(this.toRecord(), line);
   }
 
   private checkShape(): SpillwayError | undefined {
@@ -142,7 +154,7 @@ class CsvParser implements PieceParser {
   }
 
   private readTypedCells(sink: ParseSink): SpillwayError | undefined {
-    const { scanner, typed, numbers } = this;
+    const { scanner, typed, values } = this;
     const { bytes, starts, ends } = scanner;
     for (let i = 0; i < typed.length; i++) {
       const column = typed[i];
@@ -150,14 +162,14 @@ class CsvParser implements PieceParser {
       let number = NaN;
       if (type === 'number') number = scanNumber(bytes, starts[cell], ends[cell], column.decimal);
       else if (type === 'date') number = scanIsoDate(bytes, starts[cell], ends[cell]);
-      numbers[cell] = this.nullsHaveDigits ? NaN : number;
-      if (!Number.isNaN(numbers[cell])) continue;
-      this.texts.enterRow();
-      const text = this.texts.text(cell);
+      if (!Number.isNaN(number) && !this.nullsHaveDigits) {
+        values[cell] = type === 'number' ? number : this.exactTimes ? exactTime(number, 0) : new Date(number);
+        continue;
+      }
+      const text = this.textOf(cell);
       const value = readTypedCell(text, column, this.dialect.delimiter, this.nulls);
       if (value instanceof SpillwayError) return value;
-      if (typeof value === 'number') numbers[cell] = value;
-      else this.values[cell] = value instanceof Date ? this.timeOf(value, text, column, sink) : value;
+      values[cell] = value instanceof Date ? this.timeOf(value, text, column, sink) : value;
     }
     return undefined;
   }
@@ -173,47 +185,26 @@ class CsvParser implements PieceParser {
     return date;
   }
 
-  private typedValue({ cell, type }: Column): unknown {
-    const number = this.numbers[cell];
-    if (Number.isNaN(number)) return this.values[cell];
-    if (type !== 'date') return number;
-    return this.exactTimes ? exactTime(number, 0) : new Date(number);
-  }
-
-  private toRow(projected: Column[]): ScannedRow {
-    const { row, scanner } = this;
-    for (let i = 0; i < projected.length; i++) {
-      const column = projected[i];
-      const { cell, type } = column;
-      if (type === 'string' && scanner.forms[cell] !== ESCAPED) {
-        row.kinds[i] = TEXT;
-        row.starts[i] = scanner.starts[cell];
-        row.ends[i] = scanner.ends[cell];
-      } else if (type === 'number' && !Number.isNaN(this.numbers[cell])) {
-        row.kinds[i] = NUMBER;
-        row.numbers[i] = this.numbers[cell];
-      } else {
-        row.kinds[i] = VALUE;
-        row.values[i] = type === 'string' ? scanner.text(cell) : this.typedValue(column);
-      }
-    }
-    return row;
+  private textOf(cell: number): string {
+    const { scanner } = this;
+    return scanner.unescape(cell, this.texts.text(scanner.starts[cell], scanner.ends[cell]));
   }
 
   private toRecord(): unknown {
-    const { columns, texts, values, scanner } = this;
-    texts.enterRow();
+    const { columns, values, scanner } = this;
     for (let i = 0; i < columns.length; i++) {
-      const column = columns[i];
-      values[column.cell] = column.type === 'string' ? texts.text(column.cell) : this.typedValue(column);
+      const { cell, type } = columns[i];
+      if (type === 'string') values[cell] = this.textOf(cell);
     }
-    if (this.dialect.arrays) return values.slice();
-    this.build ??= recordBuilder(columns);
-    const record = this.build(values);
+    const record = this.recordOfValues();
     for (const { field, cell } of this.spares) {
-      const text = cell < scanner.cellCount ? texts.text(cell) : '';
-      if (text.trim() !== '') record[field] = text;
+      const text = cell < scanner.cellCount ? this.textOf(cell) : '';
+      if (text.trim() !== '') (record as Record<string, unknown>)[field] = text;
     }
     return record;
+  }
+
+  private recordOfValues(): object {
+    return this.dialect.arrays ? this.values.slice() : (this.build ??= recordBuilder(this.columns))(this.values);
   }
 }

@@ -1,8 +1,6 @@
 // The CSV grammar. A row ends at LF, CRLF or CR outside quotes. A quote opens only at the start of a cell (after
 // spaces, if cells are trimmed) and is ordinary text elsewhere. row-ends.ts reads the same grammar backwards.
 import { viewOf } from '../../base/bytes.js';
-import type { Kernels } from '../../wasm/kernels.js';
-import { WORKSPACE_BYTES } from '../piece-text.js';
 import type { Syntax } from './dialect.js';
 
 export const TAB = 9;
@@ -48,51 +46,30 @@ export class RowScanner {
   /** Set by `closeQuote`. */
   private form = BARE;
 
-  private readonly kernel: Kernels['splitRow'] | undefined;
-  private readonly workspace: number;
-  /** `forms` may hold something other than BARE. */
-  private hasForms = false;
-
-  /** With `arena`, the bytes are the start of a padded piece in it. */
   constructor(
     readonly bytes: Buffer,
     syntax: Syntax,
     readonly capacity: number,
-    arena?: { kernels: Kernels; workspace: number },
   ) {
     this.view = viewOf(bytes);
     this.length = bytes.length;
     this.delimiter = Buffer.from(syntax.delimiter);
     this.quote = syntax.quote ? syntax.quote.charCodeAt(0) : -1;
     this.trim = syntax.trim;
-    const plain = this.delimiter.length === 1 && !this.trim && capacity > 0 && capacity * 8 <= WORKSPACE_BYTES;
-    const shared = plain ? arena : undefined;
-    const cells = shared ? new Int32Array(bytes.buffer, shared.workspace, capacity * 2) : new Int32Array(capacity * 2);
-    this.kernel = shared?.kernels.splitRow;
-    this.workspace = shared?.workspace ?? 0;
-    this.starts = cells.subarray(0, capacity);
-    this.ends = cells.subarray(capacity);
+    this.starts = new Int32Array(capacity);
+    this.ends = new Int32Array(capacity);
     this.forms = new Uint8Array(capacity);
   }
 
   /** Moves to the next row. False if there is none. */
   next(): boolean {
-    const { bytes, length, position, kernel, capacity } = this;
+    const { bytes, length, position } = this;
     if (position >= length) return false;
     this.start = position;
     this.line = this.nextLine;
     this.brokenCell = -1;
     this.hasTextPastCapacity = false;
-    // The kernel takes a row of the expected width that has no quote, and declines any other.
-    let end = kernel === undefined ? -1 : kernel(position, this.delimiter[0], this.quote, this.workspace, capacity);
-    if (end < 0) {
-      end = this.scanCells(position);
-    } else {
-      this.cellCount = capacity;
-      if (this.hasForms) this.forms.fill(BARE);
-      this.hasForms = false;
-    }
-    this.end = end;
+    const end = (this.end = this.scanCells(position));
     this.position = end + 1 < length && bytes[end] === CR && bytes[end + 1] === LF ? end + 2 : end + 1;
     this.nextLine++;
     return true;
@@ -105,7 +82,6 @@ export class RowScanner {
     const delimiterLength = this.delimiter.length;
     let at = from;
     let count = 0;
-    this.hasForms = true;
     for (;;) {
       let start = trim ? this.skipSpaces(at) : at;
       let end: number;

@@ -61,6 +61,6 @@ export function endsWithTotals(rows: Buffer): boolean | undefined {
 
 /** A piece's whole rows. */
 export function loadRows(body: FileRange | TextBlock, format: ReadFormat): PieceText {
-  if (body.kind === 'block') return loadBlock({ ...body, dialect: undefined });
+  if (body.kind === 'block') return loadBlock(body);
   return loadChained(body, new RowSurveyor(body.dialect as RangeDialect, format), format).text;
 }

@@ -14,7 +14,7 @@ export const jsonFormat: Format = {
     const { cutJson } = await import('./cut.js');
     yield* cutJson(input);
   },
-  createParser: (body, format, projection) => new ItemParser(body, format, projection),
+  createParser: (body, format) => new ItemParser(body, format),
   createFormatter: ({ columnOrder }, _, warn) => new JsonFormatter(BEFORE_ITEM, '', columnOrder, warn),
   createFramer: () => ({
     needsLayout: false,

@@ -1,8 +1,12 @@
 import { types } from 'node:util';
 import { preview } from '../../base/preview.js';
+import type { Schema } from '../../batch/schema.js';
+import { Template } from '../../batch/template.js';
+import { isIndex } from '../../codec/field.js';
 import { sourceText, unchangedText } from '../../codec/source-text.js';
+import { AS_JSON } from '../../wasm/codes.js';
 import { fieldsInOrder } from '../column-order.js';
-import type { Formatter, WriteWarning } from '../types.js';
+import type { Formatter, RowText, WriteWarning } from '../types.js';
 import { stringifyFields, stringifyJson, stringifyKeepingText } from './stringify.js';
 
 type Fields = Record<string, unknown>;
@@ -22,6 +26,12 @@ export class JsonFormatter implements Formatter {
     const source = typeof record === 'object' && record !== null ? sourceText(record) : undefined;
     const isKept = source !== undefined && this.isUnchanged(record as object, source);
     return this.before + (isKept ? source : this.compose(record)) + this.after;
+  }
+
+  bind(schema: Schema): RowText | undefined {
+    const template = new Template().text(this.before);
+    if (this.columnOrder || !addJson(template, schema)) return undefined;
+    return { template: template.text(this.after), least: 1 };
   }
 
   /** Most files are spelled as we would spell them, and writing a record costs less than parsing its text again. */
@@ -48,6 +58,21 @@ export class JsonFormatter implements Formatter {
     warn('SPILLWAY_WRITTEN_AS_NULL', `${place} ${what}, which JSON cannot express, so it is written as null`);
     this.warn = undefined;
   }
+}
+
+function addJson(template: Template, schema: Schema): boolean {
+  if ('column' in schema) {
+    template.cell(schema.column, AS_JSON);
+    return true;
+  }
+  const names = schema.kind === 'object' ? schema.names : undefined;
+  template.text(names ? '{' : '[');
+  for (const [at, item] of schema.items.entries()) {
+    template.text((at > 0 ? ',' : '') + (names ? `${JSON.stringify(names[at])}:` : ''));
+    if (!addJson(template, item)) return false;
+  }
+  template.text(names ? '}' : ']');
+  return !names?.some(isIndex);
 }
 
 function isPlain(value: unknown): value is Fields {

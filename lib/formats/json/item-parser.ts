@@ -1,16 +1,20 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf, SpillwayError } from '../../base/errors.js';
 import { LineCounter } from '../../base/line-ends.js';
+import { BATCH_ROWS, BATCH_WINDOW, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
+import type { Batch } from '../../batch/batch.js';
+import { BatchPipe } from '../../batch/pipe.js';
 import { parseJsonText } from '../../codec/json-parse.js';
 import { keepText, onOneLine } from '../../codec/source-text.js';
 import { errorAt, LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8 } from '../../io/input/errors.js';
 import { decodeMixedLines, firstLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
-import { giveBack, loadBlock, type PieceText } from '../piece-text.js';
+import { TEXT_CELL } from '../../wasm/codes.js';
+import { giveBack, type PieceText } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
-import type { FileRange, ParseSink, PieceParser, Projection, ReadFormat, TextBlock } from '../types.js';
-import { createObjectScanner, type ObjectScanner } from './object-scanner.js';
+import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
+import { placeOfFault } from './fault.js';
+import { jsonSchema } from './schema.js';
 import { loadItems } from './survey.js';
-import { JsonValidator } from './validator.js';
 
 /** The `dialect` of a block of a JSON document. */
 export interface ItemsDialect {
@@ -19,6 +23,8 @@ export interface ItemsDialect {
   lineCount: number;
 }
 
+const ITEM_NUMBERS = 3;
+
 /** Parses the items whose edges the cutter found. Bad syntax puts those edges in doubt, so it cannot be skipped. */
 export class ItemParser implements PieceParser {
   readonly lineCount: number;
@@ -26,7 +32,7 @@ export class ItemParser implements PieceParser {
   private readonly text: PieceText;
   private readonly settings: JsonSettings;
   private bytes: Buffer | undefined;
-  private scanner: ObjectScanner | undefined;
+  private batches: { batch: Batch; column: number; pipe: BatchPipe } | undefined;
   private allUtf8 = false;
   private warned = false;
   private next = 0;
@@ -34,7 +40,6 @@ export class ItemParser implements PieceParser {
   constructor(
     body: FileRange | TextBlock,
     private readonly format: ReadFormat,
-    private readonly projection: Projection | undefined,
   ) {
     ({ items: this.items, lineCount: this.lineCount, text: this.text } = loadItems(body, format));
     this.settings = format.settings as JsonSettings;
@@ -42,26 +47,62 @@ export class ItemParser implements PieceParser {
 
   parse(sink: ParseSink, limit: number): boolean {
     const { items } = this;
-    if (this.bytes && this.next === items.length) return false;
-    const bytes = (this.bytes ??= this.load());
-    for (let given = 0; given < limit && this.next < items.length; given++) {
-      const start = items[this.next++] | 0;
-      const end = items[this.next++] | 0;
-      const line = items[this.next++];
-      if (!this.allUtf8 && !isUtf8(bytes.subarray(start, end))) this.giveLegacy(bytes, start, end, sink, line);
-      else if (this.scanner?.scan(start) === end) sink.row(this.scanner.row, line);
-      else sink.record(this.parseItem(bytes.toString('utf8', start, end), line), line);
+    if (this.next === items.length) return false;
+    const bytes = (this.bytes ??= this.load(sink));
+    for (const last = Math.min(items.length, this.next + limit * ITEM_NUMBERS); this.next < last;) {
+      if (this.giveBatch(bytes, sink)) continue;
+      this.giveItem(bytes, this.next, sink);
+      this.next += ITEM_NUMBERS;
     }
     if (this.next < items.length) return true;
     giveBack(bytes);
     return false;
   }
 
-  private load(): Buffer {
-    const { bytes, start, end } = this.text;
-    this.allUtf8 = isUtf8(bytes.subarray(start, end));
-    this.scanner = createObjectScanner(bytes, this.projection, this.settings, true);
+  private load({ batches: sink }: ParseSink): Buffer {
+    const { bytes, start } = this.text;
+    this.allUtf8 = isUtf8(bytes.subarray(start));
+    const { items } = this;
+    const batch = items[items.length - 2] - items[0] >= LEAST_KERNEL_PIECE ? sink?.openBatch() : undefined;
+    if (batch) {
+      const column = batch.addColumns();
+      this.batches = {
+        batch,
+        column,
+        pipe: new BatchPipe(sink!, batch, jsonSchema(batch, column, this.settings, true)),
+      };
+    }
     return bytes;
+  }
+
+  /** Returns false if the next item must go alone. */
+  private giveBatch(bytes: Buffer, sink: ParseSink): boolean {
+    const { items, next: first, batches } = this;
+    if (!batches || batches.pipe.isRefused) return false;
+    const { batch, column, pipe } = batches;
+    const start = items[first];
+    const last = Math.min(items.length, first + BATCH_ROWS * ITEM_NUMBERS);
+    let next = first;
+    while (next < last && items[next + 1] - start <= BATCH_WINDOW) next += ITEM_NUMBERS;
+    if (next === first) return false;
+    batch.clear();
+    const shift = batch.loadWindow(bytes.subarray(start, items[next - 2])) - start;
+    let count = 0;
+    for (let at = first; at < next; at += ITEM_NUMBERS, count++) {
+      batch.setSpan(column + count, TEXT_CELL, items[at] + shift, items[at + 1] - items[at]);
+      if (!this.allUtf8 && !isUtf8(bytes.subarray(items[at], items[at + 1]))) batch.markOdd(count);
+    }
+    pipe.deliver(count, (row) => this.giveItem(bytes, first + row * ITEM_NUMBERS, sink));
+    this.next = next;
+    return true;
+  }
+
+  private giveItem(bytes: Buffer, at: number, sink: ParseSink): void {
+    const start = this.items[at] | 0;
+    const end = this.items[at + 1] | 0;
+    const line = this.items[at + 2];
+    if (!this.allUtf8 && !isUtf8(bytes.subarray(start, end))) this.giveLegacy(bytes, start, end, sink, line);
+    else sink.record(this.parseItem(bytes.toString('utf8', start, end), line), line);
   }
 
   private giveLegacy(bytes: Buffer, start: number, end: number, sink: ParseSink, line: number): void {
@@ -93,11 +134,8 @@ export class ItemParser implements PieceParser {
 }
 
 function lineOfFault(text: string): number {
-  const { bytes } = loadBlock({ kind: 'block', bytes: Buffer.from(text) });
-  const stop = new JsonValidator(bytes, { multiline: true, shortIntegers: false }).value(0, 0);
-  const line = linesIn(bytes.subarray(0, Math.min(stop < 0 ? ~stop : stop, Buffer.byteLength(text.trimEnd()))));
-  giveBack(bytes);
-  return line;
+  const bytes = Buffer.from(text);
+  return linesIn(bytes.subarray(0, Math.min(placeOfFault(bytes), Buffer.byteLength(text.trimEnd()))));
 }
 
 function linesIn(bytes: Buffer): number {

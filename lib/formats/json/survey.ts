@@ -70,11 +70,7 @@ function kindOf(opener: number): number {
 export function loadItems(body: FileRange | TextBlock, format: ReadFormat): ItemsDialect & { text: PieceText } {
   if (body.kind === 'block') return { ...(body.dialect as ItemsDialect), text: loadBlock(body) };
   const surveyor = new ItemSurveyor(body.dialect as ArrayDialect, format);
-  const { text, survey = surveyor.survey(text.bytes.subarray(0, text.end), text.start) } = loadChained(
-    body,
-    surveyor,
-    format,
-  );
+  const { text, survey = surveyor.survey(text.bytes, text.start) } = loadChained(body, surveyor, format);
   if (survey?.end !== text.end) throw readFailed('the file', new Error('it changed while it was being read'));
   return { text, items: survey.items, lineCount: survey.lineCount };
 }

@@ -10,7 +10,6 @@ export const jsonlFormat: Format = {
   givesJsonText: true,
   takesJsonText: true,
   cut: cutLineFormat,
-  createParser: (body, format, projection) =>
-    new LineParser(body, format, new JsonlSyntax(format.settings as JsonSettings, projection)),
+  createParser: (body, format) => new LineParser(body, format, new JsonlSyntax(format.settings as JsonSettings)),
   createFormatter: ({ columnOrder }, _, warn) => new JsonFormatter('', '\n', columnOrder, warn),
 };

@@ -1,16 +1,14 @@
 import { messageOf, SpillwayError } from '../../base/errors.js';
-import { CR, LF } from '../../base/line-ends.js';
 import { msg, useReader } from '../../base/message.js';
+import type { Batch } from '../../batch/batch.js';
+import type { Schema } from '../../batch/schema.js';
 import { parseJsonText } from '../../codec/json-parse.js';
 import { keepText } from '../../codec/source-text.js';
 import { isTooDeep, tooDeep } from '../json/depth.js';
-import { createObjectScanner, type ObjectScanner } from '../json/object-scanner.js';
-import type { LineScanner, LineSyntax } from '../lines/line-parser.js';
-import type { PieceText } from '../piece-text.js';
+import { jsonSchema } from '../json/schema.js';
+import type { LineSyntax } from '../lines/line-parser.js';
 import type { JsonSettings } from '../read-options.js';
-import { RowStager } from '../row-stager.js';
-import type { ScannedRow } from '../scanned-row.js';
-import type { ParseSink, Projection } from '../types.js';
+import type { ParseSink } from '../types.js';
 
 const BYTE_ORDER_MARK = 0xfeff;
 /** An opening or closing line, a member, or an item with its comma. */
@@ -20,10 +18,7 @@ const PART_OF_DOCUMENT = /^(?:[[\]{}\s,]+$|"[^"]*"\s*:|\[\s*\{|\{.*(?:\[|\}\s*[,
 export class JsonlSyntax implements LineSyntax {
   readonly otherRemedy = msg`, or ${useReader('json', 'readJson')} if the input is one JSON document`;
 
-  constructor(
-    private readonly settings: JsonSettings,
-    private readonly projection: Projection | undefined,
-  ) {}
+  constructor(private readonly settings: JsonSettings) {}
 
   take(text: string, sink: ParseSink, line: number): void {
     if (text === '') return;
@@ -42,34 +37,8 @@ export class JsonlSyntax implements LineSyntax {
     sink.record(value, line);
   }
 
-  createScanner({ bytes, end }: PieceText, maxRecordSize: number): LineScanner | undefined {
-    const objects = createObjectScanner(bytes, this.projection, this.settings, false);
-    if (!objects) return undefined;
-    const longest = Math.min(maxRecordSize, end);
-    const stager = RowStager.open(bytes, this.projection!, (start, { kernels }) =>
-      objects.stageLines(kernels, start, end, longest),
-    );
-    return new JsonlScanner(objects, stager);
-  }
-}
-
-class JsonlScanner implements LineScanner {
-  readonly row: ScannedRow;
-
-  constructor(
-    private readonly objects: ObjectScanner,
-    readonly stager: RowStager | undefined,
-  ) {
-    this.row = objects.row;
-  }
-
-  scanLine(start: number): number {
-    const { objects } = this;
-    const end = objects.scan(objects.validator.space(start));
-    if (end < 0) return end;
-    const lineEnd = objects.validator.space(end);
-    const byte = this.row.bytes[lineEnd];
-    return byte === LF || byte === CR ? lineEnd : -1;
+  schemaOf(batch: Batch, column: number): Schema {
+    return jsonSchema(batch, column, this.settings, false);
   }
 }
 

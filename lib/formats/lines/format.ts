@@ -1,10 +1,12 @@
 import { SpillwayError } from '../../base/errors.js';
 import { msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
-import type { Format } from '../types.js';
+import { columnOf, type Schema } from '../../batch/schema.js';
+import { Template } from '../../batch/template.js';
+import { AS_LINE } from '../../wasm/codes.js';
+import type { Format, RowText } from '../types.js';
 import { cutLineFormat } from './cut.js';
-import { LineParser } from './line-parser.js';
-import { TextSyntax } from './syntax.js';
+import { LineParser, type LineSyntax } from './line-parser.js';
 
 function formatLine(record: unknown): string {
   if (typeof record === 'string') return record + '\n';
@@ -16,9 +18,20 @@ function formatLine(record: unknown): string {
   );
 }
 
+function bindLine(schema: Schema): RowText | undefined {
+  const column = columnOf(schema);
+  return column === undefined ? undefined : { template: new Template().cell(column, AS_LINE).text('\n'), least: 1 };
+}
+
+/** Each line is a record: a string. */
+const textSyntax: LineSyntax = {
+  take: (text, sink, line) => sink.record(text, line),
+  schemaOf: (_, column) => ({ kind: 'cell', column }),
+};
+
 export const linesFormat: Format = {
   splitsAt: 'line',
   cut: cutLineFormat,
-  createParser: (body, format, projection) => new LineParser(body, format, new TextSyntax(projection)),
-  createFormatter: () => ({ format: formatLine }),
+  createParser: (body, format) => new LineParser(body, format, textSyntax),
+  createFormatter: () => ({ format: formatLine, bind: bindLine }),
 };

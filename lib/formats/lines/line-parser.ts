@@ -4,11 +4,14 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { SpillwayError } from '../../base/errors.js';
 import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
 import type { Message } from '../../base/message.js';
+import { BATCH_ROWS, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
+import type { Batch } from '../../batch/batch.js';
+import { BatchPipe } from '../../batch/pipe.js';
+import type { Schema } from '../../batch/schema.js';
 import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../io/input/errors.js';
 import { decodeLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
+import { LineWindow } from '../line-window.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
-import type { RowStager } from '../row-stager.js';
-import type { ScannedRow } from '../scanned-row.js';
 import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
 
 export interface LineSyntax {
@@ -16,15 +19,15 @@ export interface LineSyntax {
   readonly otherRemedy?: Message;
   /** The general path: gives the sink what one line holds. */
   take(text: string, sink: ParseSink, line: number): void;
-  /** The fast path over a piece, if the projection allows one. */
-  createScanner(text: PieceText, maxRecordSize: number): LineScanner | undefined;
+  /** What a batch's column of lines holds. */
+  schemaOf(batch: Batch, column: number): Schema;
 }
 
-export interface LineScanner {
-  readonly row: ScannedRow;
-  readonly stager?: RowStager;
-  /** Fills the row and returns where the line ends, or a negative number to leave the line to the general path. */
-  scanLine(start: number): number;
+interface LineBatches {
+  batch: Batch;
+  column: number;
+  pipe: BatchPipe;
+  window: LineWindow;
 }
 
 /** Lines are sliced from runs of this size: one decoding serves many lines, and a line that is kept pins little. */
@@ -33,7 +36,7 @@ const RUN_BYTES = 8 * 1024;
 export class LineParser implements PieceParser {
   lineCount = 0;
   private text: PieceText | undefined;
-  private scanner: LineScanner | undefined;
+  private batches: LineBatches | undefined;
   private allUtf8 = false;
   private position = 0;
   private done = false;
@@ -54,8 +57,8 @@ export class LineParser implements PieceParser {
 
   parse(sink: ParseSink, limit: number): boolean {
     if (this.done) return false;
-    const text = (this.text ??= this.load());
-    if (this.scanner) this.giveRows(text, this.scanner, sink, limit);
+    const text = (this.text ??= this.load(sink));
+    if (this.batches && !this.batches.pipe.isRefused) this.giveBatches(text, this.batches, sink, limit);
     else this.giveRecords(text, sink, limit);
     if (this.position < text.end || this.runPosition < this.run.length) return true;
     this.done = true;
@@ -64,33 +67,42 @@ export class LineParser implements PieceParser {
     return false;
   }
 
-  private load(): PieceText {
+  private load({ batches: sink }: ParseSink): PieceText {
     const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize) : loadBlock(this.body);
     this.position = text.start;
     this.allUtf8 = isUtf8(text.bytes.subarray(text.start, text.end));
-    this.scanner = this.syntax.createScanner(text, this.format.maxRecordSize);
+    const batch = text.end - text.start >= LEAST_KERNEL_PIECE ? sink?.openBatch() : undefined;
+    if (batch) {
+      const column = batch.addColumns();
+      const pipe = new BatchPipe(sink!, batch, this.syntax.schemaOf(batch, column));
+      this.batches = { batch, column, pipe, window: new LineWindow(batch, text, this.format.maxRecordSize) };
+    }
     return text;
   }
 
-  private giveRows(text: PieceText, scanner: LineScanner, sink: ParseSink, limit: number): void {
-    const { bytes, end } = text;
-    const { maxRecordSize } = this.format;
-    const stager = this.allUtf8 ? scanner.stager : undefined;
-    for (let given = 0; given < limit && this.position < end; given++) {
-      const start = this.position;
-      if (stager !== undefined && (this.position = stager.give(start, sink)) > start) {
-        this.lineCount += stager.count;
-        given += stager.count - 1;
-        continue;
-      }
-      const lineEnd = scanner.scanLine(start);
-      if (lineEnd >= 0 && lineEnd - start <= maxRecordSize && (this.allUtf8 || isUtf8Between(bytes, start, lineEnd))) {
-        this.position = pastLineEnd(bytes, lineEnd);
-        sink.row(scanner.row, this.lineCount++);
-      } else {
-        this.giveOneLine(text, sink);
-      }
+  private giveBatches(text: PieceText, batches: LineBatches, sink: ParseSink, limit: number): void {
+    for (const last = this.lineCount + limit; this.lineCount < last && this.position < text.end;) {
+      if (batches.window.moveTo(this.position)) this.giveBatch(text, batches, sink);
+      else this.giveOneLine(text, sink);
     }
+  }
+
+  private giveBatch(text: PieceText, { batch, column, pipe, window }: LineBatches, sink: ParseSink): void {
+    const firstLine = this.lineCount;
+    batch.clear();
+    const count = batch.kernels.splitLines(window.addressOf(this.position), window.end, BATCH_ROWS, column);
+    for (let row = 0; !this.allUtf8 && row < count; row++) {
+      if (!isUtf8Between(text.bytes, window.startOf(row), window.startOf(row + 1))) batch.markOdd(row);
+    }
+    const moveTo = (row: number) => {
+      this.position = window.startOf(row);
+      this.lineCount = firstLine + row;
+    };
+    pipe.deliver(count, (row) => {
+      moveTo(row);
+      this.giveOneLine(text, sink);
+    });
+    moveTo(count);
   }
 
   private giveRecords(text: PieceText, sink: ParseSink, limit: number): void {

@@ -2,7 +2,7 @@
 // and nobody has found out yet, it finds out itself.
 import { allocate } from '../../base/bytes.js';
 import { LARGEST_PIECE, LOOK_BEHIND } from '../../base/thresholds.js';
-import { giveBack, loadBlock, padded, type PieceText, readBytes } from '../piece-text.js';
+import { giveBack, loadBlock, textIn, type PieceText, readBytes } from '../piece-text.js';
 import type { FileRange, ReadFormat } from '../types.js';
 import { type Extent, RangeChain } from './chain.js';
 
@@ -17,11 +17,10 @@ export interface Surveyor<Survey extends Extent = Extent> {
   survey(bytes: Buffer, start: number): Survey | undefined;
 }
 
-/** The bytes of a file from `offset` to a range's limit. `room` is the borrowed buffer that starts with them. */
+/** The bytes of a file from `offset` to a range's limit. They must be given back. */
 interface Loaded {
   offset: number;
   bytes: Buffer;
-  room: Buffer;
 }
 
 export class RangeReader<Survey extends Extent> {
@@ -44,7 +43,7 @@ export class RangeReader<Survey extends Extent> {
     if (slot > last) return false;
     const loaded = this.load(slot, chain.extentOf(slot - 1).end);
     chain.settle(slot, inFile(this.survey(loaded, loaded.offset), loaded));
-    giveBack(loaded.room);
+    giveBack(loaded.bytes);
     return true;
   }
 
@@ -58,13 +57,14 @@ export class RangeReader<Survey extends Extent> {
     if (!chain.isVoid(slot)) {
       const start = chain.extentOf(slot - 1).end;
       if (start !== guess?.start) survey = undefined;
-      if (loaded && loaded.offset > start) giveBack(loaded.room);
+      if (loaded && loaded.offset > start) giveBack(loaded.bytes);
       if (!loaded || loaded.offset > start) loaded = this.load(slot, start);
       if (!chain.isSettled(slot)) chain.settle(slot, inFile((survey = this.survey(loaded, start)), loaded));
-      const { room, offset } = loaded;
-      if (!chain.isVoid(slot)) return { text: padded(room, start - offset, chain.extentOf(slot).end - offset), survey };
+      const { bytes, offset } = loaded;
+      if (!chain.isVoid(slot))
+        return { text: textIn(bytes, start - offset, chain.extentOf(slot).end - offset), survey };
     }
-    if (loaded) giveBack(loaded.room);
+    if (loaded) giveBack(loaded.bytes);
     return undefined;
   }
 
@@ -82,9 +82,7 @@ export class RangeReader<Survey extends Extent> {
   }
 
   private load(slot: number, offset: number): Loaded {
-    const length = this.chain.limitOf(slot) - offset;
-    const room = readBytes(this.fd, offset, length);
-    return { offset, bytes: room.subarray(0, length), room };
+    return { offset, bytes: readBytes(this.fd, offset, this.chain.limitOf(slot) - offset) };
   }
 
   private survey({ bytes, offset }: Loaded, start: number): Survey | undefined {

@@ -1,16 +1,19 @@
+import type { KernelFold } from '../../aggregators/types.js';
+import { BATCH_ROWS } from '../../base/thresholds.js';
+import type { Batch } from '../../batch/batch.js';
+import { cellsFrom, type Schema } from '../../batch/schema.js';
 import { setField } from '../../codec/field.js';
 import type { ShuffleOperation } from '../../plan/steps.js';
 import type { StoreOptions } from '../../shuffle/run-store.js';
 import { groupMerger } from '../common/group-handler.js';
 import { shapeOf } from '../common/grouping.js';
-import type { MergerOptions } from '../common/merger.js';
+import { addKeyColumns, type MergedRows, type MergerOptions } from '../common/merger.js';
 import type { Verb } from '../common/verb.js';
 import { GroupCollector } from '../group.js';
-import { DistinctCounter } from './distinct-counter.js';
 import { FoldCollector, ONE_GROUP } from './fold-collector.js';
 import { FoldHandler, type FoldOutput } from './fold-handler.js';
+import { placeAggregators } from './fold-set.js';
 import { bindFolds, foldingsOf, foldsEarly, type Reducing } from './folding.js';
-import { jsonRowShape, JsonRowWriter } from './json-row-writer.js';
 
 export const aggregate: Verb<'aggregate' | 'reduce'> = {
   createCollector(operation, options) {
@@ -22,16 +25,19 @@ export const aggregate: Verb<'aggregate' | 'reduce'> = {
   createMerger(operation, options) {
     const { context, watch, account } = options;
     const early = foldsEarly(operation);
-    const createCounter = () => new DistinctCounter(counterOptions(operation, options));
+    const spill = counterOptions(operation, options);
+    const folds = bindFolds(operation, { context, watch, skips: options.skips && !early, spill });
     const output: FoldOutput = {
-      folds: bindFolds(operation, { context, watch, skips: options.skips && !early, createCounter }),
+      folds,
       memory: account.limit,
       early,
       toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
-      json: jsonRowWriter(operation),
       always: !operation.key,
     };
-    return groupMerger(shapeOf(operation), options, (...base) => new FoldHandler(output, ...base));
+    const merger = groupMerger(shapeOf(operation), options, (...base) => new FoldHandler(output, ...base));
+    const { kernels } = folds;
+    const takesRows = early && operation.key && kernels?.every(({ isList }) => !isList);
+    return { ...merger, readInto: takesRows ? (batch) => resultRows(batch, operation, kernels!) : undefined };
   },
   cutRule: ({ key }) => (key ? 'betweenKeys' : 'nowhere'),
 };
@@ -42,11 +48,20 @@ function counterOptions(operation: Reducing, { account, shuffle }: MergerOptions
   return { account, place: shuffle.place, sharers: shuffle.sharers * counters.length * 2 };
 }
 
-function jsonRowWriter(operation: Reducing) {
-  const names = operation.kind === 'aggregate' ? [...operation.keyNames, ...operation.names] : undefined;
-  // An object moves a field whose name is a number to its front.
-  if (!operation.key || names?.some((name) => /^\d+$/.test(name))) return undefined;
-  return new JsonRowWriter(jsonRowShape(operation.key, names));
+function resultRows(batch: Batch, operation: Reducing, kernels: KernelFold[]): MergedRows {
+  const key = addKeyColumns(batch, operation.key!);
+  const first = batch.addColumns(kernels.length);
+  const results = cellsFrom(first, kernels.length);
+  const { aggregators } = placeAggregators(batch, kernels);
+  const schema: Schema =
+    operation.kind === 'reduce'
+      ? { kind: 'array', items: [key.schema, ...results] }
+      : { kind: 'object', names: [...operation.keyNames, ...operation.names], items: [...key.items, ...results] };
+  return {
+    schema,
+    read: ([entries]) => batch.kernels.readResults(...entries, BATCH_ROWS, ...key.columns, first, ...aggregators),
+    countsKeys: true,
+  };
 }
 
 function rowMaker({

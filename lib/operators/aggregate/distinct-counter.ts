@@ -1,10 +1,11 @@
-import type { Identity } from '../../aggregators/count-distinct.js';
+import { type Identity, writeIdentity } from '../../aggregators/count-distinct.js';
+import type { Fold } from '../../aggregators/types.js';
 import { type ByteReader, type ByteSource, ByteWriter } from '../../base/bytes.js';
-import { writeKey } from '../../codec/key.js';
 import { readLength } from '../../codec/scalar-value.js';
 import { GroupReader } from '../../shuffle/group-reader.js';
 import { KeyTable } from '../../shuffle/key-table.js';
 import { RunStore, type StoreOptions } from '../../shuffle/run-store.js';
+import type { BoundFold, FoldSet, StateAccumulator } from './fold-set.js';
 
 /** The part of its share that the table may take. */
 const TABLE_PART = 0.25;
@@ -14,7 +15,7 @@ const LARGEST_TABLE = 16 * 1024 * 1024;
 const LARGEST_KEPT = 64 * 1024;
 
 /** Counts one key's distinct values after the shuffle: in a table while they fit, and then through a sort of their own. */
-export class DistinctCounter {
+class DistinctCounter implements StateAccumulator {
   private readonly table = new KeyTable();
   private readonly member = new ByteWriter();
   private store: RunStore | undefined;
@@ -27,14 +28,16 @@ export class DistinctCounter {
   add(identity: Identity): void {
     const { member } = this;
     member.length = 0;
-    writeKey(member, identity);
+    writeIdentity(member, identity);
     this.addBytes(member, 0, member.length);
   }
 
-  /** Reads a member that `DistinctSets` wrote. */
+  /** Reads a stored state. */
   addStored(reader: ByteReader): void {
-    const length = readLength(reader);
-    this.addBytes(reader, reader.position, (reader.position += length));
+    reader.position++;
+    for (let length; (length = readLength(reader)) > 0;) {
+      this.addBytes(reader, reader.position, (reader.position += length));
+    }
   }
 
   /** Leaves it empty. */
@@ -70,4 +73,14 @@ function addTo(store: RunStore, source: ByteSource, start: number, end: number):
   out.append(source, start, end);
   store.buffer.add(out.length, 0);
   store.makeRoom();
+}
+
+/** `countDistinct` after the shuffle, for one key after another. Its state is in the counter. */
+export function counting(fold: Fold, options: StoreOptions, set: FoldSet): Pick<BoundFold, 'fold' | 'accumulator'> {
+  const counter = new DistinctCounter(options);
+  function add(_: unknown, identity: Identity | undefined): void {
+    if (identity !== undefined) set.orHalt(() => counter.add(identity));
+  }
+  const finish = () => set.orHalt(() => counter.takeCount());
+  return { accumulator: counter, fold: { ...fold, init: () => undefined, add, finish } };
 }

@@ -1,16 +1,19 @@
-import type { Identity } from '../../aggregators/count-distinct.js';
+import { type Identity, writeIdentity } from '../../aggregators/count-distinct.js';
+import type { Fold } from '../../aggregators/types.js';
 import { ByteWriter, free } from '../../base/bytes.js';
-import { writeKey } from '../../codec/key.js';
+import { LIST_PIECE_BYTES } from '../../base/thresholds.js';
 import { writeLength } from '../../codec/scalar-value.js';
+import { MEMBERS } from '../../codec/value-tags.js';
 import { grown } from '../../memory/grow.js';
 import { KeyTable } from '../../shuffle/key-table.js';
+import type { BoundFold, StateStorage } from './fold-set.js';
 
 /** A member is stored as its set's number, and then its bytes as a key. */
 const SET_NUMBER = 4;
 const FIRST_LENGTH = 256;
 
 /** Each key's distinct values before the shuffle. As strings in Sets they would leave several times their size as garbage. */
-export class DistinctSets {
+class DistinctSets implements StateStorage {
   private readonly table = new KeyTable();
   private readonly member = new ByteWriter();
   private count = 0;
@@ -33,7 +36,7 @@ export class DistinctSets {
     const { table, member } = this;
     member.view.setUint32(0, set, true);
     member.length = SET_NUMBER;
-    writeKey(member, identity);
+    writeIdentity(member, identity);
     const number = table.count;
     if (table.intern(member, 0, member.length, 0, undefined) !== number) return;
     if (number === this.links.length) this.links = grown(this.links);
@@ -41,15 +44,18 @@ export class DistinctSets {
     this.heads[set] = table.newest + 1;
   }
 
-  /** Writes each member's length and bytes, to what `begin` gives for it. */
-  write(set: number, begin: () => ByteWriter): void {
-    for (let link = this.heads[set]; link !== 0;) {
-      const { number, keys, start, end } = this.table.keyAt(link - 1);
-      const out = begin();
+  /** A large set takes many entries, because a merge holds an entry of each run. */
+  writeSome(out: ByteWriter, set: number): boolean {
+    const { heads } = this;
+    out.byte(MEMBERS);
+    for (const full = out.length + LIST_PIECE_BYTES; heads[set] !== 0 && out.length < full;) {
+      const { number, keys, start, end } = this.table.keyAt(heads[set] - 1);
       writeLength(out, end - start - SET_NUMBER);
       out.append(keys, start + SET_NUMBER, end);
-      link = this.links[number];
+      heads[set] = this.links[number];
     }
+    writeLength(out, 0);
+    return heads[set] !== 0;
   }
 
   clear(): void {
@@ -65,4 +71,14 @@ export class DistinctSets {
     this.links = new Uint32Array(FIRST_LENGTH);
     this.count = 0;
   }
+}
+
+/** `countDistinct` before the shuffle. A key's state is the number of its set. */
+export function gathering(fold: Fold): Pick<BoundFold, 'fold' | 'storage'> {
+  const sets = new DistinctSets();
+  function add(number: number, identity: Identity | undefined): number {
+    if (identity !== undefined) sets.add(number, identity);
+    return number;
+  }
+  return { storage: sets, fold: { ...fold, init: () => sets.create(), add, fixedSize: true } };
 }

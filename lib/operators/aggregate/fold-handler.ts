@@ -2,14 +2,10 @@
 import { formatSize } from '../../base/options.js';
 import { estimateSize } from '../../codec/size.js';
 import { readValue } from '../../codec/value.js';
-import { KernelMerge } from '../../shuffle/kernel-merge.js';
+import { NO_STATE } from '../../codec/value-tags.js';
 import type { Wait } from '../../task/task.js';
 import { GroupHandler, type HandlerArguments } from '../common/group-handler.js';
-import { textTargetFor } from '../common/record-reader.js';
-import type { TextTarget } from '../output/text-target.js';
 import type { FoldSet } from './fold-set.js';
-import type { JsonRowWriter } from './json-row-writer.js';
-import { TotalsJson } from './totals-json.js';
 
 export interface FoldOutput {
   folds: FoldSet;
@@ -19,8 +15,6 @@ export interface FoldOutput {
   early: boolean;
   /** `results` is reused. */
   toRecord(key: unknown, results: unknown[]): unknown;
-  /** Set if a record is just a key and results, in this order. */
-  json?: JsonRowWriter;
   /** There is a record even for no input. */
   always: boolean;
 }
@@ -30,8 +24,6 @@ const HEAP_GROWTH = 32;
 
 export class FoldHandler extends GroupHandler {
   private readonly states: unknown[];
-  private readonly jsonl: TextTarget | undefined;
-  private readonly totalsJson: TotalsJson | undefined;
   /** The stored bytes that have gone into the key's states since they were last weighed. */
   private unweighed = 0;
   private warned = false;
@@ -43,12 +35,6 @@ export class FoldHandler extends GroupHandler {
     super(...base);
     plan.folds.reporter = this.reporter;
     this.states = plan.folds.folds.map(() => undefined);
-    this.jsonl = plan.json && textTargetFor(this.next, 'jsonl');
-    const { cursor } = this.source.groups;
-    const { totals } = plan.folds;
-    if (this.jsonl && totals && plan.early && cursor instanceof KernelMerge) {
-      this.totalsJson = new TotalsJson(cursor, plan.json!.shape, totals);
-    }
   }
 
   override async handleAll(): Promise<void> {
@@ -59,19 +45,8 @@ export class FoldHandler extends GroupHandler {
       this.plan.folds.init(this.states, 0);
       await this.finish();
     } finally {
-      for (const { counter } of this.plan.folds.bound) counter?.clear();
+      this.clearAccumulators();
     }
-  }
-
-  protected override takeShortcut(): Wait {
-    const { totalsJson, reporter } = this;
-    while (totalsJson !== undefined && this.source.groups.skipGroups(() => totalsJson.skipPlainKeys())) {
-      reporter.in += totalsJson.count;
-      reporter.out += totalsJson.count;
-      const wait = totalsJson.writeTo(this.jsonl!);
-      if (wait !== undefined) return wait;
-    }
-    return undefined;
   }
 
   protected handle(): Wait {
@@ -82,29 +57,26 @@ export class FoldHandler extends GroupHandler {
   private mergeStates(): Wait {
     const { groups } = this.source;
     const { values } = groups;
-    const { folds, bound, anySets } = this.plan.folds;
+    const { folds, bound } = this.plan.folds;
     const { states } = this;
-    for (let first = true; groups.hasValue();) {
-      const part = anySets ? (readValue(values) as number) : 0;
-      if (part > 0) {
-        bound[part - 1].counter!.addStored(values);
-        continue;
-      }
-      const start = values.position;
+    for (let first = true; groups.hasValue(); first = false) {
       for (let at = 0; at < folds.length; at++) {
-        if (anySets && bound[at].counter) {
-          if (first) states[at] = folds[at].init();
-          continue;
-        }
-        const state = readValue(values);
-        try {
-          states[at] = first ? state : folds[at].merge(states[at], state);
-        } catch (error) {
-          return this.failed(error);
+        const { accumulator } = bound[at];
+        const start = values.position;
+        if (accumulator) {
+          accumulator.addStored(values);
+        } else if (values.bytes[start] === NO_STATE) {
+          values.position++;
+        } else {
+          const state = readValue(values, this.source.headers);
+          try {
+            states[at] = first ? state : folds[at].merge(states[at], state);
+          } catch (error) {
+            return this.failed(error);
+          }
+          this.grewBy(values.position - start);
         }
       }
-      first = false;
-      this.grewBy(values.position - start);
     }
     return this.finish();
   }
@@ -141,7 +113,7 @@ export class FoldHandler extends GroupHandler {
   }
 
   private finish(): Wait {
-    const { states, plan, jsonl } = this;
+    const { states, plan } = this;
     const { folds, anyCustom } = plan.folds;
     const key = anyCustom ? this.key : undefined;
     try {
@@ -149,9 +121,15 @@ export class FoldHandler extends GroupHandler {
     } catch (error) {
       return this.failed(error);
     }
-    const { groups } = this.source;
-    if (jsonl === undefined || !plan.json!.takes(groups, states)) return this.output(plan.toRecord(this.key, states));
-    this.reporter.out++;
-    return plan.json!.write(groups, states, jsonl);
+    return this.output(plan.toRecord(this.key, states));
+  }
+
+  protected override failed(error: unknown): Wait {
+    this.clearAccumulators();
+    return super.failed(error);
+  }
+
+  private clearAccumulators(): void {
+    for (const { accumulator } of this.plan.folds.bound) accumulator?.clear();
   }
 }

@@ -1,28 +1,38 @@
-import type { Fold } from '../../aggregators/types.js';
+import type { Fold, KernelFold } from '../../aggregators/types.js';
+import type { ByteReader, ByteWriter } from '../../base/bytes.js';
 import type { Message } from '../../base/message.js';
-import type { TotalsLayout } from '../../shuffle/totals-table.js';
+import type { Batch } from '../../batch/batch.js';
 import type { Reporter } from '../../task/reporter.js';
-import { MEAN, SUM } from '../../wasm/codes.js';
+import type { Aggregators } from '../../wasm/kernels.js';
+import { AGGREGATOR, AGGREGATOR_OFFSET } from '../../wasm/layout.js';
 import type { Select } from '../common/key-reader.js';
-import type { DistinctCounter } from './distinct-counter.js';
-import type { DistinctSets } from './distinct-sets.js';
 
 export interface BoundFold {
   fold: Fold;
   select: Select | undefined;
-  /** What the fold reads of a scanned row: a field, nothing, or more than a row has. */
-  reads: { field: string | number } | 'nothing' | 'record';
-  /** It reads a numeric string as that number. */
-  numeric: boolean;
+  /** What `select` reads, unless that is a function of the user's. */
+  field: string | number | undefined;
   /** It is the user's own. */
   custom: boolean;
-  /** Where `countDistinct` has its values: before the shuffle, and after it. */
-  sets?: DistinctSets;
-  counter?: DistinctCounter;
+  /** Set if its states lie off the heap: before the shuffle, and after it. */
+  storage?: StateStorage;
+  accumulator?: StateAccumulator;
 }
 
-/** Each has a bit in one number. */
-const MOST_TOTALS = 32;
+/** Holds the states of all keys. */
+export interface StateStorage {
+  readonly size: number;
+  /** Writes the state, or a part of it. Returns true if there is more. */
+  writeSome(out: ByteWriter, state: unknown): boolean;
+  clear(): void;
+  release(): void;
+}
+
+/** Holds the state of the key in hand, until the fold has finished it. */
+export interface StateAccumulator {
+  addStored(reader: ByteReader): void;
+  clear(): void;
+}
 
 /** Adds values to several aggregators' states, to all of them or to none. */
 export class FoldSet {
@@ -33,25 +43,16 @@ export class FoldSet {
   readonly reads: unknown[];
   readonly folds: Fold[];
   readonly anyCustom: boolean;
-  /**
-   * There is a `countDistinct`. Each part of an entry's value then starts with a number: 0 before the other folds' states,
-   * and one more than a fold's index before one of its values.
-   */
-  readonly anySets: boolean;
-  /** Set if all are sums, counts and means, which kernels can keep. */
-  readonly totals: TotalsLayout | undefined;
+  /** Set if kernels can keep all the states. */
+  readonly kernels: KernelFold[] | undefined;
 
   constructor(bind: (set: FoldSet) => BoundFold[]) {
     const bound = (this.bound = bind(this));
     this.reads = bound.map(() => undefined);
     this.folds = bound.map(({ fold }) => fold);
     this.anyCustom = bound.some(({ custom }) => custom);
-    this.anySets = bound.some(({ sets, counter }) => (sets ?? counter) !== undefined);
-    const kinds = this.folds.map(({ total }) => total);
-    if (kinds.length === 0 || kinds.length > MOST_TOTALS || kinds.includes(undefined)) return;
-    const bitsOf = (wanted: number) =>
-      kinds.reduce((bits: number, kind, at) => bits | (Number(kind === wanted) << at), 0);
-    this.totals = { count: kinds.length, sums: bitsOf(SUM) | bitsOf(MEAN), means: bitsOf(MEAN) };
+    const kernels = this.folds.map(({ kernel }) => kernel);
+    this.kernels = kernels.every((kernel) => kernel !== undefined) ? kernels : undefined;
   }
 
   read(value: unknown): void {
@@ -85,4 +86,16 @@ export class FoldSet {
       throw this.reporter.halt(error);
     }
   }
+}
+
+/** Lists the aggregators for kernels, with their states one after another. */
+export function placeAggregators(batch: Batch, kernels: KernelFold[]): { aggregators: Aggregators; offsets: number[] } {
+  const offsets = [0];
+  for (const { stateBytes } of kernels) offsets.push(offsets.at(-1)! + stateBytes);
+  const plan = new Int32Array((offsets.length * AGGREGATOR) / 4);
+  offsets.forEach((offset, at) => {
+    plan[(at * AGGREGATOR) / 4] = kernels.at(at)?.code ?? 0;
+    plan[(at * AGGREGATOR + AGGREGATOR_OFFSET) / 4] = offset;
+  });
+  return { aggregators: [batch.place(plan), kernels.length], offsets };
 }

@@ -1,16 +1,16 @@
 // Gives built-in aggregators and users' own one form.
-import type { Identity } from '../../aggregators/count-distinct.js';
 import { customFold, isolatingFold, type OwnMethods } from '../../aggregators/custom.js';
 import { createFold } from '../../aggregators/folds.js';
-import type { Aggregator, Fold } from '../../aggregators/types.js';
+import type { Aggregator } from '../../aggregators/types.js';
 import { SpillwayError } from '../../base/errors.js';
 import { preview } from '../../base/preview.js';
 import type { Folding, ShuffleOperation } from '../../plan/steps.js';
+import type { StoreOptions } from '../../shuffle/run-store.js';
 import type { FieldWatch } from '../../task/field-watch.js';
 import { functionOf, refusePromise, type UserFunction } from '../common/functions.js';
 import { selecting } from '../common/key-reader.js';
-import type { DistinctCounter } from './distinct-counter.js';
-import { DistinctSets } from './distinct-sets.js';
+import { counting } from './distinct-counter.js';
+import { gathering } from './distinct-sets.js';
 import { type BoundFold, FoldSet } from './fold-set.js';
 
 export interface FoldOptions {
@@ -18,8 +18,8 @@ export interface FoldOptions {
   watch: FieldWatch;
   /** Values are added here, and a bad one is passed over. */
   skips: boolean;
-  /** Set after the shuffle. */
-  createCounter?: () => DistinctCounter;
+  /** Set after the shuffle: where a state that is too large for memory can spill. */
+  spill?: StoreOptions;
 }
 
 type OwnAggregator = Aggregator<unknown, unknown, unknown>;
@@ -45,7 +45,7 @@ export function bindFolds(operation: Reducing, options: FoldOptions): FoldSet {
 function bindBuiltIn(
   { name, selector }: Folding<unknown> & { kind: 'builtIn' },
   early: boolean,
-  { context, watch, createCounter }: FoldOptions,
+  { context, watch, spill }: FoldOptions,
   set: FoldSet,
 ): BoundFold {
   // After the shuffle values are fresh copies already, and may be instances that a codec made.
@@ -53,31 +53,11 @@ function bindBuiltIn(
   const field = typeof selector === 'object' ? undefined : selector;
   const fold = createFold(name, field?.toString(), selector !== null, keep, (code, message) => set.warn(code, message));
   return {
-    ...(name !== 'countDistinct' ? { fold } : createCounter ? counting(fold, createCounter(), set) : gathering(fold)),
+    ...(name !== 'countDistinct' ? { fold } : spill ? counting(fold, spill, set) : gathering(fold)),
     select: selector === null ? undefined : selecting(selector, context, watch),
-    reads: field !== undefined ? { field } : name === 'count' && selector === null ? 'nothing' : 'record',
-    numeric: ['sum', 'mean', 'min', 'max'].includes(name),
+    field,
     custom: false,
   };
-}
-
-/** `countDistinct` before the shuffle. A key's state is the number of its set. */
-function gathering(fold: Fold): Pick<BoundFold, 'fold' | 'sets'> {
-  const sets = new DistinctSets();
-  function add(number: number, identity: Identity | undefined): number {
-    if (identity !== undefined) sets.add(number, identity);
-    return number;
-  }
-  return { sets, fold: { ...fold, init: () => sets.create(), add, fixedSize: true } };
-}
-
-/** `countDistinct` after the shuffle, for one key after another. Its state is in the counter. */
-function counting(fold: Fold, counter: DistinctCounter, set: FoldSet): Pick<BoundFold, 'fold' | 'counter'> {
-  function add(_: unknown, identity: Identity | undefined): void {
-    if (identity !== undefined) set.orHalt(() => counter.add(identity));
-  }
-  const finish = () => set.orHalt(() => counter.takeCount());
-  return { counter, fold: { ...fold, init: () => counter.clear(), add, finish } };
 }
 
 function bindOwn(own: OwnAggregator, { context, skips }: FoldOptions, set: FoldSet): BoundFold {
@@ -91,7 +71,7 @@ function bindOwn(own: OwnAggregator, { context, skips }: FoldOptions, set: FoldS
   const fold = skips
     ? isolatingFold({ ...methods, merge: (a, b) => set.orHalt(() => methods.merge(a, b)) })
     : customFold(methods);
-  return { fold, select: undefined, reads: 'record', numeric: false, custom: true };
+  return { fold, select: undefined, field: undefined, custom: true };
 }
 
 function ownAggregator(folding: Exclude<Folding<unknown>, { kind: 'builtIn' }>): OwnAggregator {

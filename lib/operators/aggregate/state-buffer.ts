@@ -1,13 +1,12 @@
-import type { ByteWriter } from '../../base/bytes.js';
-import { DISTINCT_PIECE_BYTES } from '../../base/thresholds.js';
+import type { ByteSource } from '../../base/bytes.js';
 import { estimateSize } from '../../codec/size.js';
 import { copyValue, writeValue } from '../../codec/value.js';
+import { NO_STATE } from '../../codec/value-tags.js';
 import { Combiner } from '../../shuffle/combiner.js';
 import type { StoredKey } from '../../shuffle/key-table.js';
 import type { RunStore } from '../../shuffle/run-store.js';
-import { MEAN, SUM } from '../../wasm/codes.js';
-import type { DistinctSets } from './distinct-sets.js';
-import type { FoldSet } from './fold-set.js';
+import type { KeyReader } from '../common/key-reader.js';
+import type { FoldSet, StateStorage } from './fold-set.js';
 
 /** Offsets in the table are 31 bits, and an array of states has a limit of its own. */
 const LARGEST = 512 * 1024 * 1024;
@@ -19,7 +18,7 @@ const LONGEST_UNWEIGHED = 256;
 /** States may hold slices of the text that they came from, and a slice keeps all of that text alive. */
 const MOST_PINNED_BYTES = 16 * 1024 * 1024;
 
-/** Aggregators' states, by key. */
+/** Aggregators' states by key, as their folds have them: the general way, which takes any aggregator and any value. */
 export class StateBuffer extends Combiner {
   private states: unknown[] = [];
   /** For each key whose states can grow: how many values they have, and their weight. */
@@ -30,11 +29,12 @@ export class StateBuffer extends Combiner {
   private inputBytes = 0;
   private readonly width: number;
   private readonly growing: boolean;
-  private readonly sets: DistinctSets[];
+  private readonly storages: StateStorage[];
 
   constructor(
     store: RunStore,
     protected readonly folds: FoldSet,
+    protected readonly keys: KeyReader,
   ) {
     super(
       store,
@@ -42,41 +42,49 @@ export class StateBuffer extends Combiner {
       folds.folds.some((fold) => fold.ordered),
     );
     this.width = folds.folds.length;
-    this.sets = folds.bound.flatMap(({ sets }) => sets ?? []);
+    this.storages = folds.bound.flatMap(({ storage }) => storage ?? []);
     this.growing = folds.folds.some((fold) => !fold.fixedSize);
-    // A sum of fractions is a small array, and a mean is one more.
-    const objects = folds.folds.reduce((count, { total }) => count + (total === MEAN ? 2 : Number(total === SUM)), 0);
+    const objects = folds.folds.reduce((count, fold) => count + (fold.objects ?? 0), 0);
     this.keyWeight = this.width * BYTES_PER_STATE + objects * BYTES_PER_OBJECT;
   }
 
   protected get size(): number {
     let size = this.table.size + this.weight;
-    for (const sets of this.sets) size += sets.size;
+    for (const storage of this.storages) size += storage.size;
     return size;
   }
 
   override beginTask(sequence: number, inputBytes: number): void {
-    if (this.growing && this.inputBytes > MOST_PINNED_BYTES) this.drain();
+    if (this.growing && this.inputBytes > MOST_PINNED_BYTES) this.drainStates();
     super.beginTask(sequence, inputBytes);
     this.inputBytes += inputBytes;
   }
 
-  /** Adds what the folds have read to the key that was just written. `original` is as for `intern`. */
-  add(original: unknown, given: unknown): void {
-    const number = this.find(original);
-    this.addTo(number);
-    this.remember(given, number);
+  /** Adds what the folds have read. */
+  add(key: unknown): void {
+    const known = this.recall(key);
+    const number = known ?? this.find(key);
+    this.folds.add(this.states, number * this.width);
+    this.added(number);
+    if (known === undefined) this.remember(key, number);
   }
 
-  /** The number of the key that was just written, which now has states. */
-  find(original: unknown): number {
-    return this.withStates(this.intern(original));
+  /** The number of the key, which now has states. */
+  find(key: unknown): number {
+    return this.withStates(this.intern(this.keys.write(this.beginKey(), key) ? undefined : key));
   }
 
-  addTo(key: number): void {
-    const start = key * this.width;
-    this.folds.add(this.states, start);
-    if (this.folds.anySets) this.grew = true;
+  /** Adds to one aggregator's state. The key's bytes must restore it. */
+  protected addToOne(source: ByteSource, start: number, end: number, at: number, read: unknown): void {
+    const number = this.withStates(this.table.intern(source, start, end, this.sequence, undefined));
+    const slot = number * this.width + at;
+    this.states[slot] = this.folds.folds[at].add(this.states[slot], read);
+    this.added(number);
+    this.grew = true;
+  }
+
+  private added(key: number): void {
+    if (this.storages.length > 0) this.grew = true;
     if (!this.growing) return;
     const adds = this.growth[key * 2];
     this.growth[key * 2] = adds < 2 ** 30 ? adds + 1 : LONGEST_UNWEIGHED;
@@ -89,16 +97,30 @@ export class StateBuffer extends Combiner {
   }
 
   drain(): void {
-    const { width, store } = this;
-    const { bound, anySets } = this.folds;
+    this.drainStates();
+  }
+
+  protected drainStates(): void {
     this.drainTable((key) => {
-      const out = key.beginEntry(store.buffer);
-      if (anySets) writeValue(out, 0);
-      for (let at = 0; at < width; at++) if (!bound[at].sets) writeValue(out, this.storedState(key.number, at));
-      if (anySets) this.writeMembers(key, out);
-      this.endEntry(key);
+      for (let isFirst = true; this.writeEntry(key, isFirst);) isFirst = false;
     });
     this.forget();
+  }
+
+  /** Returns true if a state has more for another entry. */
+  private writeEntry(key: StoredKey, isFirst: boolean): boolean {
+    const { store, width } = this;
+    const out = key.beginEntry(store.buffer);
+    let hasMore = false;
+    for (let at = 0; at < width; at++) {
+      const { storage } = this.folds.bound[at];
+      if (storage) hasMore = storage.writeSome(out, this.states[key.number * width + at]) || hasMore;
+      else if (isFirst) writeValue(out, this.storedState(key.number, at));
+      else out.byte(NO_STATE);
+    }
+    store.buffer.add(key.keyEnd, this.ordered ? this.spanStart : key.sequence);
+    store.makeRoom();
+    return hasMore;
   }
 
   private storedState(key: number, at: number): unknown {
@@ -107,53 +129,28 @@ export class StateBuffer extends Combiner {
     return fold.stored ? fold.stored(state) : state;
   }
 
-  /** A large set takes many entries, because a merge holds an entry of each run. */
-  private writeMembers(key: StoredKey, out: ByteWriter): void {
-    this.folds.bound.forEach(({ sets }, at) => {
-      sets?.write(this.states[key.number * this.width + at] as number, () => {
-        if (out.length - key.keyEnd > DISTINCT_PIECE_BYTES) {
-          this.endEntry(key);
-          key.beginEntry(this.store.buffer);
-        }
-        writeValue(out, at + 1);
-        return out;
-      });
-    });
-  }
-
-  private endEntry(key: StoredKey): void {
-    this.store.buffer.add(key.keyEnd, this.ordered ? this.spanStart : key.sequence);
-    this.store.makeRoom();
-  }
-
   override release(): void {
     super.release();
-    for (const sets of this.sets) sets.release();
+    for (const storage of this.storages) storage.release();
     this.states = [];
     this.forget();
   }
 
   private forget(): void {
     // Growing the array again would leave the collector a trail of copies.
-    this.states.fill(0);
-    for (const sets of this.sets) sets.clear();
+    this.states.fill(0, 0, this.keyCount * this.width);
+    for (const storage of this.storages) storage.clear();
     this.growth = [];
     this.keyCount = this.weight = this.inputBytes = 0;
   }
 
-  protected withStates(key: number): number {
+  private withStates(key: number): number {
     if (key < this.keyCount) return key;
     this.keyCount++;
     this.weight += this.keyWeight;
     if (this.growing) this.growth.push(0, 0);
     this.folds.init(this.states, key * this.width);
     return key;
-  }
-
-  /** `next` gives each fold's state of some earlier input. */
-  protected mergeInto(key: number, next: () => unknown): void {
-    const { states, width } = this;
-    this.folds.folds.forEach((fold, at) => (states[key * width + at] = fold.merge(next(), states[key * width + at])));
   }
 
   /** Counted twice: for a moment a state is held both live and encoded. */

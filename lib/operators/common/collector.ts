@@ -1,13 +1,13 @@
-import type { ByteWriter } from '../../base/bytes.js';
-import { writeJsonValue, writeTextValue } from '../../codec/scalar-value.js';
-import { JSON_TEXT, type ScannedRow } from '../../formats/scanned-row.js';
-import type { Projection, TotalsSink } from '../../formats/types.js';
+import { Batch } from '../../batch/batch.js';
+import type { TakeRows } from '../../batch/pipe.js';
+import type { Schema } from '../../batch/schema.js';
+import { addStored, Template } from '../../batch/template.js';
 import type { Combiner } from '../../shuffle/combiner.js';
 import type { Run } from '../../shuffle/run.js';
 import { RunStore, type StoreOptions } from '../../shuffle/run-store.js';
 import type { FieldWatch } from '../../task/field-watch.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { Consumer, Wait } from '../../task/task.js';
+import type { BatchConsumer, Wait } from '../../task/task.js';
 import type { Codec } from './functions.js';
 
 export interface CollectorOptions {
@@ -17,16 +17,13 @@ export interface CollectorOptions {
   codec: Codec | undefined;
   /** Bad records are passed over. */
   skips: boolean;
-  /** How the reader parses JSON, for records that are kept as their text. */
-  bigInts: boolean;
 }
 
 /** Takes records into a shuffle. It lasts for all the tasks that one thread runs, one at a time. */
-export abstract class Collector implements Consumer {
-  /** Set if the collector can take rows. */
-  projection: Projection | undefined;
-  /** Set if the projection is for totals. */
-  totals: TotalsSink | undefined;
+export abstract class Collector implements BatchConsumer {
+  /** False if it needs the user's functions, and so their records. */
+  protected takesRows = false;
+  private batch: Batch | undefined;
   protected readonly store: RunStore;
   protected combiner: Combiner | undefined;
   protected sequence = 0;
@@ -55,7 +52,6 @@ export abstract class Collector implements Consumer {
     return this.makeRoom() ? this.reporter.attempt.channel.ready() : undefined;
   }
 
-  /** For a parser, which cannot pause in the middle of a batch. */
   pushNow(record: unknown): void {
     this.reporter.in++;
     try {
@@ -66,29 +62,63 @@ export abstract class Collector implements Consumer {
     this.makeRoom();
   }
 
-  /** Whatever is unusual about a row is left to the general path, so both give the same values and errors. */
-  pushRow(row: ScannedRow): void {
-    if (!this.options.watch.satisfied || !this.takeRow(row)) return this.pushNow(row.toRecord());
-    this.reporter.in++;
-    this.makeRoom();
+  /** Until each named field has turned up, the watch must see the records. */
+  get isReady(): boolean {
+    return this.options.watch.satisfied;
+  }
+
+  openBatch(): Batch | undefined {
+    return this.takesRows && !this.options.codec ? this.ownBatch()?.reset() : undefined;
+  }
+
+  bind(schema: Schema, batch: Batch): TakeRows | undefined {
+    const take = this.bindRows?.(schema, batch);
+    if (!take) return undefined;
+    return (from, to) => {
+      try {
+        const stop = take(from, to);
+        this.reporter.in += stop - from;
+        this.makeRoom();
+        return stop;
+      } catch (error) {
+        throw this.reporter.halt(error);
+      }
+    };
   }
 
   /** The runs' files stay open until `close`. */
   finish(): Run[] {
     this.combiner?.drain();
-    this.combiner?.release();
+    this.release();
     return this.store.finish();
   }
 
   close(): void {
-    this.combiner?.release();
+    this.release();
     this.store.close();
   }
 
   /** If it throws, the record has left no trace. */
   protected abstract take(record: unknown): void;
-  /** If it returns false, the row has left no trace. */
-  protected abstract takeRow(row: ScannedRow): boolean;
+  /** As `bind`. A row that is left must have left no trace. */
+  protected bindRows?(schema: Schema, batch: Batch): TakeRows | undefined;
+
+  /** The one batch of all its tasks. Nothing without kernels, or where the shuffle counts each record. */
+  protected ownBatch(): Batch | undefined {
+    return this.store.countsRecords ? undefined : (this.batch ??= Batch.take());
+  }
+
+  protected release(): void {
+    this.combiner?.release();
+    this.batch?.giveBack();
+    this.batch = undefined;
+  }
+
+  /** The template of the whole record as it is stored. */
+  protected storedTemplate(schema: Schema): Template | undefined {
+    const template = new Template();
+    return addStored(template, schema, this.reporter.attempt.headers) ? template : undefined;
+  }
 
   protected makeRoom(): boolean {
     try {
@@ -101,10 +131,5 @@ export abstract class Collector implements Consumer {
   protected stored(record: unknown): unknown {
     const { codec } = this.options;
     return codec ? codec.encode(record) : record;
-  }
-
-  protected writeRowValue(out: ByteWriter, row: ScannedRow): void {
-    if (row.text === JSON_TEXT) writeJsonValue(out, row, row.start, row.end, this.options.bigInts);
-    else writeTextValue(out, row, row.start, row.end);
   }
 }

@@ -61,16 +61,10 @@ export abstract class GroupHandler extends Spreader {
     }
   }
 
-  /** Comes before each group. It may handle whole groups in a quicker way. */
-  protected takeShortcut(): Wait {
-    return undefined;
-  }
-
   private handleUntilWait(): Wait {
     for (;;) {
       this.checkSource();
-      const pause = this.takeShortcut();
-      if (pause !== undefined || !this.source.nextGroup()) return pause;
+      if (!this.source.nextGroup()) return undefined;
       this.reporter.in++;
       this.decodedKey = UNREAD;
       const wait = this.handle();
@@ -92,6 +86,10 @@ export function groupMerger(
 ): Merger {
   return {
     emit: ([cursor]: EntryCursor[], reporter, next) =>
-      create(new ValueSource(new GroupReader(cursor), shape, codec), reporter, next).handleAll(),
+      create(
+        new ValueSource(new GroupReader(cursor), shape, codec, reporter.attempt.headers),
+        reporter,
+        next,
+      ).handleAll(),
   };
 }

@@ -1,5 +1,6 @@
 import { SpillwayError } from '../../base/errors.js';
 import { formatSize } from '../../base/options.js';
+import type { Header } from '../../codec/shapes.js';
 import { readValue } from '../../codec/value.js';
 import type { GroupReader } from '../../shuffle/group-reader.js';
 import type { Codec } from './functions.js';
@@ -23,6 +24,7 @@ export class ValueSource {
     readonly groups: GroupReader,
     private readonly shape: Shape,
     private readonly codec: Codec | undefined,
+    readonly headers: readonly Header[],
   ) {}
 
   nextGroup(): boolean {
@@ -38,7 +40,7 @@ export class ValueSource {
     while (this.unpacked.length === 0) {
       if (!groups.hasValue()) return false;
       const start = groups.values.position;
-      this.value = readValue(groups.values);
+      this.value = readValue(groups.values, this.headers);
       this.bytesRead += groups.values.position - start;
       if (codec === undefined) return true;
       this.unpacked = this.valuesOf(codec.decode(this.value)).toReversed();

@@ -1,12 +1,11 @@
 import type { ByteWriter } from '../../base/bytes.js';
+import { columnOf, columnOfField, type Schema } from '../../batch/schema.js';
+import { Template } from '../../batch/template.js';
 import { closeListKey, openListKey, writeKey } from '../../codec/key.js';
-import { invertKey, writeNumberKey } from '../../codec/number-key.js';
-import { writeTextKey } from '../../codec/text-key.js';
-import type { ScannedRow } from '../../formats/scanned-row.js';
-import type { Projection } from '../../formats/types.js';
+import { invertKey } from '../../codec/number-key.js';
 import type { KeySpec, Selector } from '../../plan/steps.js';
 import type { FieldWatch } from '../../task/field-watch.js';
-import { NUMBER, TEXT } from '../../wasm/codes.js';
+import { AS_DESCENDING_KEY, AS_KEY } from '../../wasm/codes.js';
 import { functionOf, refusePromise } from './functions.js';
 import { defaultKey } from './grouping.js';
 
@@ -19,15 +18,11 @@ export function selecting(by: NonNullable<Selector<unknown>>, context: unknown, 
   return (record) => refusePromise(fn(record, context), 'A key or selector function');
 }
 
-/** The fields that a parser could take out in place of the record, if all selectors name one. */
-export function fieldsOf(selectors: Selector<unknown>[]): Projection['fields'] | undefined {
-  return selectors.every((by) => by === null || typeof by !== 'object') ? selectors : undefined;
-}
-
 /** Finds a record's key, and encodes it. */
 export class KeyReader {
-  /** In a projection, these come first. */
-  readonly fields: Projection['fields'] | undefined;
+  /** No part of the key takes a function. */
+  readonly namesFields: boolean;
+  private readonly selectors: Selector<unknown>[];
   private readonly parts: Select[];
   private readonly descending: boolean[];
   private readonly list: boolean;
@@ -36,7 +31,8 @@ export class KeyReader {
     this.parts = parts.map(({ by }) => (by === null ? withoutBy : selecting(by, context, watch)));
     this.descending = parts.map((part) => part.descending);
     this.list = list;
-    this.fields = fieldsOf(parts.map(({ by }) => by));
+    this.selectors = parts.map(({ by }) => by);
+    this.namesFields = this.selectors.every((by) => by === null || typeof by !== 'object');
   }
 
   of(record: unknown): unknown {
@@ -53,13 +49,21 @@ export class KeyReader {
     return exact;
   }
 
-  /** Gives the bytes that `write` would, or returns false to ask for the general path. */
-  writeRow(out: ByteWriter, row: ScannedRow): boolean {
-    if (!this.list) return this.writeField(out, 0, row);
-    openListKey(out);
-    for (let at = 0; at < this.parts.length; at++) if (!this.writeField(out, at, row)) return false;
-    closeListKey(out);
-    return true;
+  /** The column of each part, if all have one. Without `by`, kernels take a record that is no object or array. */
+  columnsIn(schema: Schema): number[] | undefined {
+    const columns = this.selectors.map((by) =>
+      by === null ? columnOf(schema) : typeof by === 'object' ? undefined : columnOfField(schema, by),
+    );
+    return columns.every((column) => column !== undefined) ? columns : undefined;
+  }
+
+  /** It gives the bytes that `write` would. */
+  templateOf(columns: number[]): Template {
+    const template = new Template();
+    if (this.list) openListKey(template.out);
+    columns.forEach((column, at) => template.cell(column, this.descending[at] ? AS_DESCENDING_KEY : AS_KEY));
+    if (this.list) closeListKey(template.out);
+    return template;
   }
 
   private writePart(out: ByteWriter, at: number, value: unknown): boolean {
@@ -67,22 +71,5 @@ export class KeyReader {
     const exact = writeKey(out, value);
     if (this.descending[at]) invertKey(out, start);
     return exact;
-  }
-
-  private writeField(out: ByteWriter, at: number, row: ScannedRow): boolean {
-    const start = out.length;
-    const kind = row.kinds[at];
-    if (kind === TEXT) {
-      writeTextKey(out, row, row.starts[at], row.ends[at]);
-    } else if (kind === NUMBER) {
-      if (Object.is(row.numbers[at], -0)) return false;
-      writeNumberKey(out, row.numbers[at]);
-    } else {
-      const value = row.value(at);
-      const mayBeRefused = typeof value === 'object' && value !== null && !(value instanceof Date);
-      if (mayBeRefused || !writeKey(out, value ?? null)) return false;
-    }
-    if (this.descending[at]) invertKey(out, start);
-    return true;
   }
 }

@@ -2,9 +2,8 @@
 // types of its keys on its runs, where they meet before the merge whatever thread saw them.
 import { types } from 'node:util';
 import type { Warning } from '../../base/errors.js';
-import type { ScannedRow } from '../../formats/scanned-row.js';
 import type { Run } from '../../shuffle/run.js';
-import { NUMBER, TEXT } from '../../wasm/codes.js';
+import { DATE_CELL, FALSE_CELL, NUMBER_CELL, TEXT_CELL, TRUE_CELL } from '../../wasm/codes.js';
 
 /** A set of types is a number, with a bit for each of these. */
 const NAMES = ['text', 'numbers', 'booleans', 'dates', 'lists', 'bytes', 'objects'];
@@ -24,13 +23,20 @@ export function noteKey(seen: KeyTypes, key: unknown): void {
   for (let part = 0; part < key.length && part < MOST_PARTS; part++) seen[part + 1] |= typeOf(key[part]);
 }
 
-/** The row's fields are the parts of its key. */
-export function noteRowKey(seen: KeyTypes, row: ScannedRow, isList: boolean): void {
-  if (isList) seen[0] |= LISTS;
-  for (let part = 0; part < row.kinds.length && part < MOST_PARTS; part++) {
-    const kind = row.kinds[part];
-    seen[isList ? part + 1 : 0] |= kind === TEXT ? TEXTS : kind === NUMBER ? NUMBERS : typeOf(row.value(part));
-  }
+const TYPES_OF_CELLS = new Uint8Array(TEXT_CELL + 1);
+TYPES_OF_CELLS[FALSE_CELL] = TYPES_OF_CELLS[TRUE_CELL] = BOOLEANS;
+TYPES_OF_CELLS[NUMBER_CELL] = NUMBERS;
+TYPES_OF_CELLS[DATE_CELL] = DATES;
+TYPES_OF_CELLS[TEXT_CELL] = TEXTS;
+
+/** The columns are the parts of the keys of a batch's rows. `kinds` start at the first of those. */
+export function noteCells(seen: KeyTypes, columns: number[], isList: boolean, kinds: Uint8Array, count: number): void {
+  if (isList && count > 0) seen[0] |= LISTS;
+  columns.slice(0, MOST_PARTS).forEach((column, part) => {
+    let found = 0;
+    for (let cell = column; cell < column + count; cell++) found |= TYPES_OF_CELLS[kinds[cell]];
+    seen[isList ? part + 1 : 0] |= found;
+  });
 }
 
 function typeOf(key: unknown): number {

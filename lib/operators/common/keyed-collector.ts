@@ -1,11 +1,15 @@
+import type { Batch } from '../../batch/batch.js';
+import type { TakeRows } from '../../batch/pipe.js';
+import type { Schema } from '../../batch/schema.js';
+import { Template } from '../../batch/template.js';
+import { ORIGINAL_KEY } from '../../codec/value-tags.js';
 import { writeValue } from '../../codec/value-writer.js';
-import { LINE_TEXT, type ScannedRow } from '../../formats/scanned-row.js';
 import { isDefaultKey, type KeySpec } from '../../plan/steps.js';
-import { ORIGINAL_KEY } from '../../shuffle/entry.js';
 import { Collector, type CollectorOptions } from './collector.js';
+import { EntryWriter } from './entry-writer.js';
 import { orderingKey } from './grouping.js';
 import { KeyReader } from './key-reader.js';
-import { type JoinRun, type KeyTypes, noteKey, noteRowKey } from './key-types.js';
+import { type JoinRun, type KeyTypes, noteCells, noteKey } from './key-types.js';
 
 /** For a sort by key, and for each side of a join. */
 export class KeyedCollector extends Collector {
@@ -24,7 +28,7 @@ export class KeyedCollector extends Collector {
     super(options, { limit });
     this.keys = new KeyReader(key, options.context, options.watch, orderingKey);
     this.textIsKey = isDefaultKey(key) && !key.parts[0].descending && !emitsKeys && !options.codec;
-    if (this.keys.fields && !options.codec) this.projection = { fields: this.keys.fields, keepsRecord: true };
+    this.takesRows = this.keys.namesFields;
   }
 
   override finish(): JoinRun[] {
@@ -49,15 +53,17 @@ export class KeyedCollector extends Collector {
     if (buffer.admits(keyEnd)) buffer.add(keyEnd, this.sequence);
   }
 
-  protected takeRow(row: ScannedRow): boolean {
+  protected override bindRows(schema: Schema, batch: Batch): TakeRows | undefined {
     const { buffer } = this.store;
-    const out = buffer.begin();
-    if (!this.keys.writeRow(out, row)) return false;
-    const keyEnd = out.length;
-    if (!buffer.admits(keyEnd)) return true;
-    if (this.emitsKeys) noteRowKey(this.keyTypes, row, this.key.list);
-    if (!this.textIsKey || row.text !== LINE_TEXT) this.writeRowValue(out, row);
-    buffer.add(keyEnd, this.sequence);
-    return true;
+    const columns = this.keys.columnsIn(schema);
+    const value = this.textIsKey && schema.kind === 'cell' ? new Template() : this.storedTemplate(schema);
+    if (!columns || !value) return undefined;
+    const entries = new EntryWriter(batch, this.keys.templateOf(columns), value);
+    return (from, to) => {
+      const stop = entries.write(from, to, { sequence: this.sequence, cutoff: buffer.cutoff });
+      if (this.emitsKeys) noteCells(this.keyTypes, columns, this.key.list, batch.kinds.subarray(from), stop - from);
+      entries.addTo(buffer);
+      return stop;
+    };
   }
 }

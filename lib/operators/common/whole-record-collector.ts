@@ -16,8 +16,4 @@ export abstract class WholeRecordCollector extends Collector {
   protected add(keyEnd: number): void {
     this.store.buffer.add(keyEnd, this.sequence);
   }
-
-  protected takeRow(): boolean {
-    return false;
-  }
 }

@@ -1,63 +1,75 @@
 import { compareBytes } from '../../base/byte-ranges.js';
-import { type ByteSource, ByteWriter } from '../../base/bytes.js';
+import type { ByteSource } from '../../base/bytes.js';
+import { BATCH_ROWS } from '../../base/thresholds.js';
+import type { Batch } from '../../batch/batch.js';
+import { packed } from '../../batch/schema.js';
 import { LIST, NULL_KEY } from '../../codec/key-tags.js';
-import { jsonTextStart } from '../../codec/scalar-value.js';
-import { JsonFormatter } from '../../formats/json/formatter.js';
-import type { JoinType } from '../../plan/steps.js';
+import type { JoinType, KeySpec } from '../../plan/steps.js';
 import type { EntryCursor } from '../../shuffle/entry.js';
 import { GroupReader } from '../../shuffle/group-reader.js';
 import { ReplayBuffer } from '../../shuffle/replay-buffer.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { Consumer, Wait } from '../../task/task.js';
-import { literal } from '../aggregate/json-row-writer.js';
+import type { Consumer } from '../../task/task.js';
+import type { EntryWindow } from '../../wasm/kernels.js';
+import { OUT_COUNT, STRIDE } from '../../wasm/layout.js';
 import { KeyedCollector } from '../common/keyed-collector.js';
-import type { Merger, MergerOptions } from '../common/merger.js';
-import { RecordReader, textTargetFor } from '../common/record-reader.js';
+import { addKeyColumns, type MergedRows, type Merger, type MergerOptions } from '../common/merger.js';
+import { RecordReader } from '../common/record-reader.js';
 import type { Verb } from '../common/verb.js';
-import type { TextTarget } from '../output/text-target.js';
 
 /** The part of a thread's share that one key's right records may take before they go to disk. */
 const REPLAY_PART = 0.1;
 
-/** A stored record: `start` to `end` of `source`. */
-interface Side {
-  source: ByteSource;
-  start: number;
-  end: number;
-}
-
 class JoinMerger implements Merger {
+  readonly readInto: Merger['readInto'];
+  private readonly keepsLeft: boolean;
+  private readonly keepsRight: boolean;
+  private readonly records: RecordReader;
+  /** Kernels have given some of the next key's rows. */
+  private isInKey = false;
+
   constructor(
-    private readonly type: JoinType,
+    { type, key }: { type: JoinType; key: KeySpec<unknown> },
     private readonly options: MergerOptions,
-  ) {}
+  ) {
+    this.keepsLeft = type === 'left' || type === 'full';
+    this.keepsRight = type === 'right' || type === 'full';
+    this.records = new RecordReader(options.codec);
+    this.readInto = options.codec ? undefined : (batch) => this.rowsIn(batch, key);
+  }
 
   async emit(sides: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void> {
-    const { account, shuffle, codec } = this.options;
+    const { keepsLeft, keepsRight } = this;
+    const { account, shuffle } = this.options;
     const [left, right] = sides.map((cursor) => new GroupReader(cursor));
     const matches = new ReplayBuffer((account.allowance / shuffle.sharers) * REPLAY_PART, shuffle.place, account);
-    const output = new JoinOutput(new RecordReader(codec), reporter, next);
-    const keepsLeft = this.type === 'left' || this.type === 'full';
-    const keepsRight = this.type === 'right' || this.type === 'full';
+    const read = (source: ByteSource, position: number) => this.records.read(source, position, reporter.attempt);
+    const current = ({ values }: GroupReader) => read(values, values.position);
+    const give = (key: unknown, left: unknown, right: unknown) => {
+      reporter.out++;
+      return next.push({ key, left, right });
+    };
     try {
       let hasLeft = left.nextGroup();
       let hasRight = right.nextGroup();
       while ((hasLeft && (hasRight || keepsLeft)) || (hasRight && keepsRight)) {
         const order = !hasLeft ? 1 : !hasRight ? -1 : this.compare(left, right);
+        const first = order > 0 ? right : left;
+        if (this.isInKey) first.forgetOriginal();
+        this.isInKey = false;
         if (order === 0) {
           for (matches.clear(); right.hasValue(); right.skipEntry())
             matches.add(right.values, right.values.position, right.entryEnd);
-          for (output.startKey(left); left.hasValue(); left.skipEntry()) {
+          for (const key = left.key(); left.hasValue(); left.skipEntry()) {
             matches.rewind();
             for (let match = matches.next(); match; match = matches.next()) {
-              const wait = output.emit(sideOf(left), { source: match, start: match.keyEnd, end: match.valueEnd });
+              const wait = give(key, current(left), read(match, match.keyEnd));
               if (wait) await wait;
             }
           }
         } else if (order < 0 ? keepsLeft : keepsRight) {
-          const alone = order < 0 ? left : right;
-          for (output.startKey(alone); alone.hasValue(); alone.skipEntry()) {
-            const wait = order < 0 ? output.emit(sideOf(alone), undefined) : output.emit(undefined, sideOf(alone));
+          for (const key = first.key(); first.hasValue(); first.skipEntry()) {
+            const wait = order < 0 ? give(key, current(left), null) : give(key, null, current(right));
             if (wait) await wait;
           }
         }
@@ -67,6 +79,20 @@ class JoinMerger implements Merger {
     } finally {
       matches.release();
     }
+  }
+
+  private rowsIn(batch: Batch, spec: KeySpec<unknown>): MergedRows {
+    const { kernels } = batch;
+    const key = addKeyColumns(batch, spec);
+    const column = batch.addColumns(2);
+    const items = [key.schema, packed(batch, column), packed(batch, column + STRIDE)];
+    kernels.describeJoin(...key.columns, column, Number(this.keepsLeft), Number(this.keepsRight));
+    const read = ([left, right]: EntryWindow[]) => {
+      const rows = kernels.readJoined(...left, ...right, BATCH_ROWS);
+      if (rows > 0) this.isInKey = batch.intAt(OUT_COUNT) === 1;
+      return rows;
+    };
+    return { schema: { kind: 'object', names: ['key', 'left', 'right'], items }, read };
   }
 
   /** A null key, or a list with a null in it, matches nothing: its left records go first, alone. */
@@ -84,72 +110,8 @@ function isNull(part: unknown): boolean {
   return part === null || part === undefined;
 }
 
-function sideOf({ values, entryEnd }: GroupReader): Side {
-  return { source: values, start: values.position, end: entryEnd };
-}
-
-/** Emits joined records; as bytes, if both sides are still JSON text and the output is JSONL. */
-class JoinOutput {
-  private readonly jsonl: TextTarget | undefined;
-  private readonly beforeLeft = new ByteWriter();
-  private readonly beforeRight = literal(',"right":');
-  private readonly nothing = literal('null');
-  private readonly closing = literal('}');
-  private readonly keyFormatter = new JsonFormatter('', '', undefined, (code, message) =>
-    this.jsonl!.warn(code, message),
-  );
-  private key: unknown;
-
-  constructor(
-    private readonly records: RecordReader,
-    private readonly reporter: Reporter,
-    private readonly next: Consumer,
-  ) {
-    this.jsonl = textTargetFor(next, 'jsonl');
-  }
-
-  startKey(groups: GroupReader): void {
-    this.key = groups.key();
-    this.beforeLeft.length = 0;
-  }
-
-  emit(left: Side | undefined, right: Side | undefined): Wait {
-    const { jsonl, records } = this;
-    this.reporter.out++;
-    if (jsonl !== undefined && isText(left) && isText(right)) return this.copy(jsonl, left, right);
-    return this.next.push({
-      key: this.key,
-      left: left ? records.read(left.source, left.start) : null,
-      right: right ? records.read(right.source, right.start) : null,
-    });
-  }
-
-  private copy(jsonl: TextTarget, left: Side | undefined, right: Side | undefined): Wait {
-    const { beforeLeft, beforeRight, closing } = this;
-    if (beforeLeft.length === 0) {
-      const text = `{"key":${this.keyFormatter.format(this.key)},"left":`;
-      beforeLeft.reserve(text.length * 3);
-      beforeLeft.length = beforeLeft.bytes.write(text);
-    }
-    jsonl.copy(beforeLeft, 0, beforeLeft.length);
-    this.copySide(jsonl, left);
-    jsonl.copy(beforeRight, 0, beforeRight.length);
-    this.copySide(jsonl, right);
-    return jsonl.copyLine(closing, 0, closing.length);
-  }
-
-  private copySide(jsonl: TextTarget, side: Side | undefined): void {
-    if (side) jsonl.copy(side.source, jsonTextStart(side.source, side.start), side.end);
-    else jsonl.copy(this.nothing, 0, this.nothing.length);
-  }
-}
-
-function isText(side: Side | undefined): boolean {
-  return side === undefined || jsonTextStart(side.source, side.start) >= 0;
-}
-
 export const join: Verb<'join'> = {
   createCollector: ({ key }, options) => new KeyedCollector(key, options, true),
-  createMerger: ({ type }, options) => new JoinMerger(type, options),
+  createMerger: (operation, options) => new JoinMerger(operation, options),
   cutRule: () => 'betweenKeys',
 };

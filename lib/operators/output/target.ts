@@ -22,7 +22,12 @@ export abstract class Target implements Consumer {
   abstract push(record: unknown): Wait;
   protected abstract takeChunk(): Chunk;
 
-  flush(): void {
+  /** Call at the task's end. */
+  close(): void {
+    this.flush();
+  }
+
+  protected flush(): void {
     if (this.timer === undefined) return;
     clearImmediate(this.timer);
     this.timer = undefined;
@@ -30,11 +35,15 @@ export abstract class Target implements Consumer {
   }
 
   /** Call after adding a record. If the task has to wait before the chunk is full, what there is goes out meanwhile. */
-  protected added(full: boolean): Wait {
+  protected addedNow(full: boolean): void {
     this.timer ??= setImmediate(() => this.flush());
-    if (!full) return undefined;
-    this.flush();
-    return this.reporter.attempt.channel.ready();
+    if (full) this.flush();
+  }
+
+  /** As `addedNow`, for a giver that can wait. */
+  protected added(full: boolean): Wait {
+    this.addedNow(full);
+    return full ? this.reporter.attempt.channel.ready() : undefined;
   }
 }
 

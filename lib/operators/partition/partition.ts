@@ -31,7 +31,7 @@ export class TaggingMerger implements Merger {
   async emit([cursor]: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void> {
     for (let entry = cursor.next(); entry; entry = cursor.next()) {
       reporter.out++;
-      const wait = next.push([this.records.key(entry), this.records.read(entry, entry.keyEnd)]);
+      const wait = next.push([this.records.key(entry), this.records.read(entry, entry.keyEnd, reporter.attempt)]);
       if (wait) await wait;
     }
   }

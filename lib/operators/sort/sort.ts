@@ -4,27 +4,33 @@ import type { Reporter } from '../../task/reporter.js';
 import type { Consumer, Wait } from '../../task/task.js';
 import { KeyedCollector } from '../common/keyed-collector.js';
 import type { Merger } from '../common/merger.js';
-import { RecordOutput, RecordReader } from '../common/record-reader.js';
+import { RecordReader } from '../common/record-reader.js';
 import type { Verb } from '../common/verb.js';
 
 export class SortMerger implements Merger {
+  readonly readInto: Merger['readInto'];
+
   constructor(
     private readonly records: RecordReader,
     private readonly limit = Infinity,
     readonly comparison?: Comparison,
-  ) {}
-
-  async emit([cursor]: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void> {
-    const output = new RecordOutput(this.records, next);
-    for (let wait; (wait = this.emitUntilWait(cursor, reporter, output));) await wait;
+  ) {
+    this.readInto = limit === Infinity ? records.rows(false) : undefined;
   }
 
-  private emitUntilWait(cursor: EntryCursor, reporter: Reporter, output: RecordOutput): Wait {
+  async emit([cursor]: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void> {
+    for (let wait; (wait = this.emitUntilWait(cursor, reporter, next));) await wait;
+  }
+
+  private emitUntilWait(cursor: EntryCursor, reporter: Reporter, next: Consumer): Wait {
+    const { records } = this;
     while (reporter.out < this.limit) {
       const entry = cursor.next();
       if (entry === undefined) break;
       reporter.out++;
-      const wait = output.entry(entry);
+      // An empty value means that the key is the record.
+      const isKey = entry.keyEnd === entry.valueEnd;
+      const wait = next.push(isKey ? records.key(entry) : records.read(entry, entry.keyEnd, reporter.attempt));
       if (wait !== undefined) return wait;
     }
     return undefined;

@@ -1,0 +1,98 @@
+// The four things that each aggregator does: add a column, store a state, merge a stored state, and finish one. A state
+// starts as zeros, and is stored as its fold in lib/aggregators would store it.
+import {
+  COLLECT,
+  COUNT,
+  COUNT_DISTINCT,
+  FIRST,
+  LAST,
+  MAX,
+  MEAN,
+  MIN,
+  NULL_CELL,
+  NUMBER_CELL,
+  SUM,
+  TEXT_CELL,
+} from '../../lib/wasm/codes';
+import { LEFTOVERS, NO_COLUMN } from '../../lib/wasm/layout';
+import { copyCell, DECLINED, kindOf, lengthOf, setKind, setNumber, startOf } from '../cells';
+import { parseNumber, POINT } from '../decimal';
+import { addExtreme, finishExtreme, mergeExtreme, storeExtreme } from './extremes';
+import { addHeld, finishHeld, mergeHeld, storeHeld } from './held';
+import { addItem, addMember, hasItems, storeItems, storeMembers } from './lists';
+import { hashRows, statesOf } from './table';
+import * as Totals from './totals';
+
+/**
+ * Copies a column, with text that spells a number as that number, and empty text as null. It stops at an object or an
+ * array, and if it `needsNumbers` at any other value too. Returns the first row that it has left.
+ */
+export function toNumbers(source: i32, column: i32, from: i32, to: i32, needsNumbers: bool): i32 {
+  for (let row = from; row < to; row++) {
+    const cell = column + row;
+    copyCell(cell, source + row);
+    if (kindOf(cell) == NUMBER_CELL || kindOf(cell) <= NULL_CELL) continue;
+    const isText = kindOf(cell) == TEXT_CELL;
+    const number = isText ? inline.always(parseNumber(startOf(cell), startOf(cell) + lengthOf(cell), POINT)) : NaN;
+    if (!isNaN(number)) setNumber(cell, NUMBER_CELL, number);
+    else if (isText && lengthOf(cell) == 0) setKind(cell, NULL_CELL);
+    else if (needsNumbers || kindOf(cell) > TEXT_CELL) return row;
+  }
+  return to;
+}
+
+function add(code: i32, state: i32, cell: i32, row: i32): bool {
+  if (code == SUM) return inline.always(Totals.addSum(state, cell));
+  if (code == MEAN) return inline.always(Totals.addMean(state, cell));
+  if (code == MIN || code == MAX) return inline.always(addExtreme(state, cell, code == MAX));
+  if (code == COUNT) Totals.addCount(state, 1);
+  else if (code == FIRST || code == LAST) addHeld(state, cell, code == LAST);
+  else if (code == COLLECT) addItem(state, cell);
+  else addMember(state, cell, row);
+  return true;
+}
+
+/**
+ * Adds `column` to the state at `offset` of each row's key, after `findKeys`. It passes over the rows in which `nulls`, if
+ * that is a column, is null or missing. Returns how many rows it has listed in LEFTOVERS.
+ */
+export function addColumn(code: i32, offset: i32, column: i32, nulls: i32, from: i32, to: i32): i32 {
+  let left = 0;
+  if (code == COUNT_DISTINCT) hashRows(column, from, to, offset);
+  for (let row = from; row < to; row++) {
+    if (nulls != NO_COLUMN && kindOf(nulls + row) <= NULL_CELL) continue;
+    if (!inline.always(add(code, statesOf(row) + offset, column + row, row))) store<i32>(left++ << 2, row, LEFTOVERS);
+  }
+  return left;
+}
+
+/** Of a list it takes about `most` bytes. Any other state is to be cleared, if its key has another entry. */
+export function storeState(code: i32, out: i32, state: i32, most: i32): i32 {
+  if (code == COUNT) return Totals.storeCount(out, state);
+  if (code == SUM) return Totals.storeSum(out, state);
+  if (code == MEAN) return Totals.storeMean(out, state);
+  if (code == MIN || code == MAX) return storeExtreme(out, state);
+  if (code == FIRST || code == LAST) return storeHeld(out, state);
+  return code == COLLECT ? storeItems(out, state, most) : storeMembers(out, state, most);
+}
+
+/** Whether `storeState` has left some of it. */
+export function hasMore(code: i32, state: i32): bool {
+  return (code == COLLECT || code == COUNT_DISTINCT) && hasItems(state);
+}
+
+/** Returns the stored state's end. */
+export function mergeState(code: i32, state: i32, at: i32): i32 {
+  if (code == COUNT) return Totals.mergeCount(state, at);
+  if (code == SUM) return Totals.mergeSum(state, at);
+  if (code == MEAN) return Totals.mergeMean(state, at);
+  if (code == MIN || code == MAX) return mergeExtreme(state, at, code == MAX);
+  return code == FIRST || code == LAST ? mergeHeld(state, at, code == LAST) : DECLINED;
+}
+
+export function finishState(code: i32, state: i32, cell: i32): bool {
+  if (code == COUNT) return Totals.finishCount(state, cell);
+  if (code == SUM) return Totals.finishSum(state, cell);
+  if (code == MEAN) return Totals.finishMean(state, cell);
+  return code == MIN || code == MAX ? finishExtreme(state, cell) : finishHeld(state, cell);
+}

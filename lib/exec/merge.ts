@@ -1,0 +1,89 @@
+// The start of a segment that merges a shuffle's runs.
+import { compareBytes } from '../base/byte-ranges.js';
+import { viewOf } from '../base/bytes.js';
+import { BATCH_WINDOW } from '../base/thresholds.js';
+import { BatchPipe, countingRows } from '../batch/pipe.js';
+import { recordAt } from '../batch/schema.js';
+import type { Merger } from '../operators/common/merger.js';
+import { endOf, keyEndOf } from '../shuffle/entry.js';
+import { KernelMerge } from '../shuffle/kernel-merge.js';
+import { openCursors } from '../shuffle/open-merge.js';
+import type { MergeRange } from '../shuffle/run.js';
+import type { Reporter } from '../task/reporter.js';
+import { type BatchConsumer, type Consumer, takesBatches } from '../task/task.js';
+import type { EntryWindow } from '../wasm/kernels.js';
+import { HEADER, STOPS } from '../wasm/layout.js';
+
+/** After a key that no kernel takes, the general way has about this many entries, which spreads the cost of changing. */
+const GENERAL_ENTRIES = 32;
+
+export async function pushMerged(range: MergeRange, merger: Merger, reporter: Reporter, next: Consumer): Promise<void> {
+  const cursors = openCursors(range, merger.comparison);
+  try {
+    if (takesBatches(next) && cursors.every((cursor) => cursor instanceof KernelMerge)) {
+      await pushBatches(cursors, merger, reporter, next);
+    }
+    await merger.emit(cursors, reporter, next);
+  } finally {
+    for (const cursor of cursors) cursor.close();
+  }
+}
+
+/** Goes on for as long as batches are of use. */
+async function pushBatches(cursors: KernelMerge[], merger: Merger, reporter: Reporter, next: BatchConsumer) {
+  const batch = merger.readInto && next.openBatch();
+  if (!batch) return;
+  batch.useHeaders(reporter.attempt.headers);
+  const { schema, read, countsKeys } = merger.readInto!(batch);
+  const count = (rows: number) => {
+    reporter.out += rows;
+    if (countsKeys) reporter.in += rows;
+  };
+  const pipe = new BatchPipe(countingRows(next, count), batch, schema);
+  const giveRecord = (row: number) => {
+    count(1);
+    next.pushNow(recordAt(schema, batch, row));
+  };
+  while (!pipe.isRefused && !batch.isOverfull && cursors.some((cursor) => cursor.peek(1).length > 0)) {
+    const windows = cursors.map((cursor, side): EntryWindow => {
+      const entries = cursor.peek(BATCH_WINDOW);
+      const start = batch.loadWindow(entries, side);
+      return [start, start + entries.length, Number(cursor.endsWithin(entries.length))];
+    });
+    batch.clear();
+    const rows = read(windows);
+    const used = windows.map(([start], side) => batch.intAt(STOPS, side) - start);
+    cursors.forEach((cursor, side) => cursor.skip(used[side]));
+    pipe.deliver(rows, giveRecord);
+    if (used.every((length) => length === 0)) await emitFew(cursors, merger, reporter, next);
+    const wait = reporter.attempt.channel.ready();
+    if (wait) await wait;
+  }
+}
+
+/** Gives the general way the next few keys, each whole. */
+async function emitFew(cursors: KernelMerge[], merger: Merger, reporter: Reporter, next: Consumer): Promise<void> {
+  const [last] = cursors.flatMap((cursor) => keyAhead(cursor) ?? []).sort((a, b) => a.compare(b));
+  const view = viewOf(last);
+  const bounded = cursors.map((cursor) => ({
+    next() {
+      const entry = cursor.next();
+      if (!entry || compareBytes(entry.view, entry.keyStart, entry.keyEnd, view, 0, last.length) <= 0) return entry;
+      return void cursor.stepBack();
+    },
+  }));
+  await merger.emit(bounded, reporter, next);
+  // A join stops reading one side when the other ends.
+  for (const cursor of bounded) while (cursor.next());
+}
+
+function keyAhead(cursor: KernelMerge): Buffer | undefined {
+  const entries = cursor.peek(BATCH_WINDOW);
+  if (entries.length === 0) return undefined;
+  // The first entry is whole in the cursor's own bytes, however long it is.
+  const { bytes, view, valueEnd: first } = cursor;
+  let at = first;
+  for (let count = 1; count < GENERAL_ENTRIES && endOf(view, at) < first + entries.length; count++)
+    at = endOf(view, at);
+  return Buffer.from(bytes.subarray(at + HEADER, keyEndOf(view, at)));
+}

@@ -1,0 +1,89 @@
+import type { Batch } from '../../batch/batch.js';
+import type { Schema } from '../../batch/schema.js';
+import { isWellFormed } from '../../codec/text.js';
+import { DAY_FIRST, MONTH_FIRST, NUMBER_CELL, TEXT_CELL, UNDECIDED } from '../../wasm/codes.js';
+import type { CsvSyntax } from '../../wasm/kernels.js';
+import { HEAP, MOST_COLUMNS, STRIDE } from '../../wasm/layout.js';
+import { LineWindow } from '../line-window.js';
+import type { PieceText } from '../piece-text.js';
+import type { ReadFormat } from '../types.js';
+import type { CellTexts } from './cell-texts.js';
+import type { Column, Dialect } from './dialect.js';
+import type { CsvSettings } from './options.js';
+
+const ORDERS = { dmy: DAY_FIRST, mdy: MONTH_FIRST, ymd: UNDECIDED };
+
+/** Has kernels cut a piece's rows into a batch, with a column for each of the file's, and give the cells their types. */
+export class CsvBatchReader {
+  readonly schema: Schema;
+  readonly window: LineWindow;
+  private readonly first: number;
+  private readonly syntax: CsvSyntax;
+  private readonly typed: Column[];
+  private readonly nulls: { text: number; length: number }[];
+
+  /** `columns` are the dialect's, without the spare ones. */
+  constructor(
+    readonly batch: Batch,
+    text: PieceText,
+    { delimiter, quote, trim, arrays, columns: all }: Dialect,
+    private readonly columns: Column[],
+    { settings, maxRecordSize }: ReadFormat,
+  ) {
+    const first = (this.first = batch.addColumns(columns.length));
+    const items = columns.map(({ cell }): Schema => ({ kind: 'cell', column: first + cell * STRIDE }));
+    this.schema = arrays
+      ? { kind: 'array', items }
+      : { kind: 'object', names: columns.map(({ field }) => field), items };
+    this.window = new LineWindow(batch, text, maxRecordSize);
+    this.syntax = [
+      all.length - columns.length,
+      delimiter.charCodeAt(0),
+      quote ? quote.charCodeAt(0) : -1,
+      Number(trim),
+    ];
+    this.typed = columns.filter(({ type }) => type !== 'string');
+    // A cell is trimmed before it is compared with these.
+    const nulls = ((settings as CsvSettings).nulls ?? []).filter((text) => text === text.trim() && isWellFormed(text));
+    this.nulls = nulls.map((text) => ({ text: batch.place(Buffer.from(text)), length: Buffer.byteLength(text) }));
+  }
+
+  static suits({ delimiter, columns }: Dialect, { settings }: ReadFormat): boolean {
+    const hasExactTimes = (settings as CsvSettings).exactTimes && columns.some(({ type }) => type === 'date');
+    return Buffer.byteLength(delimiter) === 1 && columns.length < MOST_COLUMNS && !hasExactTimes;
+  }
+
+  /** Returns how many rows. With none, the row at `position` must go the general way. */
+  fill(position: number, most: number, dropsFiner: boolean): number {
+    const { batch, window, first } = this;
+    const { kernels } = batch;
+    if (batch.isOverfull || !window.moveTo(position)) return 0;
+    batch.clear();
+    const at = window.addressOf(position);
+    const count = kernels.splitCsv(at, window.end, most, first, this.columns.length, ...this.syntax);
+    if (count === 0) return 0;
+    for (const { cell, type, decimal, dateOrder } of this.typed) {
+      const column = first + cell * STRIDE;
+      for (const { text, length } of this.nulls) kernels.readNulls(column, count, text, length);
+      if (type === 'number') kernels.readNumbers(column, count, decimal?.charCodeAt(0) ?? UNDECIDED);
+      else if (type === 'boolean') kernels.readBooleans(column, count);
+      else kernels.readDates(column, count, dateOrder ? ORDERS[dateOrder] : UNDECIDED, Number(dropsFiner));
+    }
+    return count;
+  }
+
+  /** Puts a row's values by their position in it. The row must not be odd. */
+  readValues(row: number, texts: CellTexts, values: unknown[]): void {
+    const { batch, window } = this;
+    const { kinds, numbers } = batch;
+    const start = window.startOf(row);
+    const shift = start - window.addressOf(start);
+    texts.enterRow(start, window.startOf(row + 1));
+    for (let at = 0, cell = this.first + row; at < values.length; at++, cell += STRIDE) {
+      const kind = kinds[cell];
+      if (kind === NUMBER_CELL) values[at] = numbers[cell];
+      else if (kind !== TEXT_CELL || batch.startOf(cell) >= HEAP) values[at] = batch.valueAt(cell);
+      else values[at] = texts.text(batch.startOf(cell) + shift, batch.endOf(cell) + shift);
+    }
+  }
+}
