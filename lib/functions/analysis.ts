@@ -1,5 +1,5 @@
 // Joins a function's text with its surroundings: what each outside name means, here and now.
-import { isNative, kindOfGlobal, textOf } from './built-ins.js';
+import { changedMembers, isNative, isReplaced, kindOfGlobal, textOf } from './built-ins.js';
 import { type Surroundings, surroundingsOf } from './inspection.js';
 import { type Outline, outlineOf, type OutsideName } from './outline.js';
 import { BUNDLED, loadParsers } from './parsers.js';
@@ -134,4 +134,21 @@ export function sourceOf(fn: AnyFunction, { outline, bindings, surroundings }: A
     needs: [],
     patches: [],
   };
+}
+
+/** The paths of what the function may reach that is not as a new worker has it. */
+export function changedBuiltIns(bindings: Binding[], properties: Set<string>): string[][] {
+  const globals: string[] = [];
+  const added: string[] = [];
+  for (const { name, meaning, members } of bindings) {
+    if ((meaning !== 'global' && meaning !== 'alias') || !kindOfGlobal(name)) continue;
+    globals.push(name);
+    if (name !== 'globalThis' && name !== 'global') continue;
+    for (const member of members) {
+      if (Object.hasOwn(globalThis, member)) (kindOfGlobal(member) ? globals : added).push(member);
+    }
+  }
+  const replaced = [...added, ...globals.filter(isReplaced)];
+  const intact = globals.filter((name) => !replaced.includes(name));
+  return [...replaced.map((name) => [name]), ...changedMembers(intact, properties)];
 }

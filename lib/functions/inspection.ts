@@ -9,6 +9,8 @@ export interface Surroundings {
   scopes: object[];
   /** The enclosing functions that have a scope. V8 lists a function expression's own name nowhere else. */
   enclosingNames: string[];
+  /** That of a classic script's top level, which every other script may assign to. */
+  sharedScope: object | undefined;
   globalObject: unknown;
   /** False also for a module that declares nothing. */
   inModule: boolean;
@@ -55,6 +57,7 @@ export function surroundingsOf(fn: AnyFunction): Surroundings | undefined {
       globalObject: scopes.pop()!.object,
       scopes: scopes.map((scope) => scope.object),
       enclosingNames: scopes.flatMap((scope) => /^Closure \((.+)\)$/.exec(scope.description)?.[1] ?? []),
+      sharedScope: scopes.find((scope) => scope.description === 'Script')?.object,
       inModule: scopes.some((scope) => scope.description === 'Module'),
       location: internal('[[FunctionLocation]]')?.value as Debugger.Location,
     };

@@ -1,7 +1,15 @@
 // Decides whether a copy of a function on a worker gives what the function gives here. In doubt the answer is no:
 // the calling thread is slower, but always right.
-import { analyse, type Binding, keepsStateOnItself, nameOf, NO_INSPECTOR, sourceOf } from './analysis.js';
-import { changedMembers, isReplaced, kindOfGlobal, nameOfBuiltIn } from './built-ins.js';
+import {
+  analyse,
+  type Binding,
+  changedBuiltIns,
+  keepsStateOnItself,
+  nameOf,
+  NO_INSPECTOR,
+  sourceOf,
+} from './analysis.js';
+import { changedMembers, kindOfGlobal, nameOfBuiltIn } from './built-ins.js';
 import { fingerprint, fingerprintAt } from './fingerprint.js';
 import { isModuleRef } from './module-ref.js';
 import { describeFunction, notPortable } from './not-portable.js';
@@ -100,21 +108,4 @@ function judge(fn: AnyFunction, binding: Binding, { explicit, preload }: Examine
   const isVariable = meaning === 'variable';
   const value: unknown = isVariable ? binding.value : Reflect.get(globalThis, name);
   return { name, exportOnly: isVariable, fingerprint: fingerprint(value) };
-}
-
-/** The paths of what the function may reach that is not as a new worker has it. */
-function changedBuiltIns(bindings: Binding[], properties: Set<string>): string[][] {
-  const globals: string[] = [];
-  const added: string[] = [];
-  for (const { name, meaning, members } of bindings) {
-    if ((meaning !== 'global' && meaning !== 'alias') || !kindOfGlobal(name)) continue;
-    globals.push(name);
-    if (name !== 'globalThis' && name !== 'global') continue;
-    for (const member of members) {
-      if (Object.hasOwn(globalThis, member)) (kindOfGlobal(member) ? globals : added).push(member);
-    }
-  }
-  const replaced = [...added, ...globals.filter(isReplaced)];
-  const intact = globals.filter((name) => !replaced.includes(name));
-  return [...replaced.map((name) => [name]), ...changedMembers(intact, properties)];
 }

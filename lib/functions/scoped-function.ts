@@ -1,9 +1,11 @@
 // A function's syntax tree, with what each name in it refers to.
 import { types } from 'node:util';
 import type { AnyNode, Function as FunctionSyntax } from 'acorn';
+import type { Scope, ScopeManager, Variable } from 'eslint-scope';
 import { analyse, type Analysis, type Binding } from './analysis.js';
 import { kindOfGlobal } from './built-ins.js';
-import { scopesOf } from './outline.js';
+import type { Surroundings } from './inspection.js';
+import { type Outline, scopesOf } from './outline.js';
 import { loadParsers } from './parsers.js';
 import type { AnyFunction } from './types.js';
 
@@ -21,19 +23,25 @@ export function isFunctionNode(node: AnyNode): node is FunctionNode {
 export class ScopedFunction {
   readonly node: FunctionNode;
   readonly bindings: Binding[];
+  readonly outline: Outline;
+  readonly surroundings: Surroundings | undefined;
   private readonly text: string;
-  private readonly variables = new Map<unknown, object>();
+  private readonly scopes: ScopeManager;
+  private readonly variables = new Map<unknown, Variable>();
   private readonly functions = new Map<object, FunctionNode>();
   /** By the function's body. */
   private readonly withArguments = new Set<unknown>();
 
   private constructor(
-    { outline, bindings }: Analysis,
+    { outline, bindings, surroundings }: Analysis,
     private readonly family: Map<unknown, ScopedFunction | undefined>,
   ) {
     ({ root: this.node, text: this.text } = outline.tree);
     this.bindings = bindings;
-    for (const scope of scopesOf(outline.tree.root, loadParsers()!.eslintScope).scopes) {
+    this.outline = outline;
+    this.surroundings = surroundings;
+    this.scopes = scopesOf(outline.tree.root, loadParsers()!.eslintScope);
+    for (const scope of this.scopes.scopes) {
       for (const variable of scope.variables) {
         const { name, defs, identifiers, references } = variable;
         if (name === 'arguments' && references.length > 0) this.withArguments.add((scope.block as FunctionNode).body);
@@ -62,8 +70,22 @@ export class ScopedFunction {
   }
 
   /** Nothing for a name from outside. */
-  variableOf(identifier: AnyNode): object | undefined {
+  variableOf(identifier: AnyNode): Variable | undefined {
     return this.variables.get(identifier);
+  }
+
+  /** A class has two variables of its name: one outside it, and one inside. */
+  declaredBy(node: AnyNode): Variable[] {
+    return this.scopes.getDeclaredVariables(node as Scope['block']);
+  }
+
+  /** The variables of enclosing functions, within this text, that an inner function uses. */
+  capturedBy(node: FunctionNode): Variable[] {
+    return this.scopes.acquire(node as Scope['block'])?.through.flatMap(({ resolved }) => resolved ?? []) ?? [];
+  }
+
+  isInBlock(node: FunctionNode): boolean {
+    return this.scopes.acquire(node as Scope['block'])?.upper?.type !== 'function';
   }
 
   /** The inner function that a variable always holds. */
@@ -108,7 +130,7 @@ export class ScopedFunction {
     return this.globalOf(rootOf(node));
   }
 
-  private bindingOf(node: AnyNode): Binding | undefined {
+  bindingOf(node: AnyNode): Binding | undefined {
     if (node.type !== 'Identifier' || this.variables.has(node)) return undefined;
     return this.bindings.find(({ name }) => name === node.name);
   }
