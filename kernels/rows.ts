@@ -1,6 +1,6 @@
 // Finds the ends of lines and cells, sixteen bytes at a time. A line end must follow wherever these start.
 import { TEXT_CELL } from '../lib/wasm/codes';
-import { ROW_STARTS } from '../lib/wasm/layout';
+import { ROW_LINES, ROW_STARTS } from '../lib/wasm/layout';
 import { setSpan } from './cells';
 
 export const LF = 0x0a;
@@ -39,6 +39,7 @@ export function splitLines(at: i32, end: i32, most: i32, column: i32): i32 {
   for (; row < most && at < end; row++) {
     const lineEnd = <i32>findStop(at, <i8>LF);
     store<i32>(row << 2, at, ROW_STARTS);
+    store<i32>(row << 2, row, ROW_LINES);
     setSpan(column + row, TEXT_CELL, at, lineEnd - at);
     at = <i32>pastLineEnd(lineEnd);
   }

@@ -7,7 +7,9 @@ import {
   AS_JSON,
   AS_KEY,
   AS_LINE,
+  AS_PRESENT,
   AS_STORED,
+  MISSING,
   NO_CELL,
   STORED_CELL,
 } from '../lib/wasm/codes';
@@ -28,7 +30,7 @@ import {
   WINDOW_BYTES,
 } from '../lib/wasm/layout';
 import { append, compareSpans } from './bytes';
-import { DECLINED, lengthOf, setSpan, startOf } from './cells';
+import { DECLINED, kindOf, lengthOf, setSpan, startOf } from './cells';
 import { invert, writeKey } from './codec/key';
 import { storeCell } from './codec/value';
 import { writeCsv } from './csv/write';
@@ -45,6 +47,7 @@ function writeCell(out: i32, cell: i32, step: i32): i32 {
     case AS_DESCENDING_KEY:
       return invert(out, writeKey(out, cell));
     case AS_STORED:
+    case AS_PRESENT:
       return inline.always(storeCell(out, cell));
     case AS_JSON:
       return writeJson(out, cell);
@@ -59,7 +62,12 @@ function writeCell(out: i32, cell: i32, step: i32): i32 {
 }
 
 function writeRow(out: i32, row: i32, step: i32): i32 {
+  const start = out;
   while (true) {
+    if (load<i32>(step, STEP_STYLE) == AS_PRESENT && kindOf(load<i32>(step, STEP_COLUMN) + row) == MISSING) {
+      out = start;
+      step = load<i32>(step, STEP_SETTINGS);
+    }
     out = append(out, load<i32>(step), load<i32>(step, STEP_TEXT_LENGTH));
     if (out > OUT + OUT_BYTES) return DECLINED;
     if (load<i32>(step, STEP_STYLE) == NO_CELL) return out;

@@ -2,9 +2,11 @@
 // collectors and writers take it. lib/wasm/layout.ts has where its parts lie, and codes.ts the kinds of its cells.
 import { ByteReader, type ByteSource, ByteWriter, viewOf } from '../base/bytes.js';
 import { LF } from '../base/line-ends.js';
+import { TextRuns } from '../base/text-runs.js';
 import { parseJsonText } from '../codec/json-parse.js';
 import { type Header, writeNames } from '../codec/shapes.js';
 import { parseKeepingText } from '../codec/source-text.js';
+import { readUtf8 } from '../codec/text.js';
 import { readValue } from '../codec/value.js';
 import { Arena, ArenaPool } from '../wasm/arena.js';
 import {
@@ -28,6 +30,7 @@ import {
   ODD_ROWS,
   PLAN_BYTES,
   PLANS,
+  SELECTION,
   STRIDE,
   TABLE,
   WINDOW_STRIDE,
@@ -49,6 +52,7 @@ export class Batch implements ByteSource {
   isOverfull = false;
   private readonly arena = new Arena();
   readonly kernels: Kernels = this.arena.kernels;
+  private texts!: TextRuns;
   private readonly reader = new ByteReader();
   private headers: readonly Header[] = [];
   private used = { columns: 0, planBytes: 0 };
@@ -85,6 +89,7 @@ export class Batch implements ByteSource {
   clear(): void {
     this.view.setInt32(HEAP_END, HEAP, true);
     this.bytes.fill(0, ODD_ROWS, ODD_ROWS + STRIDE);
+    this.texts.forget();
   }
 
   /** Returns the first. Each of the others is STRIDE past the one before. */
@@ -128,6 +133,7 @@ export class Batch implements ByteSource {
     this.arena.growTo(length + Math.floor(length / 2));
     this.bytes = this.arena.bytes;
     this.view = viewOf(this.bytes);
+    this.texts = new TextRuns(this.bytes);
     this.kinds = new Uint8Array(this.bytes.buffer, KINDS);
     this.numbers = new Float64Array(this.bytes.buffer, CELLS);
     this.spans = new Int32Array(this.bytes.buffer, CELLS);
@@ -136,6 +142,16 @@ export class Batch implements ByteSource {
   /** One of the numbers that kernels leave, or the one for a row. */
   intAt(address: number, row = 0): number {
     return this.view.getInt32(address + row * 4, true);
+  }
+
+  setInt(address: number, row: number, value: number): void {
+    this.view.setInt32(address + row * 4, value, true);
+  }
+
+  /** Closes the gaps between the rows that are listed at SELECTION. Returns where they now start. */
+  keepRows(count: number): number {
+    this.kernels.keepRows(count, this.kept.columns * STRIDE, this.used.columns * STRIDE);
+    return this.intAt(SELECTION);
   }
 
   isOdd(row: number): boolean {
@@ -168,11 +184,17 @@ export class Batch implements ByteSource {
 
   valueAt(cell: number): unknown {
     const kind = this.kinds[cell];
+    if (kind === TEXT_CELL) return readUtf8(this.bytes, this.startOf(cell), this.endOf(cell));
     if (kind === NUMBER_CELL) return this.numbers[cell];
     if (kind === DATE_CELL) return new Date(this.numbers[cell]);
     if (kind < NUMBER_CELL) return kind === MISSING ? undefined : kind === NULL_CELL ? null : kind === TRUE_CELL;
     if (kind >= STORED_CELL) return readValue(this.reader.moveTo(this, this.startOf(cell)), this.headers);
     const text = this.bytes.toString('utf8', this.startOf(cell), this.endOf(cell));
-    return kind === TEXT_CELL ? text : kind === JSON_CELL ? parseJsonText(text, true) : parseKeepingText(text);
+    return kind === JSON_CELL ? parseJsonText(text, true) : parseKeepingText(text);
+  }
+
+  /** Faster where many cells of a row are text, but a long text keeps a few kilobytes alive. */
+  sliceAt(cell: number): unknown {
+    return this.kinds[cell] === TEXT_CELL ? this.texts.text(this.startOf(cell), this.endOf(cell)) : this.valueAt(cell);
   }
 }

@@ -1,12 +1,11 @@
 // How a record is made of a batch's columns.
-import { setField } from '../codec/field.js';
 import { STRIDE } from '../wasm/layout.js';
 import type { Batch } from './batch.js';
 import { FieldTree } from './field-tree.js';
 
 export type Schema =
-  /** The record is what the cell holds. */
-  | { kind: 'cell'; column: number }
+  /** The record is what the cell holds. With `isSliced`, it is read as `Batch.sliceAt` says. */
+  | { kind: 'cell'; column: number; isSliced?: boolean }
   /** As that, but it may be a stored object or JSON, whose fields get columns when they are asked for. */
   | { kind: 'packed'; column: number; fields: FieldTree }
   | { kind: 'object'; names: readonly string[]; items: Schema[] }
@@ -42,13 +41,4 @@ export function columnOfField(schema: Schema, field: string | number): number | 
 
 export function fieldTreesOf(schema: Schema): FieldTree[] {
   return schema.kind === 'packed' ? [schema.fields] : schema.kind === 'cell' ? [] : schema.items.flatMap(fieldTreesOf);
-}
-
-export function recordAt(schema: Schema, batch: Batch, row: number): unknown {
-  if ('column' in schema) return batch.valueAt(schema.column + row);
-  const values = schema.items.map((item) => recordAt(item, batch, row));
-  if (schema.kind === 'array') return values;
-  const record = {};
-  schema.names.forEach((name, at) => setField(record, name, values[at]));
-  return record;
 }

@@ -7,9 +7,10 @@ import { writeHeader } from '../codec/scalar-value.js';
 import { type Header, sameNames, writeShape } from '../codec/shapes.js';
 import { compareStrings, writeStringKey } from '../codec/text-key.js';
 import * as Value from '../codec/value-tags.js';
-import { AS_KEY, AS_STORED, NO_CELL } from '../wasm/codes.js';
+import { AS_KEY, AS_PRESENT, AS_STORED, NO_CELL } from '../wasm/codes.js';
 import { STEP, STEP_COLUMN, STEP_SETTINGS, STEP_STYLE, STEP_TEXT_LENGTH } from '../wasm/layout.js';
 import type { Batch } from './batch.js';
+import type { Projection } from './projection.js';
 import type { Schema } from './schema.js';
 
 export class Template {
@@ -28,9 +29,10 @@ export class Template {
     return this;
   }
 
-  /** Ends it, and returns its address. */
+  /** Returns its address. */
   placeIn(batch: Batch): number {
-    const { steps, out } = this.cell(0, NO_CELL);
+    const { out } = this;
+    const steps = [...this.steps, { textEnd: out.length, column: 0, style: NO_CELL, settings: 0 }];
     const texts = batch.place(out.bytes.subarray(0, out.length));
     const numbers = new Int32Array((steps.length * STEP) / 4);
     steps.forEach(({ textEnd, column, style, settings }, at) => {
@@ -78,4 +80,23 @@ export function addStored(template: Template, schema: Schema, headers: readonly 
     else out.byte(header);
   }
   return schema.items.every((item) => addStored(template, item, headers));
+}
+
+/**
+ * A part of the record as the shuffle stores it. A record that lacks some of it is written by the template at
+ * `wholeTemplate`, so that an error can say which fields it does have.
+ */
+export function addProjected(template: Template, projection: Projection, wholeTemplate: number): boolean {
+  if (projection.kind === 'cell') {
+    template.cell(projection.column, AS_PRESENT, wholeTemplate);
+    return true;
+  }
+  if (projection.kind === 'array' || projection.isPartial) return false;
+  const { names, items, holder } = projection;
+  // No missing field would tell of a null.
+  if (holder !== undefined && items.length === 0)
+    return addProjected(template, { kind: 'cell', column: holder }, wholeTemplate);
+  template.out.byte(Value.OBJECT);
+  writeShape(template.out, [...names]);
+  return items.every((item) => addProjected(template, item, wholeTemplate));
 }

@@ -2,6 +2,7 @@
 // Records repeat a few shapes, so both directions remember them by their bytes.
 import { compareBytes, hashKey } from '../base/byte-ranges.js';
 import { type ByteReader, ByteWriter } from '../base/bytes.js';
+import { compile, MOST_LITERAL_FIELDS, objectLiteral } from '../base/compile.js';
 import { readLength, writeLength, writeStringValue } from './scalar-value.js';
 
 /** Bytes of shapes that a cache holds before it starts again. Objects used as dictionaries never repeat theirs. */
@@ -9,7 +10,6 @@ const CACHE_BYTES = 64 * 1024;
 const MOST_CANDIDATES = 16;
 /** Compiling costs about as much as it saves on this many objects. */
 const USES_BEFORE_COMPILING = 256;
-const MOST_COMPILED_FIELDS = 127;
 const HASH_BYTES = 2;
 const LATEST = 16;
 
@@ -108,7 +108,7 @@ export function readShape(reader: ByteReader, source: ValueSource): ReadShape {
     ) {
       reader.position = end;
       if (shape.uses < USES_BEFORE_COMPILING && ++shape.uses === USES_BEFORE_COMPILING)
-        shape.build = compile(shape.names);
+        shape.build = builderOf(shape.names);
       return shape;
     }
   }
@@ -137,19 +137,12 @@ let lastHeaders: { text: string; headers: Header[] } | undefined;
 export function headersOf(lists: readonly (readonly string[])[]): Header[] {
   const text = JSON.stringify(lists);
   if (lastHeaders?.text === text) return lastHeaders.headers;
-  const headers = lists.map((list) => [...list]).map((names) => ({ names, build: compile(names) }));
+  const headers = lists.map((list) => [...list]).map((names) => ({ names, build: builderOf(names) }));
   lastHeaders = { text, headers };
   return headers;
 }
 
-/** An object literal is several times faster than adding fields one by one. Names enter the code only as JSON strings. */
-function compile(names: string[]): ReadShape['build'] {
-  if (names.length > MOST_COMPILED_FIELDS || names.includes('__proto__')) return undefined;
-  const fields = names.map((name) => `${JSON.stringify(name)}: source.read()`);
-  try {
-    // eslint-disable-next-line @typescript-eslint/no-implied-eval
-    return new Function('source', `return { ${fields.join(', ')} };`) as ReadShape['build'];
-  } catch {
-    return undefined; // The process forbids making code from strings.
-  }
+function builderOf(names: string[]): ReadShape['build'] {
+  if (names.length > MOST_LITERAL_FIELDS) return undefined;
+  return compile(`(source) => (${objectLiteral(names.map((name) => [name, 'source.read()']))})`);
 }

@@ -14,6 +14,13 @@ export function readAscii(bytes: Buffer, at: number, length: number): string {
     : readUpToSix(bytes, at, 6) + readUpToSix(bytes, at + 6, length - 6);
 }
 
+export function readUtf8(bytes: Buffer, start: number, end: number): string {
+  if (end - start > SHORT_TEXT_LENGTH) return bytes.toString('utf8', start, end);
+  let bits = 0;
+  for (let at = start; at < end; at++) bits |= bytes[at];
+  return bits < 0x80 ? readAscii(bytes, start, end - start) : bytes.toString('utf8', start, end);
+}
+
 function readUpToSix(bytes: Buffer, at: number, length: number): string {
   switch (length) {
     case 0:

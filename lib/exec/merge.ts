@@ -2,17 +2,17 @@
 import { compareBytes } from '../base/byte-ranges.js';
 import { viewOf } from '../base/bytes.js';
 import { BATCH_WINDOW } from '../base/thresholds.js';
-import { BatchPipe, countingRows } from '../batch/pipe.js';
-import { recordAt } from '../batch/schema.js';
-import type { Merger } from '../operators/common/merger.js';
+import type { Batch } from '../batch/batch.js';
+import type { MergedRows, Merger } from '../operators/common/merger.js';
 import { endOf, keyEndOf } from '../shuffle/entry.js';
 import { KernelMerge } from '../shuffle/kernel-merge.js';
 import { openCursors } from '../shuffle/open-merge.js';
 import type { MergeRange } from '../shuffle/run.js';
 import type { Reporter } from '../task/reporter.js';
-import { type BatchConsumer, type Consumer, takesBatches } from '../task/task.js';
+import { type Consumer, takesBatches } from '../task/task.js';
 import type { EntryWindow } from '../wasm/kernels.js';
 import { HEADER, STOPS } from '../wasm/layout.js';
+import { BatchPipe } from './batch-pipe.js';
 
 /** After a key that no kernel takes, the general way has about this many entries, which spreads the cost of changing. */
 const GENERAL_ENTRIES = 32;
@@ -20,7 +20,7 @@ const GENERAL_ENTRIES = 32;
 export async function pushMerged(range: MergeRange, merger: Merger, reporter: Reporter, next: Consumer): Promise<void> {
   const cursors = openCursors(range, merger.comparison);
   try {
-    if (takesBatches(next) && cursors.every((cursor) => cursor instanceof KernelMerge)) {
+    if (merger.readInto && takesBatches(next) && cursors.every((cursor) => cursor instanceof KernelMerge)) {
       await pushBatches(cursors, merger, reporter, next);
     }
     await merger.emit(cursors, reporter, next);
@@ -30,34 +30,39 @@ export async function pushMerged(range: MergeRange, merger: Merger, reporter: Re
 }
 
 /** Goes on for as long as batches are of use. */
-async function pushBatches(cursors: KernelMerge[], merger: Merger, reporter: Reporter, next: BatchConsumer) {
-  const batch = merger.readInto && next.openBatch();
-  if (!batch) return;
-  batch.useHeaders(reporter.attempt.headers);
-  const { schema, read, countsKeys } = merger.readInto!(batch);
-  const count = (rows: number) => {
+async function pushBatches(cursors: KernelMerge[], merger: Merger, reporter: Reporter, next: Consumer) {
+  let merged!: MergedRows;
+  const describe = (batch: Batch) => (merged = merger.readInto!(batch)).schema;
+  function count(rows: number): void {
     reporter.out += rows;
-    if (countsKeys) reporter.in += rows;
-  };
-  const pipe = new BatchPipe(countingRows(next, count), batch, schema);
-  const giveRecord = (row: number) => {
+    if (merged.countsKeys) reporter.in += rows;
+  }
+  const pipe = BatchPipe.open(describe, { next, place: reporter.attempt, count });
+  if (!pipe) return;
+  const { batch } = pipe;
+  const giveOdd = (row: number) => {
     count(1);
-    next.pushNow(recordAt(schema, batch, row));
+    return next.push(pipe.rows.recordAt(row));
   };
-  while (!pipe.isRefused && !batch.isOverfull && cursors.some((cursor) => cursor.peek(1).length > 0)) {
-    const windows = cursors.map((cursor, side): EntryWindow => {
-      const entries = cursor.peek(BATCH_WINDOW);
-      const start = batch.loadWindow(entries, side);
-      return [start, start + entries.length, Number(cursor.endsWithin(entries.length))];
-    });
-    batch.clear();
-    const rows = read(windows);
-    const used = windows.map(([start], side) => batch.intAt(STOPS, side) - start);
-    cursors.forEach((cursor, side) => cursor.skip(used[side]));
-    pipe.deliver(rows, giveRecord);
-    if (used.every((length) => length === 0)) await emitFew(cursors, merger, reporter, next);
-    const wait = reporter.attempt.channel.ready();
-    if (wait) await wait;
+  try {
+    batch.useHeaders(reporter.attempt.headers);
+    while (pipe.prepare() && !pipe.isRefused && cursors.some((cursor) => cursor.peek(1).length > 0)) {
+      const windows = cursors.map((cursor, side): EntryWindow => {
+        const entries = cursor.peek(BATCH_WINDOW);
+        const start = batch.loadWindow(entries, side);
+        return [start, start + entries.length, Number(cursor.endsWithin(entries.length))];
+      });
+      batch.clear();
+      const rows = merged.read(windows);
+      const used = windows.map(([start], side) => batch.intAt(STOPS, side) - start);
+      cursors.forEach((cursor, side) => cursor.skip(used[side]));
+      await pipe.deliver(rows, -1, giveOdd);
+      if (used.every((length) => length === 0)) await emitFew(cursors, merger, reporter, next);
+      const wait = reporter.attempt.channel.ready();
+      if (wait) await wait;
+    }
+  } finally {
+    pipe.close();
   }
 }
 

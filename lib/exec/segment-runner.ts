@@ -8,8 +8,9 @@ import type { Collector } from '../operators/common/collector.js';
 import { bindCodec, functionOf } from '../operators/common/functions.js';
 import type { Merger } from '../operators/common/merger.js';
 import { converting, EmittingMapper, numberer } from '../operators/emit/emit.js';
+import { FilterTransform } from '../operators/map/filter.js';
 import { PairMapper } from '../operators/map/pair-mapper.js';
-import { DrainTransform, FilterTransform, FlatMapTransform, MapTransform } from '../operators/map/transforms.js';
+import { DrainTransform, FlatMapTransform, MapTransform } from '../operators/map/transforms.js';
 import { LiveTarget, PackedTarget, Target } from '../operators/output/target.js';
 import { TextTarget } from '../operators/output/text-target.js';
 import { createPartitioner, router } from '../operators/partition/partitioner.js';
@@ -20,8 +21,9 @@ import type { TaskChannel } from '../task/channel.js';
 import { FieldWatch } from '../task/field-watch.js';
 import { Attempt, type Halt, Reporter } from '../task/reporter.js';
 import type { Consumer, SegmentSpec, Summary, Task, TaskEnd, TaskInput } from '../task/task.js';
-import { pushParsed, pushRecords, SourceGate } from './inputs.js';
+import { pushRecords, SourceGate } from './inputs.js';
 import { pushMerged } from './merge.js';
+import { pushParsed } from './parse.js';
 
 type Link = (reporter: Reporter, next: Consumer) => Consumer;
 

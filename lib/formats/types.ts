@@ -4,7 +4,7 @@
 // piece is parsed. Records, errors and line numbers never depend on where the cuts fall.
 import type { SpillwayError, Warning } from '../base/errors.js';
 import type { Message } from '../base/message.js';
-import type { BatchSink } from '../batch/pipe.js';
+import type { Batch } from '../batch/batch.js';
 import type { Schema } from '../batch/schema.js';
 import type { Template } from '../batch/template.js';
 import type { Text } from '../io/input/decode.js';
@@ -93,11 +93,31 @@ export interface OpenText {
 export interface ParseSink {
   /** `null` is passed on too: the engine skips and counts it. */
   record(value: unknown, line: number): void;
-  /** Set if rows may come in batches. Each record must then be dealt with before the call returns. */
-  readonly batches?: BatchSink;
   /** A record that `onError` may skip. The message gives the cause; the engine adds the place. */
   bad(error: SpillwayError, rawText: string, line: number): void;
   warn(code: string, message: Message, line: number): void;
+  /** If false, a batch is worth filling only where that is the fastest way to its records. */
+  readonly mayTakeRows: boolean;
+  /** At most once for a piece. `describe` adds the format's columns. Nothing where there are no kernels. */
+  openPipe(describe: (batch: Batch) => Schema): RowPipe | undefined;
+  /** The rows in the batch follow the records so far. `parse` must then return true, without giving more. */
+  rows(filling: Filling): void;
+}
+
+export interface RowPipe {
+  readonly batch: Batch;
+  /** Call before each filling. Returns false if the batch cannot be used. */
+  prepare(): boolean;
+  /** From now on, as if `mayTakeRows` were false. */
+  readonly isRefused: boolean;
+}
+
+export interface Filling {
+  count: number;
+  /** Each row's line counts from this one (see ROW_LINES). */
+  firstLine: number;
+  /** Gives the sink what the general parser makes of a row. */
+  parseRow(row: number): void;
 }
 
 export interface PieceParser {

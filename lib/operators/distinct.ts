@@ -1,9 +1,8 @@
 import type { Batch } from '../batch/batch.js';
 import { HashTable } from '../batch/hash-table.js';
-import type { TakeRows } from '../batch/pipe.js';
+import type { TakeRows } from '../batch/rows.js';
 import type { Schema } from '../batch/schema.js';
 import { addKey, Template } from '../batch/template.js';
-import { writeValue } from '../codec/value-writer.js';
 import type { KeySpec } from '../plan/steps.js';
 import { Combiner } from '../shuffle/combiner.js';
 import type { EntryCursor } from '../shuffle/entry.js';
@@ -75,13 +74,13 @@ class DistinctCollector extends Collector {
     out.append(key, 0, key.length);
     const keyEnd = out.length;
     // A repeat is still encoded: whether a record is refused must not depend on which thread saw its key first.
-    writeValue(out, this.stored(record));
+    this.writeStored(out, record);
     if (this.seen.isNew()) this.store.buffer.add(keyEnd, this.sequence);
   }
 
   protected override bindRows(schema: Schema, batch: Batch): TakeRows | undefined {
     const key = this.keyTemplate(schema)?.placeIn(batch);
-    const value = this.storedTemplate(schema);
+    const value = this.storedTemplate(schema, batch);
     if (key === undefined || !value) return undefined;
     const { kernels } = batch;
     const table = (this.seen.ofRows ??= new HashTable(batch));

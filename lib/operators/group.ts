@@ -1,6 +1,6 @@
 import { BATCH_ROWS } from '../base/thresholds.js';
 import type { Batch } from '../batch/batch.js';
-import type { TakeRows } from '../batch/pipe.js';
+import type { TakeRows } from '../batch/rows.js';
 import type { Schema } from '../batch/schema.js';
 import { writeValue } from '../codec/value.js';
 import { limitFor } from '../memory/ledger.js';
@@ -38,15 +38,15 @@ export class GroupCollector extends Collector {
     const paired = shape !== 'records' && isPair(record);
     const group = shape === 'pairs' && !paired ? asGroup(record) : undefined;
     const key = group ? group.key : this.keys.of(record);
-    if (this.options.codec) writeValue(out, this.stored(record));
+    if (this.options.codec || !(group ?? paired)) this.writeStored(out, record);
     else if (group) for (const value of group.values) writeValue(out, value);
-    else writeValue(out, paired ? record[1] : record);
+    else writeValue(out, (record as unknown[])[1]);
     buffer.add(buffer.recall(key) ?? this.lookUp(key));
   }
 
   protected override bindRows(schema: Schema, batch: Batch): TakeRows | undefined {
     const columns = this.keys.columnsIn(schema);
-    const value = this.storedTemplate(schema);
+    const value = this.storedTemplate(schema, batch);
     if (!columns || !value) return undefined;
     const entries = new EntryWriter(batch, this.keys.templateOf(columns), value);
     return (from, to) => {

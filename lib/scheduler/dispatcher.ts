@@ -2,7 +2,7 @@ import { giveWay } from '../base/clock.js';
 import { fragileOrder } from '../formats/column-order.js';
 import type { Account } from '../memory/ledger.js';
 import { columnsTakenBy } from '../plan/flow.js';
-import type { TaskEnd, TaskEvent, TaskInput } from '../task/task.js';
+import type { Task, TaskEnd, TaskEvent, TaskInput } from '../task/task.js';
 import type { Assignment, Input } from './assignments.js';
 import { Condition, unlessAborted } from './condition.js';
 import { type Executor, pack } from './executor.js';
@@ -15,6 +15,7 @@ export interface DispatchRules {
   /** Until this is false, one task runs at a time. */
   lacksLayout(): boolean;
   layout(): unknown;
+  needsFor(assignment: Assignment): Task['needs'];
   /** A live record cannot go to a worker. Throws, unless the calling thread may take the task. */
   refused(running: RunningTask, at: number, error: unknown): void;
   /** Called as soon as a task ends, which may be long before its turn to be delivered. */
@@ -118,6 +119,7 @@ export class Dispatcher {
         inputBytes: weight,
         firstIndex: this.records,
         layout: this.rules.layout(),
+        needs: this.rules.needsFor(assignment),
         headers: this.scope.headers,
         columnOrder: fragileOrder(this.scope.sources.flatMap((step) => columnsTakenBy(step)?.names ?? [])),
       };

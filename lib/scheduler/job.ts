@@ -1,6 +1,7 @@
 import { SpillwayError } from '../base/errors.js';
 import { isError, placeError } from '../base/place-error.js';
 import { explain } from '../plan/explain.js';
+import { needsOf } from '../plan/needs.js';
 import { plan } from '../plan/plan.js';
 import type { Step } from '../plan/steps.js';
 import { unlessAborted } from './condition.js';
@@ -70,6 +71,8 @@ export class Job {
     const { steps, scope } = this;
     const tail = steps[steps.length - 1];
     const last = (this.last = new SegmentRun(plan(steps), scope, this.queue));
+    let needs: ReturnType<typeof needsOf> | undefined;
+    scope.needs = () => (needs ??= needsOf(last.segment));
     const output = (this.output = outputOf(tail, this.reader, (error) => this.abort(error)));
     try {
       await Promise.all([output.prepare?.(), ...last.all().map((run) => run.prepare())]);

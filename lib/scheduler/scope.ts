@@ -5,8 +5,9 @@ import { absolutePath } from '../base/paths.js';
 import { sameNames } from '../codec/shapes.js';
 import { reclaimLeftovers, temporaryName } from '../io/leftovers.js';
 import { Account } from '../memory/ledger.js';
+import type { Needs } from '../plan/needs.js';
 import type { Step } from '../plan/steps.js';
-import type { Shuffle } from '../plan/units.js';
+import type { Shuffle, Unit } from '../plan/units.js';
 import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import type { ShuffleSpec } from '../task/task.js';
 import { MOST_HEADERS } from '../wasm/layout.js';
@@ -21,6 +22,8 @@ export class Scope {
   readonly sources: Step[] = [];
   /** The different lists of columns that their tables have had. */
   readonly headers: (readonly string[])[] = [];
+  /** Set by the job. */
+  needs!: () => Map<Unit, Needs>;
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   readonly gate = new PauseGate(this.signal);

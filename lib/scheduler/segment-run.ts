@@ -12,8 +12,8 @@ import type { Unit } from '../plan/units.js';
 import type { Run } from '../shuffle/run.js';
 import type { SpillHandle } from '../shuffle/spill-file.js';
 import { unknownFieldError } from '../task/field-watch.js';
-import type { Fault, TaskEnd } from '../task/task.js';
-import { fromChunks, type Input, type PlacedChunk } from './assignments.js';
+import type { Fault, Task, TaskEnd } from '../task/task.js';
+import { type Assignment, fromChunks, type Input, type PlacedChunk } from './assignments.js';
 import { unlessAborted } from './condition.js';
 import { Dispatcher } from './dispatcher.js';
 import { ExecutorGroup } from './executor-group.js';
@@ -36,6 +36,8 @@ export class SegmentRun {
   private readonly first: Unit;
   private readonly last: Unit;
   private layout: unknown;
+  /** Of the input that can come in batches: all that is known of, and what has come. */
+  private readonly bytes = { total: 0, seen: 0 };
   private runs: Run[] = [];
   private files: SpillHandle[] = [];
 
@@ -59,6 +61,7 @@ export class SegmentRun {
       ordered: !this.mayReorder(),
       lacksLayout: () => needsLayout && this.layout === undefined,
       layout: () => this.layout,
+      needsFor: (assignment) => this.needsFor(assignment),
       refused: (running, at, error) => {
         const { input } = running.assignment;
         this.cannotCross(this.first, running, {
@@ -85,7 +88,7 @@ export class SegmentRun {
   async *chunks(exit?: PassThroughExit): AsyncGenerator<PlacedChunk> {
     const { dispatcher, positions, scope } = this;
     const input = await this.openInput();
-    const { totalBytes = 0 } = input;
+    const totalBytes = (this.bytes.total = input.totalBytes ?? 0);
     if (totalBytes >= WORTHWHILE_BYTES && this.endsInBytes) {
       const moving = this.executors.move(`there is ${formatSize(totalBytes)} to work through`);
       await unlessAborted(scope.lease.awaiting(moving), scope.signal);
@@ -140,6 +143,13 @@ export class SegmentRun {
     if (this.inputs.length > 0 || this.first.role !== 'transform' || this.sizing.concurrency > 1) return input;
     const rules = { isCheap: () => executors.isLocal && offload.cheap, idle: () => dispatcher.idle() };
     return withPassThroughs(input, this.queue, exit, rules);
+  }
+
+  private needsFor({ input: { kind }, weight }: Assignment): Task['needs'] {
+    const { bytes, scope } = this;
+    if (kind !== 'range' && kind !== 'block' && kind !== 'merge') return undefined;
+    if (Math.max(bytes.total, (bytes.seen += weight)) < WORTHWHILE_BYTES) return undefined;
+    return this.segment.units.map((unit) => scope.needs().get(unit)!);
   }
 
   private async collect(): Promise<Run[]> {

@@ -13,6 +13,8 @@ const MOST_NAMES = 40;
 
 /** Notices a named field that no record has. That is nearly always a typing mistake, and would give one null group. */
 export class FieldWatch {
+  /** No field has been found in another letter case. */
+  readsAsNamed = true;
   private readonly unseen = new Set<string | number>();
   private readonly names = new Set<string>();
   private misses = 0;
@@ -27,7 +29,8 @@ export class FieldWatch {
   }
 
   reader(field: string | number): (record: unknown) => unknown {
-    const read = this.anyCase && typeof field === 'string' ? anyCaseReader(field) : fieldReader(field);
+    const respelled = () => void (this.readsAsNamed = false);
+    const read = this.anyCase && typeof field === 'string' ? anyCaseReader(field, respelled) : fieldReader(field);
     let seen = false;
     this.unseen.add(field);
     return (record) => {
@@ -60,7 +63,7 @@ function loosely(name: string | number): string {
 }
 
 /** Two fields that differ only in case are ambiguous, and match nothing. */
-function anyCaseReader(field: string): (record: unknown) => unknown {
+function anyCaseReader(field: string, respelled: () => void): (record: unknown) => unknown {
   const readExact = fieldReader(field);
   let readSimilar = readExact;
   return (record) => {
@@ -68,7 +71,9 @@ function anyCaseReader(field: string): (record: unknown) => unknown {
     if (exact !== undefined) return exact;
     if (readSimilar(record) === undefined) {
       const similar = Object.keys(record as object).filter((name) => loosely(name) === loosely(field));
-      if (similar.length === 1) readSimilar = fieldReader(similar[0]);
+      if (similar.length !== 1) return undefined;
+      readSimilar = fieldReader(similar[0]);
+      respelled();
     }
     return readSimilar(record);
   };

@@ -1,6 +1,7 @@
 import type { Message } from '../base/message.js';
 import { type Header, headersOf } from '../codec/shapes.js';
 import { estimateSize } from '../codec/size.js';
+import type { Needs } from '../plan/needs.js';
 import { MOST_HEADERS } from '../wasm/layout.js';
 import type { TaskChannel } from './channel.js';
 import type { Counts, Fault, Task, UnitSpec, Wait } from './task.js';
@@ -47,6 +48,10 @@ export class Reporter implements Counts {
     private readonly unit: number,
     private readonly onError: UnitSpec['onError'],
   ) {}
+
+  get needs(): Needs {
+    return this.attempt.task.needs?.[this.unit] ?? {};
+  }
 
   /** Applies `onError` to the record last counted in. */
   reject(error: unknown, record: unknown, key?: [unknown]): Wait {

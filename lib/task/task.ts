@@ -1,8 +1,10 @@
 // What passes between the thread that coordinates a segment and the threads that run it.
 import type { Message } from '../base/message.js';
-import type { BatchSink } from '../batch/pipe.js';
+import type { Batch } from '../batch/batch.js';
+import type { Rows } from '../batch/rows.js';
 import type { FileRange, TextBlock } from '../formats/types.js';
 import type { AccountHandle } from '../memory/ledger.js';
+import type { Needs } from '../plan/needs.js';
 import type { Operation } from '../plan/steps.js';
 import type { Role } from '../plan/units.js';
 import type { MergeRange, Run } from '../shuffle/run.js';
@@ -18,14 +20,27 @@ export interface Consumer {
   push(record: unknown): Wait;
 }
 
-/** The end of a segment that can take batches too. It never makes its giver wait but between them. */
-export interface BatchConsumer extends Consumer, BatchSink {
-  /** As `push`, for a record in the middle of a batch. */
-  pushNow(record: unknown): void;
+/** A consumer that can take a batch's rows in place of their records. */
+export interface BatchConsumer extends Consumer {
+  /** The batch to fill in this task, if its kernels keep something there. */
+  openBatch?(): Batch | undefined;
+  /** False while it has to see some records first. It is then bound again. */
+  readonly isReady: boolean;
+  /** Nothing if the rows must all come as records. */
+  bind(rows: Rows): RowConsumer | undefined;
+}
+
+export interface RowConsumer {
+  /** As `push`, once the row has been entered. It may be kept back until `flush`. */
+  pushRow(row: number): Wait;
+  /** Set if it can take many at once. */
+  pushRows?(from: number, to: number): void;
+  /** Call before a record, a fault or a wait, and before the batch is filled again. */
+  flush?(): void;
 }
 
 export function takesBatches(consumer: Consumer): consumer is BatchConsumer {
-  return 'openBatch' in consumer;
+  return 'bind' in consumer;
 }
 
 export interface UnitSpec<F = unknown> {
@@ -97,6 +112,8 @@ export interface Task {
   columnOrder?: readonly string[];
   /** The columns of the tables that the job has read so far. A later task's list starts with an earlier one's. */
   headers?: readonly (readonly string[])[];
+  /** By unit. Unset until the job is large enough to pay for reading its functions. */
+  needs?: readonly Needs[];
 }
 
 /** `index` and `line` count from the task's start; the coordinator knows what came before. */

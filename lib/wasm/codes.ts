@@ -31,6 +31,8 @@ export const AS_CSV = 5;
 export const AS_LINE = 6;
 /** The cell's span is in the right form already. */
 export const AS_BYTES = 7;
+/** As AS_STORED. If the field is missing, the row is written by the template whose address is the settings. */
+export const AS_PRESENT = 8;
 
 // What AS_CSV is told, above the byte of its delimiter.
 export const ESCAPES_FORMULAS = 0x100;

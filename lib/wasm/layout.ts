@@ -46,6 +46,8 @@ export const ROW_HASHES = ROW_LINES + STRIDE * 4;
 export const ROW_STATES = ROW_HASHES + STRIDE * 4;
 /** The rows whose values an aggregator's kernel has left to JavaScript. */
 export const LEFTOVERS = ROW_STATES + STRIDE * 4;
+/** The rows that have passed a filter. */
+export const SELECTION = LEFTOVERS + STRIDE * 4;
 /** Templates, field trees and whatever else is settled once for a task. */
 export const PLANS = 64 * 1024;
 /** Two windows on the input, each followed by padding. */

@@ -3,7 +3,6 @@ import { expect } from 'chai';
 import { read } from '../csv/read.js';
 import { Random, seeds } from '../model/random.js';
 import { range } from '../stages/support.js';
-import { withoutLines } from './rows.js';
 
 const digits = (random, count) => range(count, () => random.pick([0, 9, random.below(10), random.below(10)])).join('');
 const padded = (random, end) => String(random.below(end)).padStart(random.oneIn(8) ? 1 : 2, '0');
@@ -24,13 +23,34 @@ const CELLS = {
   date(random) {
     const year = random.pick(['0000', '0001', '1900', '1969', '2000', '2023', '2024', '9999', digits(random, 4), '24']);
     const [month, day] = [padded(random, 14), random.pick([padded(random, 33), 29, 31])];
-    const parts = random.pick([[year, month, day], [year, month, day], [day, month, year], [month, day, year]]);
-    const seconds = random.oneIn(4) ? '' : `:${padded(random, 62)}${random.oneIn(2) ? '' : `.${digits(random, random.below(11))}`}`;
-    const zone = random.pick(['', '', 'Z', '+02', '-0730', '+05:30', ' -0100', '+24:00', '+01:60', ' AM', ' pm', ' UTC']);
+    const parts = random.pick([
+      [year, month, day],
+      [year, month, day],
+      [day, month, year],
+      [month, day, year],
+    ]);
+    const seconds = random.oneIn(4)
+      ? ''
+      : `:${padded(random, 62)}${random.oneIn(2) ? '' : `.${digits(random, random.below(11))}`}`;
+    const zone = random.pick([
+      '',
+      '',
+      'Z',
+      '+02',
+      '-0730',
+      '+05:30',
+      ' -0100',
+      '+24:00',
+      '+01:60',
+      ' AM',
+      ' pm',
+      ' UTC',
+    ]);
     const time = `${random.pick('T ')}${padded(random, random.pick([13, 25]))}:${padded(random, 61)}${seconds}${zone}`;
     return parts.join(random.pick('--/.')) + (random.oneIn(4) ? '' : time);
   },
-  boolean: (random) => random.pick(['true', 'TRUE', 'False', 'T', 'f', 'Yes', 'no', 'Y', 'n', '1', '0', '\x11', 'truer']),
+  boolean: (random) =>
+    random.pick(['true', 'TRUE', 'False', 'T', 'f', 'Yes', 'no', 'Y', 'n', '1', '0', '\x11', 'truer']),
   string: (random) => range(random.below(40), () => random.pick([...'aaaaaaaaé😀 \t"\',;\n\r', '\r\n'])).join(''),
 };
 
@@ -54,7 +74,9 @@ function drawTable(random, type) {
   }
   const end = random.pick(['', '', delimiter]) + random.pick(['\n', '\r\n', '\r']);
   const rows = range(2500, (id) => {
-    const value = random.oneIn(30) ? random.pick(['', 'NA', '-9']) : harmed(random, CELLS[type](random, options.decimal ?? '.'));
+    const value = random.oneIn(30)
+      ? random.pick(['', 'NA', '-9'])
+      : harmed(random, CELLS[type](random, options.decimal ?? '.'));
     const cells = [random.oneIn(30) ? '' : `row ${id}`, cell(value)];
     return (random.oneIn(80) ? random.pick([[], ['x'], [...cells, 'x'], [...cells, '']]) : cells).join(delimiter);
   });
@@ -72,7 +94,7 @@ describe('CSV cells in a batch', () => {
         expect(general.error, `seed ${seed}`).to.equal(undefined);
         expect(await read(text, options), `seed ${seed}`).to.deep.equal(general);
         const { rows, ...outcome } = await read(text, options, { fields: ['v'] });
-        expect(withoutLines({ ...outcome, rows: 0 }), `seed ${seed}`).to.deep.equal(withoutLines(general));
+        expect({ ...outcome, rows: 0 }, `seed ${seed}`).to.deep.equal(general);
         taken += rows;
       }
       expect(taken).to.be.above(seeds(8).length * 300);

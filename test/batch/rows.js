@@ -1,32 +1,47 @@
-// Takes a parser's batches, as a stage that names its fields does.
-import { Batch } from '../../build/lib/batch/batch.js';
-import { columnOfField, recordAt } from '../../build/lib/batch/schema.js';
+// Takes a parser's batches, as the engine does.
+import { columnOfField } from '../../build/lib/batch/schema.js';
+import { BatchPipe } from '../../build/lib/exec/batch-pipe.js';
 
 /** Blank, and long enough that the piece which holds it goes to the kernels. */
 export const FILLER = ' '.repeat(17_000);
 
-let batch;
+/**
+ * Parses a whole piece into `sink`, which needs only `record`, `bad` and `warn`. With `fields`, rows are taken as by a stage
+ * that names them, and `onRow` gets the record of each and the values of those fields.
+ */
+export async function parseAll(parser, sink, { limit, fields, onRow }) {
+  const place = { line: -1 };
+  const next = { push: (record) => void sink.record(record, place.line) };
+  function bind(rows) {
+    const columns = fields.map((field) => columnOfField(rows.schema, field));
+    if (columns.includes(undefined)) return undefined;
+    return {
+      pushRow(row) {
+        const record = rows.recordAt(row);
+        rows.wholeCount = 0;
+        next.push(record);
+        onRow(
+          record,
+          columns.map((column) => rows.batch.valueAt(column + row)),
+        );
+      },
+    };
+  }
+  if (fields) Object.assign(next, { isReady: true, bind });
 
-/** `take` gets the record of each row, and the values of its fields. */
-export function rowSink(fields, take) {
-  return {
-    isReady: true,
-    openBatch: () => (batch ??= Batch.take()).reset(),
-    bind(schema) {
-      const columns = fields.map((field) => columnOfField(schema, field));
-      if (columns.includes(undefined)) return undefined;
-      return (from, to) => {
-        for (let row = from; row < to; row++) {
-          take(
-            recordAt(schema, batch, row),
-            columns.map((column) => batch.valueAt(column + row)),
-          );
-        }
-        return to;
-      };
-    },
+  let pipe;
+  const fillings = [];
+  const taking = {
+    ...sink,
+    mayTakeRows: fields !== undefined,
+    openPipe: (describe) => (pipe = BatchPipe.open(describe, { next, place, count() {} })),
+    rows: (filling) => fillings.push(filling),
   };
+  try {
+    while (parser.parse(taking, limit)) {
+      for (const { count, firstLine, parseRow } of fillings.splice(0)) await pipe.deliver(count, firstLine, parseRow);
+    }
+  } finally {
+    pipe?.close();
+  }
 }
-
-/** A row has no line: one that needs it comes as a record. */
-export const withoutLines = ({ lines: _, ...outcome }) => outcome;

@@ -4,7 +4,7 @@ import { render } from '../../build/lib/base/message.js';
 import { cutCsv } from '../../build/lib/formats/csv/cut.js';
 import { csvReading } from '../../build/lib/formats/csv/options.js';
 import { createCsvParser } from '../../build/lib/formats/csv/parser.js';
-import { rowSink } from '../batch/rows.js';
+import { parseAll } from '../batch/rows.js';
 
 /** Chunks of the given sizes in turn. Each is spoiled once the next is asked for. */
 async function* chunksOf(text, sizes = [Infinity]) {
@@ -33,7 +33,6 @@ export async function read(input, options = {}, how = {}) {
       result.records.push(record);
       result.lines.push(firstLine + line);
     },
-    batches: fields && rowSink(fields, (record) => (result.rows++, result.records.push(record))),
     warn: (code, message, line) => result.warnings.push({ code, message: render(message), line: firstLine + line }),
     bad: ({ code, message }, raw, line) => result.bad.push({ code, message, raw, line: firstLine + line }),
   };
@@ -43,7 +42,7 @@ export async function read(input, options = {}, how = {}) {
     const body = structuredClone(piece.body, { transfer: [piece.body.bytes.buffer] });
     const parser = createCsvParser(body, structuredClone(format));
     try {
-      while (parser.parse(sink, 3));
+      await parseAll(parser, sink, { limit: 3, fields, onRow: () => result.rows++ });
     } catch (error) {
       if (error.name !== 'SpillwayError') throw error;
       result.error = { code: error.code, message: error.message, line: firstLine + error.line };

@@ -8,6 +8,7 @@ import path from 'node:path';
 import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { inspect } from 'node:util';
+import { spell } from '../codec/helpers.js';
 import { Random } from '../model/random.js';
 import { drawInput, FORMATS } from './inputs.js';
 import { drawJob } from './jobs.js';
@@ -28,16 +29,19 @@ function drawCase(random, makeFormat, folder) {
   const steps = drawJob({ random, format: input.format, dirty, right });
 
   const rejected = [];
-  const records = steps.reduce((taken, { model }) => model(taken, (index) => rejected.push(index)), input.records);
+  const records = steps.reduce(
+    (taken, { model }) => model(taken, (index) => void rejected.push({ index, record: spell(taken[index]) })),
+    input.records,
+  );
   const output = drawOutput(random, records, folder);
   return { input, steps, output, rejected, onError: dirty && random.pick(['throw', 'skip', 'report', 'report']) };
 }
 
 async function runCase({ input, steps, output, onError }, way) {
   const reported = { badRows: [], rejected: [] };
-  const report = ({ error, file, line, index }) => {
+  const report = ({ error, file, line, index, record }) => {
     if (/^(read|parse)/.test(error.stage)) reported.badRows.push(`${file ?? input.paths[0]}:${line}`);
-    else reported.rejected.push(index);
+    else reported.rejected.push({ index, record: spell(record) });
   };
   const options = { ...way.options, onError: onError === 'report' ? report : onError || 'throw' };
   const making = {
@@ -72,7 +76,7 @@ function check({ input, output, rejected, onError }, way, { error, items, report
     assert(error, 'it should have failed');
     // Unfused, a reader runs ahead of the next stage, so either's first fault may be the one.
     if (/^(read|parse)/.test(error.stage)) assert.equal(`${error.file ?? input.paths[0]}:${error.line}`, badRows[0]);
-    else assert.equal(error.index, rejected[0], error);
+    else assert.equal(error.index, rejected[0].index, error);
     return void seen.failed++;
   }
   assert.ifError(error);

@@ -23,11 +23,49 @@ function accepted(records, aggregators, reject) {
   return records.filter((record, index) => !aggregators.some(({ refuses }) => refuses(record)) || void reject(index));
 }
 
-function keeping() {
+/** A function as it stands in a program, with its constants written in. */
+const written = (text) => (0, eval)(text);
+
+const refusing = (refused) => `if (record.id % 50 === ${refused}) throw new Error('refused');`;
+
+/** Applies a function that may throw. */
+function trying(records, reject, apply) {
+  return records.flatMap((record, index) => {
+    try {
+      return apply(record);
+    } catch {
+      return reject(index) ?? [];
+    }
+  });
+}
+
+function keeping({ random, dirty, isLast }) {
+  const test = random.pick([
+    '(record.id ?? record.length) % 3 !== 0',
+    'record.id % 40 < 2 || record.length > 4',
+    'record.flag || record.user?.id > 30',
+    '!String(record.key).endsWith("1") && (record.user?.tags?.length ?? 1)',
+    'Object.keys(record).length % 2',
+  ]);
+  const text = `(record) => { ${refusing(dirty && isLast ? random.below(70) : 50)} return ${test}; }`;
+  const [plain, given] = [written(text), written(random.oneIn(5) ? `async ${text}` : text)];
   return {
-    label: 'filter',
-    stage: (way) => filter((record) => (record.id ?? record.length) % 3 !== 0, way.options),
-    model: (records) => records.filter((record) => (record.id ?? record.length) % 3 !== 0),
+    label: `filter ${given}`,
+    stage: (way) => filter(given, way.options),
+    model: (records, reject) => trying(records, reject, (record) => (plain(record) ? [record] : [])),
+  };
+}
+
+/** `from` leads to the reader's record in the one that is mapped. */
+function picking({ random, format, dirty }, from = ['']) {
+  const fields = [...new Set([...format.keys, ...format.values])].filter((field) => field && random.oneIn(2));
+  const reads = from.flatMap((side) => ['id', ...fields].map((field) => side + field).slice(random.below(2)));
+  const members = reads.map((path, at) => `f${at}: record.${path.replaceAll('.', '?.')} ?? null`);
+  const pick = written(`(record) => { ${refusing(dirty ? random.below(70) : 50)} return { one: 1, ${members} }; }`);
+  return {
+    label: `map ${pick}`,
+    stage: (way) => map(pick, way.options),
+    model: (records, reject) => trying(records, reject, (record) => [pick(record)]),
   };
 }
 
@@ -100,7 +138,10 @@ function grouping({ random, format }) {
 
 function reducing({ random, format }) {
   const by = namedKey(random, format);
-  const reducer = (_, records) => Array.from(records, (record) => record.id ?? record).join();
+  const other = random.pick(['record', 'record.length']);
+  const reducer = written(
+    `(_, records) => Array.from(records, (record) => [record.id ?? ${other}, record.note]).join()`,
+  );
   return {
     label: `reduce by ${by} with a function`,
     stage: (way) => reduce(reducer, { by: selectors(by, way), ...way.shuffleOptions }),
@@ -182,7 +223,17 @@ function countingPairs({ random, dirty }) {
   ];
 }
 
-const KEEPING_RECORDS = [keeping, repeating, sorting, sorting, comparing, partitioning, deduplicating];
+const KEEPING_RECORDS = [
+  keeping,
+  keeping,
+  keeping,
+  repeating,
+  sorting,
+  sorting,
+  comparing,
+  partitioning,
+  deduplicating,
+];
 const CHANGING_RECORDS = [grouping, grouping, reducing, folding, joining, joining, aggregating, aggregating];
 
 /** `given` has `random`, the input's `format`, whether it is `dirty`, and a `right` side for joins. */
@@ -192,10 +243,10 @@ export function drawJob(given) {
   if (given.format.name !== 'Lines' && random.oneIn(4))
     return [random.pick([folding, aggregating, aggregating])({ ...given, builtInOnly: true })];
   if (random.oneIn(15)) return [];
-  const first = random.oneIn(3) ? [random.pick(KEEPING_RECORDS)(given)] : [];
+  const first = Array.from({ length: random.pick([0, 0, 0, 1, 1, 2]) }, () => random.pick(KEEPING_RECORDS)(given));
   if (random.oneIn(10)) return [...first, ...countingPairs(given)];
-  return [
-    ...first,
-    random.pick(random.oneIn(given.format.name === 'Lines' ? 2 : 3) ? KEEPING_RECORDS : CHANGING_RECORDS)(given),
-  ];
+  if (random.oneIn(8)) return [...first, picking(given)];
+  if (random.oneIn(12)) return [...first, joining(given), picking(given, ['left.', 'right.'])];
+  const kinds = random.oneIn(given.format.name === 'Lines' ? 2 : 3) ? KEEPING_RECORDS : CHANGING_RECORDS;
+  return [...first, random.pick(kinds)({ ...given, isLast: true })];
 }

@@ -13,6 +13,7 @@ const KERNELS = {
   readDates: always,
   readBooleans: always,
   unpack: always,
+  keepRows: always,
   writeEntries: advanced,
   encodeRows: advanced,
   toNumbers: always,

@@ -7,7 +7,7 @@ import { createParser } from '../../build/lib/formats/formats.js';
 import * as readOptions from '../../build/lib/formats/read-options.js';
 import { cutFiles, cutStream } from '../../build/lib/formats/cut-inputs.js';
 import { findFiles } from '../../build/lib/io/input/find-files.js';
-import { rowSink } from '../batch/rows.js';
+import { parseAll } from '../batch/rows.js';
 
 export function formatOf(name, options = {}) {
   return readOptions[`${name}Reading`].format('test', options);
@@ -69,13 +69,6 @@ export async function consume(pieces, format, { warnings }, { fields, limit = 7,
       result.lines.push(firstLine + line);
       onRecord?.(value);
     },
-    batches:
-      fields &&
-      rowSink(fields, (record, values) => {
-        result.rows++;
-        result.records.push(record);
-        onRow?.(record, values);
-      }),
     bad: ({ code, message }, text, line) => result.bad.push({ code, message, text, line: firstLine + line }),
     warn(code, message, line) {
       if (warnings.some((warning) => warning.code === code && warning.file === file)) return;
@@ -93,7 +86,7 @@ export async function consume(pieces, format, { warnings }, { fields, limit = 7,
           continue;
         }
         const parser = piece.parser ?? createParser(transferred(piece.body), format);
-        while (parser.parse(sink, limit));
+        await parseAll(parser, sink, { limit, fields, onRow: (...row) => (result.rows++, onRow?.(...row)) });
         firstLine += parser.lineCount;
       } catch (error) {
         error.line += firstLine;

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { fieldReader } from '../../build/lib/codec/field.js';
-import { FILLER, withoutLines } from '../batch/rows.js';
+import { FILLER } from '../batch/rows.js';
 import { chunksOf, formatOf, outcome, readChunks, readPaths, readText } from './harness.js';
 import { damage, FIELDS, jsonText } from './json-text.js';
 
@@ -124,7 +124,7 @@ describe('reading a JSON document', () => {
         expect(values).to.eql(fields.map((field) => fieldReader(field)(record)));
       }
       const long = (harm ?? String)(picked).replace(/^\[/, `[0,${FILLER}`);
-      const read = async (settings) => withoutLines(outcome(await readText(long, picking(undefined), settings)));
+      const read = async (settings) => outcome(await readText(long, picking(undefined), settings));
       expect(await read({ fields, onRow })).to.eql(await read());
     });
     await fc.assert(property, { seed: 3, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 300) });

@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { fieldReader } from '../../build/lib/codec/field.js';
 import { parseJsonText } from '../../build/lib/codec/json-parse.js';
-import { FILLER, withoutLines } from '../batch/rows.js';
+import { FILLER } from '../batch/rows.js';
 import { formatOf, outcome, readRanges, readText, useFolder } from './harness.js';
 import { damage, FIELDS, jsonText } from './json-text.js';
 
@@ -92,10 +92,10 @@ describe('reading JSONL', () => {
         rows++;
         expect(values).to.eql(fields.map((field) => fieldReader(field)(record)));
       }
-      const expected = withoutLines(outcome(await readText(lines, format)));
+      const expected = outcome(await readText(lines, format));
       const settings = { fields, onRow, pieceBytes: 100_000 };
-      expect(withoutLines(outcome(await readText(lines, format, settings)))).to.eql(expected);
-      expect(withoutLines(outcome(await readRanges(folder.write('records', lines), format, settings)))).to.eql(expected);
+      expect(outcome(await readText(lines, format, settings))).to.eql(expected);
+      expect(outcome(await readRanges(folder.write('records', lines), format, settings))).to.eql(expected);
     });
     await fc.assert(property, { seed: 2, numRuns: Number(process.env.SPILLWAY_FUZZ_RUNS ?? 400) });
     expect(rows).to.be.above(1000);

@@ -61,10 +61,10 @@ describe('reading lines', () => {
 
   it('keeps parsers apart that take turns on one thread', () => {
     const parsers = ['a\nb\n', 'c\nd\n', 'e\nf\n'].map((text) =>
-      createParser({ kind: 'block', bytes: new TextEncoder().encode(text) }, lines, wholeLine),
+      createParser({ kind: 'block', bytes: new TextEncoder().encode(text) }, lines),
     );
     const seen = [];
-    for (const turn of [0, 1, 0, 2, 1, 2]) parsers[turn].parse({ row: (row) => seen.push(row.value(0)) }, 1);
+    for (const turn of [0, 1, 0, 2, 1, 2]) parsers[turn].parse({ record: (line) => seen.push(line) }, 1);
     expect(seen).to.eql(['a', 'c', 'b', 'e', 'd', 'f']);
   });
 

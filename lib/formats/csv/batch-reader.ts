@@ -1,13 +1,13 @@
+import { BATCH_ROWS } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
 import type { Schema } from '../../batch/schema.js';
 import { isWellFormed } from '../../codec/text.js';
-import { DAY_FIRST, MONTH_FIRST, NUMBER_CELL, TEXT_CELL, UNDECIDED } from '../../wasm/codes.js';
+import { DAY_FIRST, MONTH_FIRST, UNDECIDED } from '../../wasm/codes.js';
 import type { CsvSyntax } from '../../wasm/kernels.js';
-import { HEAP, MOST_COLUMNS, STRIDE } from '../../wasm/layout.js';
+import { MOST_COLUMNS, STRIDE } from '../../wasm/layout.js';
 import { LineWindow } from '../line-window.js';
 import type { PieceText } from '../piece-text.js';
 import type { ReadFormat } from '../types.js';
-import type { CellTexts } from './cell-texts.js';
 import type { Column, Dialect } from './dialect.js';
 import type { CsvSettings } from './options.js';
 
@@ -31,7 +31,7 @@ export class CsvBatchReader {
     { settings, maxRecordSize }: ReadFormat,
   ) {
     const first = (this.first = batch.addColumns(columns.length));
-    const items = columns.map(({ cell }): Schema => ({ kind: 'cell', column: first + cell * STRIDE }));
+    const items = columns.map(({ cell }): Schema => ({ kind: 'cell', column: first + cell * STRIDE, isSliced: true }));
     this.schema = arrays
       ? { kind: 'array', items }
       : { kind: 'object', names: columns.map(({ field }) => field), items };
@@ -54,13 +54,13 @@ export class CsvBatchReader {
   }
 
   /** Returns how many rows. With none, the row at `position` must go the general way. */
-  fill(position: number, most: number, dropsFiner: boolean): number {
+  fill(position: number, dropsFiner: boolean): number {
     const { batch, window, first } = this;
     const { kernels } = batch;
-    if (batch.isOverfull || !window.moveTo(position)) return 0;
+    if (!window.moveTo(position)) return 0;
     batch.clear();
     const at = window.addressOf(position);
-    const count = kernels.splitCsv(at, window.end, most, first, this.columns.length, ...this.syntax);
+    const count = kernels.splitCsv(at, window.end, BATCH_ROWS, first, this.columns.length, ...this.syntax);
     if (count === 0) return 0;
     for (const { cell, type, decimal, dateOrder } of this.typed) {
       const column = first + cell * STRIDE;
@@ -70,20 +70,5 @@ export class CsvBatchReader {
       else kernels.readDates(column, count, dateOrder ? ORDERS[dateOrder] : UNDECIDED, Number(dropsFiner));
     }
     return count;
-  }
-
-  /** Puts a row's values by their position in it. The row must not be odd. */
-  readValues(row: number, texts: CellTexts, values: unknown[]): void {
-    const { batch, window } = this;
-    const { kinds, numbers } = batch;
-    const start = window.startOf(row);
-    const shift = start - window.addressOf(start);
-    texts.enterRow(start, window.startOf(row + 1));
-    for (let at = 0, cell = this.first + row; at < values.length; at++, cell += STRIDE) {
-      const kind = kinds[cell];
-      if (kind === NUMBER_CELL) values[at] = numbers[cell];
-      else if (kind !== TEXT_CELL || batch.startOf(cell) >= HEAP) values[at] = batch.valueAt(cell);
-      else values[at] = texts.text(batch.startOf(cell) + shift, batch.endOf(cell) + shift);
-    }
   }
 }

@@ -28,7 +28,8 @@ export class CsvFormatter implements Formatter {
   private readonly needsCare: RegExp;
   /** For nested values. */
   private readonly json: JsonFormatter;
-  private hasFormatted = false;
+  /** The first record of the output settles the layout, and has the header looked at. */
+  isReady: boolean;
   private knownFields: Set<string> | undefined;
   /** The fields of the last record that lacked a column, and the one that each column reads from it. */
   private spelling: { present: string[]; fields: string[] } | undefined;
@@ -41,6 +42,7 @@ export class CsvFormatter implements Formatter {
   ) {
     this.json = new JsonFormatter('', '', undefined, warnOfEscape);
     this.layout = settings.columns ? { columns: settings.columns } : layout;
+    this.isReady = layout !== undefined;
     this.delimiter = settings.delimiter;
     const special = `["\\r\\n\\u${settings.delimiter.charCodeAt(0).toString(16).padStart(4, '0')}]`;
     this.needsQuotes = new RegExp(special);
@@ -50,14 +52,9 @@ export class CsvFormatter implements Formatter {
   format(record: unknown): string {
     const row = this.row(record);
     // The framer writes the header, but has nobody to warn.
-    if (!this.hasFormatted && this.settings.header && this.layout?.columns) this.header(this.layout.columns);
-    this.hasFormatted = true;
+    if (!this.isReady && this.settings.header && this.layout?.columns) this.header(this.layout.columns);
+    this.isReady = true;
     return row;
-  }
-
-  /** The first record settles the layout, and has the header looked at. */
-  get isReady(): boolean {
-    return this.hasFormatted;
   }
 
   bind(schema: Schema): RowText | undefined {
@@ -83,8 +80,8 @@ export class CsvFormatter implements Formatter {
     }
     if (!names || schema.kind === 'cell') return undefined;
     if (schema.kind === 'packed') {
-      if (!areChosen) schema.fields.allowNoOthers();
-      return names.map((name) => schema.fields.columnOfName(name));
+      if (!areChosen) schema.fields.allowOnly(names);
+      return names.map((name) => schema.fields.columnAt([name]));
     }
     const items = new Map(schema.names.map((name, at) => [name, schema.items[at]]));
     return areChosen || items.size === names.length ? names.map((name) => columnOf(items.get(name))) : undefined;

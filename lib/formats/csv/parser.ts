@@ -2,14 +2,12 @@
 import { SpillwayError } from '../../base/errors.js';
 import { msg } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
-import { BATCH_ROWS, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
-import { Batch } from '../../batch/batch.js';
-import { BatchPipe } from '../../batch/pipe.js';
+import { TextRuns } from '../../base/text-runs.js';
+import { LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
 import { ROW_LINES } from '../../wasm/layout.js';
 import { giveBack, type PieceText } from '../piece-text.js';
-import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
+import type { FileRange, ParseSink, PieceParser, ReadFormat, RowPipe, TextBlock } from '../types.js';
 import { CsvBatchReader } from './batch-reader.js';
-import { CellTexts } from './cell-texts.js';
 import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
 import { faultError, QUOTE_REMEDY, rowTooBig, SHAPE_REMEDY, unclosedQuote } from './faults.js';
@@ -33,7 +31,7 @@ export function createCsvParser(body: FileRange | TextBlock, format: ReadFormat)
 
 class CsvParser implements PieceParser {
   private readonly scanner: RowScanner;
-  private readonly texts: CellTexts;
+  private readonly texts: TextRuns;
   private readonly columns: Column[];
   private readonly spares: Column[];
   private readonly typed: Column[];
@@ -43,7 +41,7 @@ class CsvParser implements PieceParser {
   /** The row in hand, by cell. */
   private readonly values: unknown[];
   private reader: CsvBatchReader | undefined;
-  private pipe: BatchPipe | undefined;
+  private pipe: RowPipe | undefined;
   private build: RecordBuilder | undefined;
   private readonly exactTimes: boolean;
   private warnedOfTime = false;
@@ -58,7 +56,7 @@ class CsvParser implements PieceParser {
     const { bytes } = text;
     this.scanner = new RowScanner(bytes, dialect, dialect.columns.length);
     this.scanner.position = text.start;
-    this.texts = new CellTexts(bytes);
+    this.texts = new TextRuns(bytes);
     this.columns = dialect.columns.filter((column) => !column.spare);
     this.spares = dialect.columns.filter((column) => column.spare);
     this.typed = this.columns.filter((column) => column.type !== 'string');
@@ -78,47 +76,42 @@ class CsvParser implements PieceParser {
     const { scanner } = this;
     const { length } = scanner.bytes;
     for (const last = scanner.nextLine + limit; scanner.nextLine < last && scanner.position < length;) {
-      if (!this.giveBatch(sink, limit)) this.giveRow(sink);
+      if (this.giveBatch(sink)) return true;
+      this.giveRow(sink);
     }
     if (scanner.position < length) return true;
     this.done = true;
-    if (!this.pipe) this.reader?.batch.giveBack();
     giveBack(this.text.bytes);
     return false;
   }
 
-  private start({ batches: sink }: ParseSink): void {
+  private start(sink: ParseSink): void {
     const { text, dialect, format } = this;
     this.started = true;
     if (text.end - text.start < LEAST_KERNEL_PIECE || !CsvBatchReader.suits(dialect, format)) return;
-    const offered = sink?.openBatch();
-    const batch = offered ?? Batch.take();
-    this.reader = batch && new CsvBatchReader(batch, text, dialect, this.columns, format);
-    this.pipe = offered && new BatchPipe(sink!, offered, this.reader!.schema);
+    this.pipe = sink.openPipe(
+      (batch) => (this.reader = new CsvBatchReader(batch, text, dialect, this.columns, format)).schema,
+    );
   }
 
   /** Returns false if the next row is not for the kernels. */
-  private giveBatch(sink: ParseSink, limit: number): boolean {
-    const { scanner, reader, pipe } = this;
-    const count = reader?.fill(scanner.position, pipe ? BATCH_ROWS : Math.min(limit, BATCH_ROWS), this.warnedOfTime);
-    if (!reader || !count) return false;
-    const { batch, window } = reader;
+  private giveBatch(sink: ParseSink): boolean {
+    const { scanner } = this;
+    const count = this.pipe?.prepare() && this.reader!.fill(scanner.position, this.warnedOfTime);
+    if (!count) return false;
+    const { batch, window } = this.reader!;
     const firstLine = scanner.nextLine;
     const moveTo = (row: number) => {
       scanner.position = window.startOf(row);
       scanner.nextLine = firstLine + batch.intAt(ROW_LINES, row);
     };
-    const giveRecord = (row: number) => {
-      if (batch.isOdd(row)) {
-        moveTo(row);
-        return this.giveRow(sink);
-      }
-      reader.readValues(row, this.texts, this.values);
-      sink.record(this.recordOfValues(), firstLine + batch.intAt(ROW_LINES, row));
+    const parseRow = (row: number) => {
+      moveTo(row);
+      this.giveRow(sink);
+      moveTo(count);
     };
-    if (pipe) pipe.deliver(count, giveRecord);
-    else for (let row = 0; row < count; row++) giveRecord(row);
     moveTo(count);
+    sink.rows({ count, firstLine, parseRow });
     return true;
   }
 
@@ -132,7 +125,6 @@ class CsvParser implements PieceParser {
     }
     if (scanner.unclosedLine >= 0) throw faultError(unclosedQuote(scanner.unclosedLine));
     if (scanner.isBlank()) return;
-    this.texts.enterRow(start, end);
     const problem = this.checkShape() ?? this.readTypedCells(sink);
     if (problem) sink.bad(problem, scanner.bytes.toString('utf8', start, end), line);
     else sink.record(this.toRecord(), line);
@@ -196,15 +188,11 @@ class CsvParser implements PieceParser {
       const { cell, type } = columns[i];
       if (type === 'string') values[cell] = this.textOf(cell);
     }
-    const record = this.recordOfValues();
+    const record = this.dialect.arrays ? values.slice() : (this.build ??= recordBuilder(columns))(values);
     for (const { field, cell } of this.spares) {
       const text = cell < scanner.cellCount ? this.textOf(cell) : '';
       if (text.trim() !== '') (record as Record<string, unknown>)[field] = text;
     }
     return record;
-  }
-
-  private recordOfValues(): object {
-    return this.dialect.arrays ? this.values.slice() : (this.build ??= recordBuilder(this.columns))(this.values);
   }
 }

@@ -2,16 +2,15 @@ import { isUtf8 } from 'node:buffer';
 import { messageOf, SpillwayError } from '../../base/errors.js';
 import { LineCounter } from '../../base/line-ends.js';
 import { BATCH_ROWS, BATCH_WINDOW, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
-import type { Batch } from '../../batch/batch.js';
-import { BatchPipe } from '../../batch/pipe.js';
 import { parseJsonText } from '../../codec/json-parse.js';
 import { keepText, onOneLine } from '../../codec/source-text.js';
 import { errorAt, LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8 } from '../../io/input/errors.js';
 import { decodeMixedLines, firstLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
 import { TEXT_CELL } from '../../wasm/codes.js';
+import { ROW_LINES } from '../../wasm/layout.js';
 import { giveBack, type PieceText } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
-import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
+import type { FileRange, ParseSink, PieceParser, ReadFormat, RowPipe, TextBlock } from '../types.js';
 import { placeOfFault } from './fault.js';
 import { jsonSchema } from './schema.js';
 import { loadItems } from './survey.js';
@@ -32,7 +31,9 @@ export class ItemParser implements PieceParser {
   private readonly text: PieceText;
   private readonly settings: JsonSettings;
   private bytes: Buffer | undefined;
-  private batches: { batch: Batch; column: number; pipe: BatchPipe } | undefined;
+  private pipe: RowPipe | undefined;
+  private column = 0;
+  private done = false;
   private allUtf8 = false;
   private warned = false;
   private next = 0;
@@ -47,40 +48,36 @@ export class ItemParser implements PieceParser {
 
   parse(sink: ParseSink, limit: number): boolean {
     const { items } = this;
-    if (this.next === items.length) return false;
+    if (this.done || items.length === 0) return false;
     const bytes = (this.bytes ??= this.load(sink));
     for (const last = Math.min(items.length, this.next + limit * ITEM_NUMBERS); this.next < last;) {
-      if (this.giveBatch(bytes, sink)) continue;
+      if (this.giveBatch(bytes, sink)) return true;
       this.giveItem(bytes, this.next, sink);
       this.next += ITEM_NUMBERS;
     }
     if (this.next < items.length) return true;
+    this.done = true;
     giveBack(bytes);
     return false;
   }
 
-  private load({ batches: sink }: ParseSink): Buffer {
+  private load(sink: ParseSink): Buffer {
+    const { items } = this;
     const { bytes, start } = this.text;
     this.allUtf8 = isUtf8(bytes.subarray(start));
-    const { items } = this;
-    const batch = items[items.length - 2] - items[0] >= LEAST_KERNEL_PIECE ? sink?.openBatch() : undefined;
-    if (batch) {
-      const column = batch.addColumns();
-      this.batches = {
-        batch,
-        column,
-        pipe: new BatchPipe(sink!, batch, jsonSchema(batch, column, this.settings, true)),
-      };
+    if (sink.mayTakeRows && items[items.length - 2] - items[0] >= LEAST_KERNEL_PIECE) {
+      this.pipe = sink.openPipe((batch) => jsonSchema(batch, (this.column = batch.addColumns()), this.settings, true));
     }
     return bytes;
   }
 
   /** Returns false if the next item must go alone. */
   private giveBatch(bytes: Buffer, sink: ParseSink): boolean {
-    const { items, next: first, batches } = this;
-    if (!batches || batches.pipe.isRefused) return false;
-    const { batch, column, pipe } = batches;
+    const { items, next: first, pipe, column } = this;
+    if (!pipe?.prepare() || pipe.isRefused) return false;
+    const { batch } = pipe;
     const start = items[first];
+    const firstLine = items[first + 2];
     const last = Math.min(items.length, first + BATCH_ROWS * ITEM_NUMBERS);
     let next = first;
     while (next < last && items[next + 1] - start <= BATCH_WINDOW) next += ITEM_NUMBERS;
@@ -90,10 +87,11 @@ export class ItemParser implements PieceParser {
     let count = 0;
     for (let at = first; at < next; at += ITEM_NUMBERS, count++) {
       batch.setSpan(column + count, TEXT_CELL, items[at] + shift, items[at + 1] - items[at]);
+      batch.setInt(ROW_LINES, count, items[at + 2] - firstLine);
       if (!this.allUtf8 && !isUtf8(bytes.subarray(items[at], items[at + 1]))) batch.markOdd(count);
     }
-    pipe.deliver(count, (row) => this.giveItem(bytes, first + row * ITEM_NUMBERS, sink));
     this.next = next;
+    sink.rows({ count, firstLine, parseRow: (row) => this.giveItem(bytes, first + row * ITEM_NUMBERS, sink) });
     return true;
   }
 

@@ -6,13 +6,12 @@ import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-e
 import type { Message } from '../../base/message.js';
 import { BATCH_ROWS, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
-import { BatchPipe } from '../../batch/pipe.js';
 import type { Schema } from '../../batch/schema.js';
 import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../io/input/errors.js';
 import { decodeLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
 import { LineWindow } from '../line-window.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
-import type { FileRange, ParseSink, PieceParser, ReadFormat, TextBlock } from '../types.js';
+import type { FileRange, ParseSink, PieceParser, ReadFormat, RowPipe, TextBlock } from '../types.js';
 
 export interface LineSyntax {
   /** What else may help if a line is too long. */
@@ -24,9 +23,8 @@ export interface LineSyntax {
 }
 
 interface LineBatches {
-  batch: Batch;
   column: number;
-  pipe: BatchPipe;
+  pipe: RowPipe;
   window: LineWindow;
 }
 
@@ -58,8 +56,12 @@ export class LineParser implements PieceParser {
   parse(sink: ParseSink, limit: number): boolean {
     if (this.done) return false;
     const text = (this.text ??= this.load(sink));
-    if (this.batches && !this.batches.pipe.isRefused) this.giveBatches(text, this.batches, sink, limit);
-    else this.giveRecords(text, sink, limit);
+    const { batches } = this;
+    if (this.position < text.end && batches?.pipe.prepare() && !batches.pipe.isRefused) {
+      this.giveBatch(text, batches, sink);
+      return true;
+    }
+    this.giveRecords(text, sink, limit);
     if (this.position < text.end || this.runPosition < this.run.length) return true;
     this.done = true;
     giveBack(text.bytes);
@@ -67,27 +69,19 @@ export class LineParser implements PieceParser {
     return false;
   }
 
-  private load({ batches: sink }: ParseSink): PieceText {
+  private load(sink: ParseSink): PieceText {
     const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize) : loadBlock(this.body);
     this.position = text.start;
     this.allUtf8 = isUtf8(text.bytes.subarray(text.start, text.end));
-    const batch = text.end - text.start >= LEAST_KERNEL_PIECE ? sink?.openBatch() : undefined;
-    if (batch) {
-      const column = batch.addColumns();
-      const pipe = new BatchPipe(sink!, batch, this.syntax.schemaOf(batch, column));
-      this.batches = { batch, column, pipe, window: new LineWindow(batch, text, this.format.maxRecordSize) };
-    }
+    if (!sink.mayTakeRows || text.end - text.start < LEAST_KERNEL_PIECE) return text;
+    let column = 0;
+    const pipe = sink.openPipe((batch) => this.syntax.schemaOf(batch, (column = batch.addColumns())));
+    this.batches = pipe && { column, pipe, window: new LineWindow(pipe.batch, text, this.format.maxRecordSize) };
     return text;
   }
 
-  private giveBatches(text: PieceText, batches: LineBatches, sink: ParseSink, limit: number): void {
-    for (const last = this.lineCount + limit; this.lineCount < last && this.position < text.end;) {
-      if (batches.window.moveTo(this.position)) this.giveBatch(text, batches, sink);
-      else this.giveOneLine(text, sink);
-    }
-  }
-
-  private giveBatch(text: PieceText, { batch, column, pipe, window }: LineBatches, sink: ParseSink): void {
+  private giveBatch(text: PieceText, { column, pipe: { batch }, window }: LineBatches, sink: ParseSink): void {
+    if (!window.moveTo(this.position)) return this.giveOneLine(text, sink);
     const firstLine = this.lineCount;
     batch.clear();
     const count = batch.kernels.splitLines(window.addressOf(this.position), window.end, BATCH_ROWS, column);
@@ -98,11 +92,13 @@ export class LineParser implements PieceParser {
       this.position = window.startOf(row);
       this.lineCount = firstLine + row;
     };
-    pipe.deliver(count, (row) => {
+    const parseRow = (row: number) => {
       moveTo(row);
       this.giveOneLine(text, sink);
-    });
+      moveTo(count);
+    };
     moveTo(count);
+    sink.rows({ count, firstLine, parseRow });
   }
 
   private giveRecords(text: PieceText, sink: ParseSink, limit: number): void {

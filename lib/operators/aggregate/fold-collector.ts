@@ -1,5 +1,5 @@
 import type { Batch } from '../../batch/batch.js';
-import type { TakeRows } from '../../batch/pipe.js';
+import type { TakeRows } from '../../batch/rows.js';
 import type { Schema } from '../../batch/schema.js';
 import type { KeySpec } from '../../plan/steps.js';
 import type { Reporter } from '../../task/reporter.js';
@@ -33,6 +33,7 @@ export class FoldCollector extends Collector {
     this.kernelBuffer = folds.kernels && new KernelStateBuffer(() => this.ownBatch(), this.store, folds, keys);
     this.combiner = this.buffer = this.kernelBuffer ?? new StateBuffer(this.store, folds, keys);
     const namesFields = keys.namesFields && folds.bound.every(({ select, field }) => !select || field !== undefined);
+    this.storesRecords = false;
     this.takesRows = namesFields && shape !== 'pairs';
   }
 

@@ -1,6 +1,6 @@
 import { LEAST_KERNEL_RECORDS } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
-import type { TakeRows } from '../../batch/pipe.js';
+import type { TakeRows } from '../../batch/rows.js';
 import type { Schema } from '../../batch/schema.js';
 import type { Header } from '../../codec/shapes.js';
 import { StateBuffer } from './state-buffer.js';

@@ -4,7 +4,7 @@ import { type ByteSource, ByteWriter } from '../../base/bytes.js';
 import { BATCH_ROWS, BATCH_WINDOW, LIST_PIECE_BYTES } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
 import { HashTable } from '../../batch/hash-table.js';
-import type { TakeRows } from '../../batch/pipe.js';
+import type { TakeRows } from '../../batch/rows.js';
 import { columnOf, columnOfField, type Schema } from '../../batch/schema.js';
 import { addKey, addStored, Template } from '../../batch/template.js';
 import type { Header } from '../../codec/shapes.js';
@@ -102,7 +102,7 @@ export class StateTable {
     this.add(this.recordColumns, 0, records, encodedEnd);
   }
 
-  /** As `BatchSink.bind`. */
+  /** As `Collector.bindRows`. */
   bind(schema: Schema, key: Template, headers: readonly Header[]): TakeRows | undefined {
     const steps: Prepare[] = [];
     const keyColumn = this.encoding(key, steps);

@@ -1,14 +1,21 @@
+import type { ByteWriter } from '../../base/bytes.js';
 import { Batch } from '../../batch/batch.js';
-import type { TakeRows } from '../../batch/pipe.js';
+import { project } from '../../batch/projection.js';
+import { NO_ROW, type Rows, type TakeRows } from '../../batch/rows.js';
 import type { Schema } from '../../batch/schema.js';
-import { addStored, Template } from '../../batch/template.js';
+import { addProjected, addStored, Template } from '../../batch/template.js';
+import { writeValue } from '../../codec/value-writer.js';
 import type { Combiner } from '../../shuffle/combiner.js';
 import type { Run } from '../../shuffle/run.js';
 import { RunStore, type StoreOptions } from '../../shuffle/run-store.js';
 import type { FieldWatch } from '../../task/field-watch.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { BatchConsumer, Wait } from '../../task/task.js';
+import type { BatchConsumer, RowConsumer, Wait } from '../../task/task.js';
+import { OUT, OUT_END } from '../../wasm/layout.js';
 import type { Codec } from './functions.js';
+import { KernelFeed } from './kernel-feed.js';
+
+const NO_TEMPLATE = 0;
 
 export interface CollectorOptions {
   store: StoreOptions;
@@ -21,9 +28,13 @@ export interface CollectorOptions {
 
 /** Takes records into a shuffle. It lasts for all the tasks that one thread runs, one at a time. */
 export abstract class Collector implements BatchConsumer {
-  /** False if it needs the user's functions, and so their records. */
+  /** False if it needs the user's functions, so that kernels cannot take rows alone. */
   protected takesRows = false;
+  protected storesRecords = true;
   private batch: Batch | undefined;
+  private rows: Rows | undefined;
+  /** The one that the record in hand is a part of. */
+  private row = NO_ROW;
   protected readonly store: RunStore;
   protected combiner: Combiner | undefined;
   protected sequence = 0;
@@ -43,23 +54,7 @@ export abstract class Collector implements BatchConsumer {
   }
 
   push(record: unknown): Wait {
-    this.reporter.in++;
-    try {
-      this.take(record);
-    } catch (error) {
-      return this.reporter.reject(error, record);
-    }
-    return this.makeRoom() ? this.reporter.attempt.channel.ready() : undefined;
-  }
-
-  pushNow(record: unknown): void {
-    this.reporter.in++;
-    try {
-      this.take(record);
-    } catch (error) {
-      this.reporter.skip(error, record);
-    }
-    this.makeRoom();
+    return this.accept(record, NO_ROW);
   }
 
   /** Until each named field has turned up, the watch must see the records. */
@@ -71,19 +66,12 @@ export abstract class Collector implements BatchConsumer {
     return this.takesRows && !this.options.codec ? this.ownBatch()?.reset() : undefined;
   }
 
-  bind(schema: Schema, batch: Batch): TakeRows | undefined {
-    const take = this.bindRows?.(schema, batch);
-    if (!take) return undefined;
-    return (from, to) => {
-      try {
-        const stop = take(from, to);
-        this.reporter.in += stop - from;
-        this.makeRoom();
-        return stop;
-      } catch (error) {
-        throw this.reporter.halt(error);
-      }
-    };
+  bind(rows: Rows): RowConsumer | undefined {
+    const { codec, watch } = this.options;
+    if (!this.isReady || codec || !watch.readsAsNamed) return undefined;
+    this.rows = rows;
+    const take = this.takesRows && rows.batch === this.batch && this.bindRows?.(rows.schema, rows.batch);
+    return take ? this.feedingKernels(rows, take) : this.buildingParts(rows);
   }
 
   /** The runs' files stay open until `close`. */
@@ -100,7 +88,7 @@ export abstract class Collector implements BatchConsumer {
 
   /** If it throws, the record has left no trace. */
   protected abstract take(record: unknown): void;
-  /** As `bind`. A row that is left must have left no trace. */
+  /** Nothing if kernels cannot take rows of this schema. A row that is left must have left no trace. */
   protected bindRows?(schema: Schema, batch: Batch): TakeRows | undefined;
 
   /** The one batch of all its tasks. Nothing without kernels, or where the shuffle counts each record. */
@@ -114,10 +102,21 @@ export abstract class Collector implements BatchConsumer {
     this.batch = undefined;
   }
 
-  /** The template of the whole record as it is stored. */
-  protected storedTemplate(schema: Schema): Template | undefined {
-    const template = new Template();
-    return addStored(template, schema, this.reporter.attempt.headers) ? template : undefined;
+  /** The template of the record as it is stored: whole, or the part that is read after the shuffle. */
+  protected storedTemplate(schema: Schema, batch: Batch): Template | undefined {
+    const { needs, attempt } = this.reporter;
+    const [whole, part] = [new Template(), new Template()];
+    if (!addStored(whole, schema, attempt.headers)) return undefined;
+    const projection = needs.stored && project(schema, needs.stored);
+    if (!projection) return whole;
+    return addProjected(part, projection, whole.placeIn(batch)) ? part : whole;
+  }
+
+  /** Call inside `take`, whose record may be only the part of a row that its key needs. */
+  protected writeStored(out: ByteWriter, record: unknown): void {
+    if (this.row === NO_ROW) return void writeValue(out, this.stored(record));
+    const { batch } = this.rows!;
+    out.append(batch, OUT, batch.intAt(OUT_END));
   }
 
   protected makeRoom(): boolean {
@@ -131,5 +130,60 @@ export abstract class Collector implements BatchConsumer {
   protected stored(record: unknown): unknown {
     const { codec } = this.options;
     return codec ? codec.encode(record) : record;
+  }
+
+  private accept(record: unknown, row: number): Wait {
+    this.reporter.in++;
+    this.row = row;
+    try {
+      this.take(record);
+    } catch (error) {
+      return this.reporter.reject(error, row === NO_ROW ? record : this.rows!.recordAt(row));
+    }
+    return this.makeRoom() ? this.reporter.attempt.channel.ready() : undefined;
+  }
+
+  /** As `push`, for a giver that cannot wait. */
+  private pushNow(record: unknown): void {
+    this.reporter.in++;
+    this.row = NO_ROW;
+    try {
+      this.take(record);
+    } catch (error) {
+      this.reporter.skip(error, record);
+    }
+    this.makeRoom();
+  }
+
+  private feedingKernels(rows: Rows, take: TakeRows): RowConsumer {
+    const counting = (from: number, to: number) => {
+      try {
+        const stop = take(from, to);
+        this.reporter.in += stop - from;
+        this.makeRoom();
+        return stop;
+      } catch (error) {
+        throw this.reporter.halt(error);
+      }
+    };
+    return new KernelFeed(rows, counting, (record) => this.pushNow(record));
+  }
+
+  /** The user's functions get the part of each row that they read, and a kernel encodes what is stored. */
+  private buildingParts(rows: Rows): RowConsumer | undefined {
+    const { batch, schema } = rows;
+    const build = rows.builderFor(this.reporter.needs.read);
+    if (!build) return undefined;
+    const stored = this.storesRecords ? this.storedTemplate(schema, batch)?.placeIn(batch) : NO_TEMPLATE;
+    if (stored === undefined) return undefined;
+    const column = batch.addColumns();
+    const encodes = (row: number) =>
+      stored === NO_TEMPLATE || batch.kernels.encodeRows(row, row + 1, stored, column, OUT) > row;
+    return {
+      pushRow: (row) => {
+        const part = build(batch, row);
+        return part !== undefined && encodes(row) ? this.accept(part, row) : this.push(rows.recordAt(row));
+      },
+    };
   }
 }

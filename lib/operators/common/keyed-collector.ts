@@ -1,5 +1,5 @@
 import type { Batch } from '../../batch/batch.js';
-import type { TakeRows } from '../../batch/pipe.js';
+import type { TakeRows } from '../../batch/rows.js';
 import type { Schema } from '../../batch/schema.js';
 import { Template } from '../../batch/template.js';
 import { ORIGINAL_KEY } from '../../codec/value-tags.js';
@@ -48,7 +48,7 @@ export class KeyedCollector extends Collector {
       writeValue(out, key);
     }
     // A record that a limit leaves out is still encoded: whether it is refused must not depend on its rank.
-    if (!this.textIsKey || typeof record !== 'string') writeValue(out, this.stored(record));
+    if (!this.textIsKey || typeof record !== 'string') this.writeStored(out, record);
     if (this.emitsKeys) noteKey(this.keyTypes, key);
     if (buffer.admits(keyEnd)) buffer.add(keyEnd, this.sequence);
   }
@@ -56,7 +56,7 @@ export class KeyedCollector extends Collector {
   protected override bindRows(schema: Schema, batch: Batch): TakeRows | undefined {
     const { buffer } = this.store;
     const columns = this.keys.columnsIn(schema);
-    const value = this.textIsKey && schema.kind === 'cell' ? new Template() : this.storedTemplate(schema);
+    const value = this.textIsKey && schema.kind === 'cell' ? new Template() : this.storedTemplate(schema, batch);
     if (!columns || !value) return undefined;
     const entries = new EntryWriter(batch, this.keys.templateOf(columns), value);
     return (from, to) => {

@@ -1,5 +1,4 @@
 import type { ByteWriter } from '../../base/bytes.js';
-import { writeValue } from '../../codec/value-writer.js';
 import { Collector } from './collector.js';
 
 export abstract class WholeRecordCollector extends Collector {
@@ -9,7 +8,7 @@ export abstract class WholeRecordCollector extends Collector {
     const out = this.store.buffer.begin();
     this.writeKey(out, record);
     const keyEnd = out.length;
-    writeValue(out, this.stored(record));
+    this.writeStored(out, record);
     this.add(keyEnd);
   }
 

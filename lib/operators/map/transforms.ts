@@ -1,8 +1,9 @@
 // The operators that take one record at a time and call the user's function on it.
 import { SpillwayError } from '../../base/errors.js';
 import { preview } from '../../base/preview.js';
+import { NO_ROW, type Rows } from '../../batch/rows.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { Consumer, Wait } from '../../task/task.js';
+import type { BatchConsumer, Consumer, RowConsumer, Wait } from '../../task/task.js';
 import type { UserFunction } from '../common/functions.js';
 import { isIterable, Spreader } from '../common/spread.js';
 
@@ -10,26 +11,56 @@ import { isIterable, Spreader } from '../common/spread.js';
 const NONE = Symbol.for('object-stream.none');
 const MANY = Symbol.for('object-stream.many');
 
-abstract class Transform extends Spreader implements Consumer {
+export abstract class Transform extends Spreader implements BatchConsumer {
   protected record: unknown;
+  protected rows: Rows | undefined;
+  /** The one that `record` is a part of. */
+  protected row = NO_ROW;
 
   constructor(
     private readonly fn: UserFunction,
     private readonly context: unknown,
     protected readonly reporter: Reporter,
-    private readonly next: Consumer,
+    protected readonly next: Consumer,
   ) {
     super(reporter.attempt.channel);
   }
 
+  get isReady(): boolean {
+    return true;
+  }
+
   push(record: unknown): Wait {
+    return this.call(record, NO_ROW);
+  }
+
+  /** The function gets the part of each row that it reads. */
+  bind(rows: Rows): RowConsumer | undefined {
+    const { batch } = (this.rows = rows);
+    const build = rows.builderFor(this.reporter.needs.read);
+    if (!build) return undefined;
+    return {
+      pushRow: (row) => {
+        const part = build(batch, row);
+        return part === undefined ? this.pushWhole(row) : this.call(part, row);
+      },
+    };
+  }
+
+  protected pushWhole(row: number): Wait {
+    return this.push(this.rows!.recordAt(row));
+  }
+
+  private call(record: unknown, row: number): Wait {
     const { fn } = this;
     this.reporter.in++;
+    this.row = row;
     let result: unknown;
     try {
       result = fn(record, this.context);
     } catch (error) {
-      return this.reporter.reject(error, record);
+      this.record = record;
+      return this.failed(error);
     }
     return this.take(result, record);
   }
@@ -49,7 +80,7 @@ abstract class Transform extends Spreader implements Consumer {
   }
 
   protected failed(error: unknown): Wait {
-    return this.reporter.reject(error, this.record);
+    return this.reporter.reject(error, this.row === NO_ROW ? this.record : this.rows!.recordAt(this.row));
   }
 }
 
@@ -95,12 +126,6 @@ export class FlatMapTransform extends Transform {
     if (value === null || value === undefined) this.reporter.skipNull();
     else if (value !== NONE) return this.output(value);
     return undefined;
-  }
-}
-
-export class FilterTransform extends Transform {
-  protected override settle(keep: unknown): Wait {
-    return keep ? this.item(this.record) : undefined;
   }
 }
 

@@ -1,12 +1,11 @@
 import { ByteWriter } from '../../base/bytes.js';
-import { Batch } from '../../batch/batch.js';
-import type { TakeRows } from '../../batch/pipe.js';
-import type { Schema } from '../../batch/schema.js';
+import type { Rows } from '../../batch/rows.js';
 import { createFormatter } from '../../formats/formats.js';
 import type { Formatter, WriteFormat, WriteWarning } from '../../formats/types.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { BatchConsumer, Chunk, SegmentSpec, Wait } from '../../task/task.js';
+import type { BatchConsumer, Chunk, RowConsumer, SegmentSpec, Wait } from '../../task/task.js';
 import { OUT, OUT_END } from '../../wasm/layout.js';
+import { KernelFeed } from '../common/kernel-feed.js';
 import { takeBytes, Target } from './target.js';
 
 /** Text is gathered to about this length before it is encoded, since each call to encode has a fixed cost. */
@@ -17,7 +16,6 @@ export class TextTarget extends Target implements BatchConsumer {
   private readonly formatter: Formatter;
   private readonly out = new ByteWriter(4096);
   private text = '';
-  private batch: Batch | undefined;
 
   constructor(format: WriteFormat, spec: SegmentSpec, reporter: Reporter) {
     super(spec, reporter);
@@ -36,19 +34,12 @@ export class TextTarget extends Target implements BatchConsumer {
     return this.format(record) ? this.added(this.isFull) : this.reporter.attempt.channel.ready();
   }
 
-  pushNow(record: unknown): void {
-    if (this.format(record)) this.addedNow(this.isFull);
-  }
-
-  openBatch(): Batch | undefined {
-    return (this.batch ??= Batch.take());
-  }
-
-  bind(schema: Schema, batch: Batch): TakeRows | undefined {
-    const text = this.formatter.bind(schema);
+  bind(rows: Rows): RowConsumer | undefined {
+    const { batch, schema } = rows;
+    const text = this.isReady && this.formatter.bind(schema);
     if (!text) return undefined;
     const template = text.template.placeIn(batch);
-    return (from, to) => {
+    const take = (from: number, to: number) => {
       const stop = batch.kernels.writeRows(from, to, template, text.least);
       if (stop === from) return stop;
       if (this.text.length > 0) this.encodeText();
@@ -58,11 +49,7 @@ export class TextTarget extends Target implements BatchConsumer {
       this.addedNow(this.isFull);
       return stop;
     };
-  }
-
-  override close(): void {
-    super.close();
-    this.batch?.giveBack();
+    return new KernelFeed(rows, take, (record) => this.format(record) && this.addedNow(this.isFull));
   }
 
   private get isFull(): boolean {

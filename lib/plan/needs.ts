@@ -1,0 +1,120 @@
+// What each unit of a job needs of its records, worked out from the job's end back to its sources.
+import { ALL, atPath, NOTHING, union, type Wanted } from '../batch/wanted.js';
+import { type Part, recordReads, valueReads } from '../functions/reads.js';
+import type { Callable } from '../functions/types.js';
+import type { Segment } from './plan.js';
+import { type Call, type Folding, isDefaultKey, isShuffle, type KeySpec, type Selector } from './steps.js';
+import type { Unit } from './units.js';
+
+/** Each is unset where the whole record is needed. */
+export interface Needs {
+  /** What the unit's own functions and named fields read. */
+  read?: Wanted;
+  /** Of a unit that collects: what is read after its shuffle. */
+  stored?: Wanted;
+}
+
+/** It reads the text of every function, which takes longer than a small job does. */
+export function needsOf(last: Segment): Map<Unit, Needs> {
+  const needs = new Map<Unit, Needs>();
+  function visit({ units, inputs }: Segment, wanted: Wanted): void {
+    for (const unit of units.toReversed()) {
+      const { read, taken, stored } = new UnitReads(unit).given(wanted);
+      needs.set(unit, { read: read?.fields && read, stored: stored?.fields && stored });
+      // Its `onError` is shown the record.
+      wanted = isReported(unit) && unit.role !== 'merge' ? ALL : taken;
+    }
+    const isJoin = units[0].role === 'merge' && units[0].operation.kind === 'join';
+    inputs.forEach((input, side) => visit(input, isJoin ? fieldOf(wanted, side === 0 ? 'left' : 'right') : wanted));
+  }
+  visit(last, ALL);
+  return needs;
+}
+
+function isReported({ settings }: Unit): boolean {
+  return typeof settings.onError === 'function';
+}
+
+function fieldOf({ fields }: Wanted, name: string): Wanted {
+  return fields ? (fields.get(name) ?? NOTHING) : ALL;
+}
+
+class UnitReads {
+  constructor(private readonly unit: Unit) {}
+
+  /** `wanted` is what is needed of the unit's output, and `taken` what it then needs of its input. */
+  given(wanted: Wanted): Needs & { taken: Wanted } {
+    const { operation, role } = this.unit;
+    if (isShuffle(operation) && operation.codec) return { taken: ALL };
+    if (role === 'merge') return this.ofMerge(wanted);
+    switch (operation.kind) {
+      case 'map':
+      case 'flatMap':
+      case 'drain':
+        return usingUp(this.ofCall(operation.fn, 0, false));
+      case 'filter': {
+        const read = this.ofCall(operation.fn, 0, true);
+        return { read, taken: union(read, wanted) };
+      }
+      case 'aggregate':
+        return usingUp(this.ofFolds(operation.key, operation.foldings));
+      case 'reduce':
+        return operation.reducer && operation.reducer.kind !== 'function'
+          ? usingUp(this.ofFolds(operation.key, [operation.reducer]))
+          : this.storing(operation.key, wanted);
+      case 'partition':
+        return this.storing(operation.partitioning.key, wanted);
+      case 'sort':
+      case 'group':
+      case 'distinct':
+      case 'join':
+        return operation.key ? this.storing(operation.key, wanted) : { taken: ALL };
+      default:
+        return { taken: ALL };
+    }
+  }
+
+  private ofMerge(wanted: Wanted): Needs & { taken: Wanted } {
+    const { operation } = this.unit;
+    if (operation.kind === 'reduce' && operation.reducer?.kind === 'function' && !isDefaultKey(operation.key)) {
+      return usingUp(this.ofCall(operation.reducer.fn, 1, false, valueReads));
+    }
+    const isTagged = operation.kind === 'partition' && operation.partitioning.tagged;
+    return { taken: ['sort', 'distinct', 'partition', 'join'].includes(operation.kind) && !isTagged ? wanted : ALL };
+  }
+
+  private storing(key: KeySpec<Callable>, stored: Wanted): Needs & { taken: Wanted } {
+    const read = key.parts.map(({ by }) => this.ofSelector(by, true)).reduce(union, NOTHING);
+    return { read, stored, taken: union(read, stored) };
+  }
+
+  private ofFolds(key: KeySpec<Callable> | undefined, foldings: Folding<Callable>[]): Wanted {
+    const ofFolding = (folding: Folding<Callable>) => {
+      if (folding.kind !== 'builtIn') return folding.kind === 'custom' ? this.ofCall(folding.add, 1, false) : ALL;
+      return folding.name === 'count' && folding.selector === null ? NOTHING : this.ofSelector(folding.selector, false);
+    };
+    const ofKey = key?.parts.map(({ by }) => this.ofSelector(by, false)) ?? [];
+    return [...ofKey, ...foldings.map(ofFolding)].reduce(union, NOTHING);
+  }
+
+  private ofSelector(by: Selector<Callable>, goesOn: boolean): Wanted {
+    return by === null ? ALL : typeof by === 'object' ? this.ofCall(by, 0, goesOn) : atPath(by);
+  }
+
+  /** A change to the record matters only if that `goesOn` after the call, or may be shown to `onError`. */
+  private ofCall({ call }: Call<Callable>, parameter: number, goesOn: boolean, analyse = recordReads): Wanted {
+    const { unit } = this;
+    // A preloaded name hides the variable that the analysis would follow.
+    if (unit.settings.preload !== undefined) return ALL;
+    const wantedOf = ({ need, fields, written }: Part): Wanted =>
+      need === 'fields'
+        ? { fields: new Map(fields.map((field) => [field.name, wantedOf(field)])) }
+        : { isWritten: written && (goesOn || isReported(unit)) };
+    return wantedOf(analyse(call, parameter).record);
+  }
+}
+
+/** For a unit whose records go no further. */
+function usingUp(read: Wanted): Needs & { taken: Wanted } {
+  return { read, taken: read };
+}
