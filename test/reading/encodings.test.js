@@ -93,7 +93,7 @@ describe('encodings', () => {
   });
 
   it('reads windows-1252 in JSONL and JSON, also among rows', async () => {
-    const texts = { jsonl: `{"a":"x"}\n${FILLER}{"a":"\xe9"}\n`, json: `[{"a":"x"},${FILLER}{"a":\n"\xe9"}]` };
+    const texts = { jsonl: `{"a":"x"${FILLER}}\n{"a":"\xe9"}\n`, json: `[{"a":"x"${FILLER}},{"a":\n"\xe9"}]` };
     for (const [name, text] of Object.entries(texts)) {
       const { records, rows, warnings } = await readChunks([bytes(text)], formatOf(name), { fields: ['a'] });
       expect({ records, rows, line: warnings[0].line }).to.eql({ records: [{ a: 'x' }, { a: 'é' }], rows: 1, line: 2 });
