@@ -22,6 +22,7 @@ import {
   type TaskInput,
   type Unit,
   type UnitSpec,
+  type Warning,
 } from '../lib/api/engine.js';
 import { receiveBlocks, sendBlocks } from './blocks.js';
 import type { Channel } from './frames.js';
@@ -138,17 +139,23 @@ export class PhaseTask {
       await this.push(receiveBlocks(channel, this.order, this.phase.inputs.length, store), 0);
     } catch (error) {
       const hasNoStage = error instanceof SpillwayError && error.code === 'SPILLWAY_CLUSTER_FAILED';
-      throw error instanceof TaskFailure || hasNoStage ? error : reporter.failure({ unit: 0, error });
+      if (error instanceof TaskFailure || hasNoStage) throw error;
+      // A cutter counts lines from the start of its split.
+      const line = error instanceof SpillwayError ? error.line : undefined;
+      reporter.firstLine = 0;
+      throw reporter.failure({ unit: 0, error, line });
     }
   }
 
   private async readFiles(format: ReadFormat): Promise<void> {
     const { reporter } = this;
-    const shared = { csvFields: this.order.heads?.[this.order.phase]?.csvFields };
+    const { heads, phase, tops } = this.order;
+    const shared = { csvFields: heads?.[phase]?.csvFields };
+    const reading = { format, shared, tops, warn: (warning: Warning) => reporter.warn(0, warning) };
     for (const source of sourcesOf(this.channel)) {
       reporter.split = source.split;
       let nextLine = 1;
-      for await (const piece of piecesOf(source, { format, shared, warn: (warning) => reporter.warn(0, warning) })) {
+      for await (const piece of piecesOf(source, reading)) {
         const { body, firstLine = nextLine } = piece;
         // Records that come parsed have their lines already.
         reporter.firstLine = body.kind === 'parsed' ? 0 : firstLine;

@@ -1,6 +1,7 @@
 // What a task is told and what it answers. docs/cluster.md describes the frames that carry it.
 import type { Counts, CutRule, FieldReport, KeyTypes, PackedError, Paths, Warning } from '../lib/api/engine.js';
 import type { Submitter } from './submitter.js';
+import type { TableTop } from './tables.js';
 
 /** A frame's first byte. */
 export const Tag = {
@@ -34,7 +35,7 @@ export interface PhaseOutline {
   paths?: string[];
   /** Those given as URL objects, which are local whatever Hadoop's default file system is. */
   localPaths?: string[];
-  /** Lines can be read from the middle of a file. A CSV reader's first file settles the fields of the rest. */
+  /** Lines and CSV can be read from the middle of a file. A CSV reader's first file settles the fields of the rest. */
   reads?: 'lines' | 'csv' | 'whole';
   cutRule?: CutRule;
   /** In hexadecimal, the keys at which parts must start. Unset, the driver samples. */
@@ -63,6 +64,9 @@ export interface CsvHead {
   columns?: readonly string[];
 }
 
+/** By name, the CSV files of which a task gets splits. */
+export type Tops = Record<string, TableTop>;
+
 export interface PhaseOrder {
   kind: 'run';
   phase: number;
@@ -72,6 +76,7 @@ export interface PhaseOrder {
   tmpDir?: string;
   /** By phase, for the CSV readers so far. */
   heads?: (CsvHead | null)[];
+  tops?: Tops;
   lower?: WireBound | null;
   upper?: WireBound | null;
   /** How many records the tasks before this one take. */
@@ -88,6 +93,8 @@ export type Order =
   | { kind: 'describe' }
   | { kind: 'list'; paths: Paths }
   | { kind: 'findText' | 'findFields'; phase: number }
+  | { kind: 'findTops'; phase: number; heads: (CsvHead | null)[] }
+  | { kind: 'surveyLines' | 'findEvidence' | 'learnConventions'; phase: number; top: TableTop }
   | { kind: 'checkFields' | 'countLines' }
   /** `listingWarnings` has a list for each phase. */
   | { kind: 'settle'; failure?: undefined; listingWarnings?: Warning[][] }
@@ -97,13 +104,14 @@ export type Order =
 /** The first frame of every task. `names` are those of the phases on the submitting machine. */
 export type Envelope = Order & { job: Job; names?: string[] };
 
-/** A whole file, or the lines that start from byte `start` up to `end`. */
+/** A whole file, or the lines or CSV rows that start from byte `start` up to `end`. */
 export interface Split {
   file: string;
   start?: number;
   end?: number;
   /** No lines come before it in its file. */
   first: boolean;
+  last?: boolean;
 }
 
 /** A task knows lines and indexes only from its own start. */

@@ -21,8 +21,9 @@ import { nameOf, outlinesOf, type Phase, phasesOf } from './phases.js';
 import { type Description, type Envelope, type Failure, type JobArguments, type PhaseOrder, Tag } from './protocol.js';
 import { TaskFailure } from './reporter.js';
 import { checkFields, explainFailure, settle } from './settle.js';
-import { countLines, findFields, findText } from './splits.js';
+import { countLines, findFields, findText, findTops, onlySource, sourcesOf } from './splits.js';
 import { standInFor } from './submitter.js';
+import { findEvidence, learnConventions, surveyLines } from './tables.js';
 
 export interface Bundle {
   folder: string;
@@ -82,6 +83,14 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
       return findText(channel, formatOf(phases[order.phase]));
     case 'findFields':
       return findFields(channel, formatOf(phases[order.phase]));
+    case 'findTops':
+      return findTops(channel, formatOf(phases[order.phase]), order.heads[order.phase]);
+    case 'surveyLines':
+      return surveyLines(onlySource(channel), order.top, formatOf(phases[order.phase]));
+    case 'findEvidence':
+      return findEvidence(onlySource(channel), order.top, formatOf(phases[order.phase]));
+    case 'learnConventions':
+      return learnConventions(sourcesOf(channel), order.top, formatOf(phases[order.phase]));
     case 'run':
       return runTask(phases, order, channel, bundle.folder, missedVariables);
     case 'checkFields':

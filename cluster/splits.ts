@@ -1,5 +1,4 @@
 // Reads the files that Spark streams to a task: for each, a split frame, data frames, and an empty data frame.
-import { Readable } from 'node:stream';
 import {
   type CutContext,
   cutLines,
@@ -9,12 +8,14 @@ import {
   type Piece,
   type ReadFormat,
   type Source,
+  type Text,
   TextReader,
   textRulesOf,
   type Warning,
 } from '../lib/api/engine.js';
 import { type Channel, parseJson } from './frames.js';
-import type { CsvHead, Split } from './protocol.js';
+import type { CsvHead, Split, Tops } from './protocol.js';
+import { cutSplit, readTop, type TableTop } from './tables.js';
 
 const PIECE_BYTES = 256 * 1024;
 
@@ -22,6 +23,7 @@ export interface Reading {
   format: ReadFormat;
   /** What the files of one reader have in common. */
   shared: { csvFields?: string[] };
+  tops?: Tops;
   warn(warning: Warning): void;
   noteColumns?: CutContext['noteColumns'];
 }
@@ -70,6 +72,10 @@ export function* sourcesOf(channel: Channel): Generator<SplitSource> {
   }
 }
 
+export function onlySource(channel: Channel): SplitSource {
+  return new SplitSource(channel, parseJson<Split>(channel.read()!));
+}
+
 export async function* piecesOf(source: SplitSource, reading: Reading): AsyncGenerator<Piece> {
   const { format, shared } = reading;
   const { file, start } = source.split;
@@ -80,22 +86,43 @@ export async function* piecesOf(source: SplitSource, reading: Reading): AsyncGen
     noteColumns: reading.noteColumns,
   };
   if (start === undefined) yield* cutSource(source, { format, context, file, shared, allowsRanges: false });
+  else if (reading.tops) yield* cutSplit(source, source.split, reading.tops[file], format, context);
   else for await (const body of cutLines(source.chunks, format, context)) yield { body, inputBytes: 0 };
 }
 
-/** For each file's head: where its text starts, or null if it is packed or recoded, and so can only be read whole. */
-export async function findText(channel: Channel, format: ReadFormat): Promise<(number | null)[]> {
-  const starts = [];
+/** For each file's head: what `describe` makes of its text, or null if that is packed or recoded, and so is read whole. */
+async function describeTexts<T>(
+  channel: Channel,
+  format: ReadFormat,
+  describe: (text: Required<Text>, file: string) => T | Promise<T>,
+): Promise<(T | null)[]> {
+  const answers = [];
   for (const source of sourcesOf(channel)) {
-    const { value: head = Buffer.alloc(0) } = (await source.chunks.next()) as { value?: Buffer };
-    const sample = { chunks: Readable.from([Buffer.from(head)]), isLive: false, bytesRead: 0, close: () => undefined };
-    const reader = new TextReader(sample, textRulesOf(format), source.split.file, () => undefined);
+    const { file } = source.split;
+    const reader = new TextReader(source, textRulesOf(format), file, () => undefined);
     // Whatever is wrong with a file is reported by the task that reads it whole.
-    const text = await reader.open().catch(() => undefined);
-    starts.push(text?.storedFrom ?? null);
+    const { chunks, storedFrom } = (await reader.open().catch(() => undefined)) ?? {};
+    answers.push(chunks && storedFrom !== undefined ? await describe({ chunks, storedFrom }, file) : null);
     await reader.close();
   }
-  return starts;
+  return answers;
+}
+
+/** Where each file's text starts. */
+export function findText(channel: Channel, format: ReadFormat): Promise<(number | null)[]> {
+  return describeTexts(channel, format, ({ storedFrom }) => storedFrom);
+}
+
+/** Where each CSV file's text starts, and its top. */
+export function findTops(
+  channel: Channel,
+  format: ReadFormat,
+  firstHead: CsvHead | null,
+): Promise<({ textStart: number; top: TableTop } | null)[]> {
+  return describeTexts(channel, format, async ({ chunks, storedFrom }, file) => {
+    const top = await readTop(chunks, format, file, firstHead?.csvFields);
+    return top ? { textStart: storedFrom, top } : null;
+  });
 }
 
 /** The first CSV head, which the local engine would have met before any other. Nothing if the files are empty. */

@@ -46,6 +46,7 @@ public class SplitReader implements FlatMapFunction {
     private long position;
     private long end;
     private boolean inEarlierLine;
+    private boolean endIsExact;
     private boolean finished;
 
     public Chunks(String[] splits, Configuration hadoop) {
@@ -61,7 +62,7 @@ public class SplitReader implements FlatMapFunction {
       try {
         if (input == null) return open(splits[nextSplit++].split("\t"));
         byte[] chunk = new byte[0];
-        while (chunk.length == 0 && !finished) chunk = read();
+        while (chunk.length == 0 && !finished) chunk = endIsExact ? readExactly() : readLines();
         if (chunk.length == 0) close();
         return chunk;
       } catch (IOException error) {
@@ -77,10 +78,11 @@ public class SplitReader implements FlatMapFunction {
       }
     }
 
-    /** A start with a plus sign is known to be that of a line. Otherwise the byte before it tells. */
+    /** An edge with a plus sign stays where it is. Any other moves on to just past a line feed. */
     private byte[] open(String[] fields) throws IOException {
       inEarlierLine = !fields[0].startsWith("+");
       position = Long.parseLong(fields[0]) - (inEarlierLine ? 1 : 0);
+      endIsExact = fields[1].startsWith("+");
       end = Long.parseLong(fields[1]);
       finished = false;
       Path path = new Path(URI.create(fields[2]));
@@ -92,9 +94,16 @@ public class SplitReader implements FlatMapFunction {
       return fields[3].getBytes(StandardCharsets.UTF_8);
     }
 
-    /** A split has the lines that start in it, so both of its edges move on to just past a line feed. */
-    private byte[] read() throws IOException {
-      int length = fill();
+    private byte[] readExactly() throws IOException {
+      int length = fill((int) Math.min((long) CHUNK_BYTES, end - position));
+      finished = length < CHUNK_BYTES;
+      position += length;
+      return Arrays.copyOf(buffer, length);
+    }
+
+    /** The lines that start in the split. */
+    private byte[] readLines() throws IOException {
+      int length = fill(CHUNK_BYTES);
       int lastByte = (int) Math.max(0L, Math.min((long) length, end - 1 - position));
       int from = 0;
       if (inEarlierLine) {
@@ -109,10 +118,10 @@ public class SplitReader implements FlatMapFunction {
       return Arrays.copyOfRange(buffer, from, to);
     }
 
-    private int fill() throws IOException {
+    private int fill(int wanted) throws IOException {
       int length = 0;
-      while (length < CHUNK_BYTES) {
-        int count = input.read(buffer, length, CHUNK_BYTES - length);
+      while (length < wanted) {
+        int count = input.read(buffer, length, wanted - length);
         if (count < 0) break;
         length += count;
       }

@@ -17,8 +17,22 @@ import spillway_shuffle as shuffle
 from spillway_hadoop import Hadoop
 from spillway_listing import File, find_files
 from spillway_output import Output
-from spillway_protocol import BLOCK, END, RECORDS, REPORT, Frame, Order, PhaseAnswer, Plan, Settlement, SplitLabel
+from spillway_protocol import (
+    BLOCK,
+    END,
+    RECORDS,
+    REPORT,
+    FoundTop,
+    Frame,
+    Order,
+    PhaseAnswer,
+    Plan,
+    Settlement,
+    SplitLabel,
+    TableTop,
+)
 from spillway_splits import NO_END, Split, cut, pack, read
+from spillway_tables import cut_tables
 from spillway_task import ByTask, Node, Reports, file_frames, job_error
 
 MEGABYTE = 1 << 20
@@ -154,27 +168,39 @@ class Job:
         total = self.sizes[number] = sum(file.size for file in files)
         task_bytes = NO_END if number in self.unsplit else self.task_bytes or _task_bytes(total, self._parallelism())
 
-        large = [file for file in files if reads == "lines" and file.size > task_bytes]
-        text_starts = self._find_text(number, large) if large else {}
-        cuts = [cut(file, text_starts.get(file), task_bytes) for file in files]
-        for file, splits in zip(files, cuts):
-            self.cut_files[file.name].append(splits)
-        tasks = pack([split for splits in cuts for split in splits], task_bytes)
-        frames = read(self.spark, tasks).mapPartitions(file_frames)
-
-        if reads == "csv":
+        large = [file for file in files if file.size > task_bytes]
+        cuts: dict[File, list[Split]] = {}
+        tops: dict[str, TableTop] = {}
+        if reads == "lines":
+            starts = self._ask_heads({"kind": "findText", "phase": number}, large, MEGABYTE // 4)
+            cuts = {file: cut(file, cast(int, start), task_bytes) for file, start in starts.items()}
+        elif reads == "csv":
             order: Order = {"kind": "findFields", "phase": number}
-            self.heads[number] = _first_answer(frames, lambda _, given: node.ask(order, given))
-        return Source(frames, lambda _: {})
+            whole = read(self.spark, pack([Split(file) for file in files], task_bytes)).mapPartitions(file_frames)
+            self.heads[number] = _first_answer(whole, lambda _, given: node.ask(order, given))
+            found = self._ask_heads({"kind": "findTops", "phase": number, "heads": self.heads}, large, 2 * MEGABYTE)
+            for table in cut_tables(self.spark, node, number, cast("dict[File, FoundTop]", found), task_bytes):
+                cuts[table.file], tops[table.file.name] = table.splits(), table.top
 
-    def _find_text(self, number: int, files: list[File]) -> dict[File, int | None]:
+        for file, splits in cuts.items():
+            self.cut_files[file.name].append(splits)
+        tasks = pack([split for file in files for split in cuts.get(file, [Split(file)])], task_bytes)
+        frames = read(self.spark, tasks).mapPartitions(file_frames)
+        if not tops:
+            return Source(frames, lambda _: {})
+        task_tops = [{file.name: tops[file.name] for file, *_ in splits if file.name in tops} for splits in tasks]
+        return Source(frames, lambda task: {"tops": task_tops[task]})
+
+    def _ask_heads(self, order: Order, files: list[File], length: int) -> dict[File, object]:
+        """What tasks say of the first bytes of each file. Files that cannot be split are left out."""
+        if not files:
+            return {}
         node = self.node
         share = -(-len(files) // self._parallelism())
-        heads = [Split(file, 0, MEGABYTE // 4) for file in files]
+        heads = [Split(file, 0, length, exact=True) for file in files]
         chunks = read(self.spark, [heads[at : at + share] for at in range(0, len(heads), share)])
-        order: Order = {"kind": "findText", "phase": number}
-        starts = chunks.mapPartitions(lambda given: cast("list[int | None]", node.ask(order, file_frames(given))))
-        return dict(zip(files, starts.collect()))
+        answers = chunks.mapPartitions(lambda given: cast("list[object]", node.ask(order, file_frames(given))))
+        return {file: answer for file, answer in zip(files, answers.collect()) if answer is not None}
 
     def _take(self, number: int) -> Source:
         if "cutRule" in self.phases[number]:

@@ -54,8 +54,30 @@ class Listing(TypedDict):
     warnings: list[object]
 
 
+class TableTop(TypedDict):
+    """Only the fields that the driver uses."""
+
+    dialect: object
+    storedLength: int
+    openCells: list[int]
+
+
+class FoundTop(TypedDict):
+    textStart: int
+    top: TableTop
+
+
+class LinesSurvey(TypedDict):
+    length: int
+    isBlank: bool
+    rests: list[int | None]
+
+
+TablePass = Literal["surveyLines", "findEvidence", "learnConventions"]
+
+
 class Order(TypedDict, total=False):
-    kind: Literal["run", "list", "findText", "findFields", "countLines", "checkFields", "settle"]
+    kind: Literal["run", "list", "findText", "findFields", "findTops", TablePass, "countLines", "checkFields", "settle"]
     job: object
     names: list[str]
     memory: int
@@ -64,6 +86,8 @@ class Order(TypedDict, total=False):
     task: int
     paths: list[str]
     heads: list[object]
+    top: TableTop
+    tops: dict[str, TableTop]
     lower: tuple[str, int] | None
     upper: tuple[str, int] | None
     firstIndex: int
@@ -90,6 +114,7 @@ class _LabelBase(TypedDict):
 class SplitLabel(_LabelBase, total=False):
     start: int
     end: int
+    last: bool
 
 
 class Failure(TypedDict, total=False):

@@ -22,12 +22,13 @@ OPENING_BYTES = 64 * 1024
 
 
 class Split(NamedTuple):
-    """The whole file, or the lines that start in a range of its bytes."""
+    """The whole file, the lines that start in a range of its bytes or, if `exact`, just those bytes."""
 
     file: File
     start: int = 0
     end: int = NO_END
     first: bool = True
+    exact: bool = False
 
 
 def read(spark: SparkContext, tasks: list[list[Split]]) -> RDD[bytes]:
@@ -54,17 +55,15 @@ def _compile_reader(spark: SparkContext) -> JavaObject:
 
 
 def _describe(split: Split) -> str:
-    file, start, end, first = split
+    file, start, end, first, exact = split
     label: SplitLabel = {"file": file.name, "first": first}
     if end != NO_END:
-        label["start"], label["end"] = start, end
-    return f"{'+' if first else ''}{start}\t{end}\t{file.uri}\t{json.dumps(label)}"
+        label["start"], label["end"], label["last"] = start, end, end == file.size
+    return f"{'+' if first or exact else ''}{start}\t{'+' if exact else ''}{end}\t{file.uri}\t{json.dumps(label)}"
 
 
-def cut(file: File, text_start: int | None, task_bytes: int) -> list[Split]:
-    """Splits of equal size. A `text_start` of None means that the file cannot be cut."""
-    if text_start is None:
-        return [Split(file)]
+def cut(file: File, text_start: int, task_bytes: int) -> list[Split]:
+    """Splits of lines, of equal size."""
     count = -(-file.size // task_bytes)
     edges = [text_start + (file.size - text_start) * at // count for at in range(count + 1)]
     return [Split(file, edges[at], edges[at + 1], at == 0) for at in range(count)]

@@ -5,12 +5,13 @@
 export { sharedLength } from '../base/byte-ranges.js';
 export { allocate, asBuffer, ByteReader, ByteWriter, free, viewOf } from '../base/bytes.js';
 export { type ErrorCode, messageOf, SpillwayError, type Warning } from '../base/errors.js';
-export { LineCounter } from '../base/line-ends.js';
+export { CR, findLineEnd, LF, LineCounter, pastLastLineEnd, pastLineEnd } from '../base/line-ends.js';
 export { render } from '../base/message.js';
 export { checkArgument, formatSize, parseSize, type Size, size } from '../base/options.js';
 export { absolutePath } from '../base/paths.js';
 export { type Place, placeError } from '../base/place-error.js';
 export { preview } from '../base/preview.js';
+export { LARGEST_PIECE } from '../base/thresholds.js';
 export { THOROUGH } from '../codec/fidelity.js';
 export { writeNumberKey } from '../codec/number-key.js';
 export { readValue, writeValue } from '../codec/value.js';
@@ -21,9 +22,22 @@ export { cutSource, textRulesOf } from '../formats/cut-source.js';
 export { createFramer, formatOf } from '../formats/formats.js';
 export { cutLines } from '../formats/lines/cut.js';
 export type { CutContext, Framer, Piece, ReadFormat } from '../formats/types.js';
-export { TextReader } from '../io/input/decode.js';
+export { type Text, TextReader } from '../io/input/decode.js';
 export { findFiles, type Paths } from '../io/input/find-files.js';
 export type { Source } from '../io/input/source.js';
+export { ValidUtf8 } from '../io/input/valid-utf8.js';
+
+// The parts of CSV's cutter.
+export { BlockCutter } from '../formats/csv/block-cutter.js';
+export { Conventions, holdsEvidence } from '../formats/csv/conventions.js';
+export { faultPiece, TOTALS_WARNING } from '../formats/csv/cut.js';
+export type { Dialect } from '../formats/csv/dialect.js';
+export { rowTooBig } from '../formats/csv/faults.js';
+export type { Head } from '../formats/csv/head.js';
+export { HeadReader } from '../formats/csv/head-reader.js';
+export type { CsvSettings } from '../formats/csv/options.js';
+export { RowEnds } from '../formats/csv/row-ends.js';
+export { endsWithTotals } from '../formats/csv/survey.js';
 
 // A job: its steps, its units and its functions.
 export { type Link, linkOf } from './fusion/link.js';

@@ -47,6 +47,14 @@ const LINKS = {
 const range = (count, item) => Array.from({ length: count }, (_, at) => item(at));
 const jsonl = (records) => records.map((record) => JSON.stringify(record) + '\n').join('');
 
+/** Its cells hold what look like rows. Its decimal mark and date order show late, after cells that need them. */
+function ledger() {
+  const notes = ['"a\r\n1;2;3;4\r\n"', '"\n""\n;"', '5" nail', 'plain', `"${'\n'.repeat(40)}"`];
+  const odd = { 15: 'short', 19_000: '1;1.234;01/02/2024;caf\xe9', 21_000: '"a"b;1;;', 27_000: '2;0,5;13/02/2024;' };
+  const rows = range(30_000, (id) => odd[id] ?? `${id};${id % 97};2024-01-31;${notes[id % 5]}${' '.repeat(id % 50)}`);
+  return ['id;amount;day;note', ...rows, 'Total;5;;', ''].join('\r\n');
+}
+
 export function writeInputs(folder) {
   const events = range(EVENT_COUNT, (id) => ({
     id,
@@ -77,6 +85,10 @@ export function writeInputs(folder) {
     'orders/a.csv': 'product,qty,price\ntea,1,0.7\n',
     'orders/b.csv': 'product,price,qty\n' + 'tea,0.1,2\n'.repeat(10_000),
     'orders/c.csv': 'qty,product,price\n' + '3,jam,0.79\n5,tea,1.1\n'.repeat(10_000),
+    'ledgers/a.csv': Buffer.concat([Buffer.from('\ufeffLedger\r\n\r\n'), Buffer.from(ledger(), 'latin1')]),
+    'ledgers/b.csv': 'note;id;amount;day\nsmall;1;2;2024-01-31\n',
+    'ledgers/c.csv': `amount,id,day,note\r1,1,,"${'a long cell\n'.repeat(30_000)}"\r2,2,,after\r`,
+    'unclosed.csv': `id,text\n${rows(0, (id, text) => `${id},${text}`)}\n1,"open\n${'2,b\n'.repeat(70_000)}`,
     'years.csv': 'id,2016,2015\n' + range(50, (id) => `${id},${id % 7},1\n`).join(''),
     'exact.jsonl': range(4000, (id) => `{"k":${id % 9},"a":12345678901234567.89,"c":1e400,"d":10.0}\n`).join(''),
     ...Object.fromEntries(TREE.map((name) => [`tree/${name}`, `${name}\n`])),

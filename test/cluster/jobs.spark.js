@@ -18,6 +18,7 @@ const SMALL_TASKS = conf({
   'spark.task.maxFailures': 2,
 });
 const KILLED = 'skips and reports bad records once, though tasks are killed';
+const SPLIT = 'splits CSV files between rows';
 const CSV = 'partitions CSV, with one header for all parts';
 
 const failures = {
@@ -29,6 +30,8 @@ const failures = {
   rejects: { name: 'rejects' },
   range: { name: 'nothing', scheme: 'file:', file: 'tree/m{1,{2..10}}' },
   damaged: { name: 'nothing', file: 'damaged.gz' },
+  unclosed: { name: 'nothing', file: 'unclosed.csv' },
+  invalid: { name: 'nothing', file: 'invalid.csv', encoding: 'utf8' },
 };
 
 const textOf = (path) => (path.endsWith('.gz') ? gunzipSync(fs.readFileSync(path)) : fs.readFileSync(path)).toString();
@@ -68,6 +71,11 @@ describe(`jobs on ${MASTER}`, () => {
     root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'spillway-cluster-')));
     input = writeInputs(join(root, 'input'));
     fs.writeFileSync(join(input, 'damaged.gz'), Buffer.from([0x1f, 0x8b, 8, 0]));
+    fs.writeFileSync(
+      join(input, 'invalid.csv'),
+      `a,b\n${`1,"${'x'.repeat(99)}\n"\n`.repeat(21_000)}2,caf\xe9\n`,
+      'latin1',
+    );
     for (const name of Object.keys(jobs)) await prepare(name, ANSWERS, { name, onSpark: true, kills: true });
     for (const [name, args] of Object.entries(failures)) await prepare(name, FAILURES, args);
     const { env } = process;
@@ -170,6 +178,21 @@ describe(`jobs on ${MASTER}`, () => {
     const rejects = textOf(`${output}.rejects`);
     expect(rejects).to.equal(textOf(`${local}.rejects`));
     expect(rejects.match(/"line":\d+/g)).to.deep.equal(['"line":251', '"line":1251', '"line":2251']);
+  });
+
+  it('reads a large CSV file in many tasks, which know its lines and its late conventions', () => {
+    const { output, local } = runs.get(SPLIT);
+    expect(partsOf(output)).to.have.length.above(10);
+    expect(recordsOf(SPLIT).find(({ note }) => note === 'café')).to.include({
+      amount: 1234,
+      day: '2024-02-01T00:00:00.000Z',
+    });
+    expect(textOf(`${output}.rejects`)).to.equal(textOf(`${local}.rejects`));
+  });
+
+  it('gives the line of a fault that ends the reading of a split CSV file', () => {
+    expect(failureOf('unclosed')).to.include({ code: 'SPILLWAY_BAD_INPUT', line: 4002 });
+    expect(failureOf('invalid')).to.include({ code: 'SPILLWAY_BAD_INPUT', line: 42_002 });
   });
 
   it("fails with a function's own error, stack and place", () => {

@@ -1,5 +1,5 @@
 // Usage: SPILLWAY_TEST_THRESHOLDS=low node range-sweep.js csv|json FOLDER SEED...
-// Holds ranges to blocks that are too small for any kernel, and prints what the ranges went through.
+// Holds ranges, and a cluster's splits of CSV, to blocks that are too small for any kernel. Prints what they went through.
 import { deepStrictEqual, equal } from 'node:assert';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -13,6 +13,7 @@ import * as spillway from '../../dist/index.js';
 import { Random } from '../model/random.js';
 import { consume, contextOf, outcome, transferred } from './harness.js';
 import { drawCsv, drawJson } from './range-texts.js';
+import { readSplits } from './splits.js';
 
 const [name, folder, ...seeds] = process.argv.slice(2);
 const [draw, reading, reader] = {
@@ -20,6 +21,7 @@ const [draw, reading, reader] = {
   json: [drawJson, jsonReading, spillway.readJson],
 }[name];
 const seen = { ranges: 0, voids: 0, laterChains: 0, rightGuesses: 0, wrongGuesses: 0, errors: 0, warnings: 0 };
+if (name === 'csv') Object.assign(seen, { splits: 0, lateConventions: 0 });
 
 const guesses = [];
 const { propose } = RangeChain.prototype;
@@ -54,8 +56,14 @@ async function readPieces(file, format, pieceBytes, random) {
   const pieces = cutSource(source, { format, context, file, shared: {}, allowsRanges: random !== undefined });
   const result = await consume(random ? outOfOrder(pieces, format, random) : pieces, format, context, {});
   if (!result.error) equal(result.inputBytes, fs.statSync(file).size);
+  return comparable(result);
+}
+
+function comparable(result) {
   // The cutter warns as it reads, which is ahead of the parsers.
   if (result.error) result.warnings = [];
+  // So is its check of the encoding, which drops the rows that wait for a decimal mark or a date order.
+  if (result.error?.message.includes('not valid UTF-8')) Object.assign(result, { records: [], lines: [], bad: [] });
   result.warnings.sort((a, b) => a.code.localeCompare(b.code));
   return outcome(result);
 }
@@ -83,6 +91,12 @@ for (const seed of seeds) {
     const expected = await readPieces(file, format, () => 64);
     for (const most of [100, 2048]) {
       deepStrictEqual(await readPieces(file, format, () => 1 + random.below(most), random), expected);
+    }
+    const split = name === 'csv' && (await readSplits(bytes, format, random));
+    if (split) {
+      deepStrictEqual(comparable(split), expected);
+      seen.splits += split.splits;
+      seen.lateConventions += Number(split.learned);
     }
     const { records, bad, error, warnings } = expected;
     deepStrictEqual(

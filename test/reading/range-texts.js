@@ -34,15 +34,26 @@ export function drawCsv(random) {
     row(seldom(rare, text), seldom(late, number), seldom(lateDate, date), seldom(late, number), text());
   const line = drawer(random, record, ['', row('', '', ''), row('Total', 5, '', 6, ''), row('short', 1.5)]);
 
-  const lines = [row('s', 'n', 'd', 'm', 't'), ...Array.from({ length: 100 + random.below(500) }, line)];
+  const names = ['s', 'n', 'd', 'm', 't'];
+  const [top, topOptions] = random.pick([
+    ...Array(3).fill([[row(...names)], {}]),
+    [[], { columns: names }],
+    [[`Report of caf${LEGACY}`, '', row(...names)], {}],
+    [[`sep=${delimiter}`, row('"s\r\n"', ...names.slice(1))], {}],
+    [['"never closed', `caf${LEGACY}`, '', row(...names)], { skipLines: 3 }],
+    [[...Array(400).fill('"a note'), '"'], { skipLines: 401, columns: names, header: false }],
+  ]);
+  const lines = [...top, ...Array.from({ length: 100 + random.below(500) }, line)];
   if (random.oneIn(4)) lines.push(row('Totals:', 5, '', 6, ''), ...Array(random.pick([0, 1, 3000])).fill(''));
-  const body = lines.map((each) => each + random.pick(lineEnds)).join('');
+  const quote = random.pick(['"', '"', '"', "'"]);
+  const body = lines.map((each) => each.replaceAll('"', quote) + random.pick(lineEnds)).join('');
   const options = {
+    ...topOptions,
     delimiter,
     trim,
     nulls: ['n.a.'],
     types: random.pick([{}, { n: 'number' }, { n: 'number', m: 'number' }, { d: 'date', m: 'number' }]),
-    quote: random.oneIn(8) ? false : '"',
+    quote: random.oneIn(8) ? false : quote,
   };
   return { bytes: bytesOf(random.pick(['', '', '\ufeff']) + (random.oneIn(3) ? body.trimEnd() : body)), options };
 }

@@ -27,6 +27,11 @@ interface Skipping {
   utf8: ValidUtf8;
 }
 
+export const TOTALS_WARNING = {
+  code: 'SPILLWAY_TOTALS_ROW',
+  message: 'The last row looks like a row of totals. It is read as a record, so filter it out before summing',
+};
+
 export function cutCsvText(input: OpenText): AsyncGenerator<Piece> {
   const { source, format, context, file, shared, warn } = input;
   // Watchers must see every row.
@@ -90,10 +95,7 @@ export async function* cutCsv(
   if (!body || body.failed) return;
   yield* body.finish();
   if (file !== undefined) body.conventions.checkAgainst((shared.csvMarks ??= new Map() as EarlierMarks), file);
-  if (body.endsWithTotals) {
-    const message = 'The last row looks like a row of totals. It is read as a record, so filter it out before summing';
-    context.warn({ code: 'SPILLWAY_TOTALS_ROW', message, file });
-  }
+  if (body.endsWithTotals) context.warn({ ...TOTALS_WARNING, file });
 }
 
 /** The rows of a file, after its head. */
@@ -180,6 +182,6 @@ function faultOf(action: () => unknown): Fault | undefined {
   }
 }
 
-function faultPiece(fault: Fault, firstLine: number | undefined): Piece {
+export function faultPiece(fault: Fault, firstLine: number | undefined): Piece {
   return { body: { kind: 'block', bytes: allocate(1).fill(LF), dialect: { fault } }, firstLine, inputBytes: 0 };
 }

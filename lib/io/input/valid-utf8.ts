@@ -21,7 +21,7 @@ export class ValidUtf8 implements AsyncIterable<Buffer> {
 
   constructor(
     private readonly text: Text,
-    private readonly source: Source,
+    private readonly source: Pick<Source, 'reread'>,
     private readonly format: Omit<TextRules, 'isDocument'>,
     private readonly warn: (warning: Warning) => void,
   ) {}

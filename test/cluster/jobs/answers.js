@@ -138,6 +138,19 @@ export const jobs = {
     s.aggregate({ qty: agg.sum('qty'), price: agg.sum('price') }, { by: 'product' }),
     s.writeJsonl(output),
   ],
+  'splits CSV files between rows': (input, output) => {
+    let names;
+    return [
+      s.readCsv(`${input}/ledgers`, {
+        types: { amount: 'number', day: 'date' },
+        onHeader: (header) => (names = header.names),
+        onError: ({ record, index, file, line }) =>
+          appendFileSync(`${output}.rejects`, JSON.stringify({ record, index, file, line }) + '\n'),
+      }),
+      s.map((row) => ({ ...row, width: names.length })),
+      s.writeJsonl(output),
+    ];
+  },
   'finds files by ranges, links and awkward names, each once': (input, output) => [
     s.readFiles([
       ...['m{1..12}', 'm1', 'export (1)*', 'cur/../data', 'cur/*', 'logs', 'logs/*/a'].map(

@@ -49,8 +49,10 @@ const endings = {
   branched: (output) => s.partition({ count: 2, to: (index) => s.writeJsonl(`${output}-${index}`) }),
 };
 
-export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '' } }) => [
-  s.readJsonl(`${scheme}${input}/${file}`),
+export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '', encoding } }) => [
+  file.endsWith('.csv')
+    ? s.readCsv(`${input}/${file}`, { encoding, onError: 'skip' })
+    : s.readJsonl(`${scheme}${input}/${file}`),
   ...(middles[name]?.(output) ?? []),
   endings[name]?.(output) ?? s.writeJsonl(output),
 ];
