@@ -147,12 +147,11 @@ export class ExecutorGroup {
     if (!this.loaded) this.units = await loadUnits(this.segment.units);
   }
 
-  /** What each thread has to say, each thread's runs in their order. */
-  async finish(): Promise<Summary[]> {
+  /** What each thread has to say, each thread's runs in their order. `whyLocal` counts if it never tried to move. */
+  async finish(whyLocal: string): Promise<Summary[]> {
     if (this.usesWorkers && this.deployment!.missedChange()) this.onStaleContext();
     this.staysLocal = true;
-    if (this.segment.placement.workers === 'auto')
-      this.note ??= onCallingThread('there was too little work to pay for workers');
+    if (this.segment.placement.workers === 'auto') this.note ??= onCallingThread(whyLocal);
     const open = this.localExecutor ? [...this.workers, this.localExecutor] : this.workers;
     this.localExecutor = undefined;
     return [...this.summaries.splice(0), ...(await Promise.all(open.map(async (executor) => executor.finish())))];

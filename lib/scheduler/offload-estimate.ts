@@ -16,6 +16,7 @@ export class OffloadEstimate {
   private busyMs = 0;
   private shippingMs = 0;
   private tasks = 0;
+  private liveRecords = 0;
 
   observe(busyMs: number, liveRecords: number, liveBytes: number): void {
     // The first task pays for compiling and loading, which says nothing of the rest. If it is very slow, so is the work.
@@ -23,6 +24,19 @@ export class OffloadEstimate {
     const shippingMs = MS_PER_TASK + liveRecords * MS_PER_RECORD + liveBytes * MS_PER_BYTE;
     this.shippingMs += shippingMs;
     this.cheap = busyMs < shippingMs;
+    this.liveRecords += liveRecords;
+  }
+
+  /** For records that were not timed. */
+  count(liveRecords: number): void {
+    this.liveRecords += liveRecords;
+  }
+
+  /** Why workers have not paid. */
+  get obstacle(): string {
+    return this.liveRecords * MS_PER_RECORD > WORTHWHILE_MS
+      ? 'its records are objects on this thread, and copying them would cost about what workers save'
+      : 'there was too little work to pay for workers';
   }
 
   get pays(): boolean {

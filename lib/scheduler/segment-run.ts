@@ -161,7 +161,8 @@ export class SegmentRun {
   private learnFrom(running: RunningTask, { busyMs, cpuMs = busyMs, counts, fault }: TaskEnd): void {
     const { sizer, size, input, weight, wasVoid } = running.assignment;
     // A pass-through's time is also that of its writer and its reader.
-    if (input.kind === 'passThrough' || wasVoid?.()) return;
+    if (input.kind === 'passThrough') return this.offload.count(counts[0].in);
+    if (wasVoid?.()) return;
     sizer.observe(size, busyMs, running.outputBytes);
     if (running.onWorker || fault) return;
     const liveIn = input.kind === 'records';
@@ -228,7 +229,7 @@ export class SegmentRun {
 
   private async finish(): Promise<void> {
     const { first, last, scope, executors } = this;
-    const summaries = await this.blaming(last, executors.finish());
+    const summaries = await this.blaming(last, executors.finish(this.offload.obstacle));
     this.runs = summaries.flatMap(({ runs }) => runs);
     this.files = this.runs.flatMap(({ file }) => file ?? []);
     this.countSpill();

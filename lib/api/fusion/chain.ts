@@ -22,12 +22,15 @@ export class Chain {
   /** The stages of joins' right sides that run in this job. */
   private readonly sides: Link[] = [];
   private readonly owners = new Map<Step, Link>();
+  /** Noted before the job starts, since the pipes are gone once it has ended. */
+  private readonly obstacles: string[];
   private readonly finals: Callback[] = [];
   private state: 'running' | 'complete' | 'failed' = 'running';
   private inputSideEnded = false;
 
   constructor(private readonly members: Link[]) {
     this.tail = members[members.length - 1];
+    this.obstacles = members.flatMap((link) => link.describeObstacles());
     this.queue = members[0].queue ?? new InputQueue();
     this.outlet = this.tail.stream instanceof Readable ? new Outlet(this.tail, () => this.endIfUnread()) : undefined;
     this.monitor = new Monitor({
@@ -61,7 +64,7 @@ export class Chain {
   }
 
   explain(): string {
-    return this.job.explain();
+    return [this.job.explain(), ...this.obstacles].join('\n');
   }
 
   statsOf({ steps }: Link): Stats {

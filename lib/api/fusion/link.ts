@@ -5,6 +5,7 @@ import { SpillwayError } from '../../base/errors.js';
 import type { Step } from '../../plan/steps.js';
 import { InputQueue } from '../../scheduler/input-queue.js';
 import { Chain } from './chain.js';
+import { pipesOf } from './listeners.js';
 import { traceOnward } from './onward.js';
 import { Pipe } from './pipe.js';
 import { type Items, RightSide } from './right-side.js';
@@ -80,15 +81,24 @@ export class Link {
 
   /** The next stage, if nothing but it sees this one's output and nothing else feeds it. */
   get downstream(): Link | undefined {
-    const { pipe } = this;
-    const next = linkOf(pipe?.destination);
-    if (!next || !this.canHideOutput || !pipe!.isOnlyReader) return undefined;
-    if (next.chain || next.queue || next.stream.destroyed || next.steps[0].operation.kind === 'parse') return undefined;
-    // What is written to a corked stream waits in it, and has opened no queue.
-    if (next.sources.size !== 1 || !next.sources.has(this.stream) || (next.stream as Writable).writableLength > 0)
-      return undefined;
+    const next = linkOf(this.pipe?.destination);
+    return next && this.obstacleTo(next) === undefined ? next : undefined;
+  }
+
+  /** Why a stage that this one is piped to cannot run in the same job, if so. */
+  obstacleTo(next: Link): string | undefined {
+    const { name, pipe } = this;
+    if (!this.fuses) return `${name} sets fuse: false`;
+    if (this.givesBytes || next.steps[0].operation.kind === 'parse') return 'bytes pass between them';
+    if (pipe?.listener === undefined) return "this runtime's pipes work in an unknown way";
+    if (pipe.destination !== next.stream || !pipe.isOnlyReader) return `${name} has more than one reader`;
+    if (next.sources.size !== 1 || !next.sources.has(this.stream)) return `${next.name} has more than one source`;
     // If the next stage is left open, more may be written to it later, so it must have a job of its own.
-    return pipe!.endsDestination ? next : undefined;
+    if (!pipe.endsDestination) return `the pipe between them may leave ${next.name} open`;
+    if (this.decodes) return `${name} has an encoding set`;
+    // What is written to a corked stream waits in it, and has opened no queue.
+    const isInUse = next.chain || next.queue || next.stream.destroyed || (next.stream as Writable).writableLength > 0;
+    return isInUse || !this.canHideOutput ? 'one of them was in use already' : undefined;
   }
 
   /** The stages that would fuse with this one now, in order. */
@@ -97,6 +107,16 @@ export class Link {
     for (let link = this.upstream; link && link !== this; link = link.upstream) members.unshift(link);
     for (let link = this.downstream; link && !members.includes(link); link = link.downstream) members.push(link);
     return members;
+  }
+
+  /** For `explain()`: each stage that is piped into this one, or that it is piped to, and why the two stay apart. */
+  describeObstacles(): string[] {
+    const describe = (other: Link, why?: string) => (why ? `not fused with ${other.name}, because ${why}` : []);
+    const linksAmong = (streams: Iterable<unknown>) => [...streams].flatMap((stream) => linkOf(stream) ?? []);
+    return [
+      ...linksAmong(this.sources).flatMap((source) => describe(source, source.obstacleTo(this))),
+      ...linksAmong(pipesOf(this.stream)).flatMap((next) => describe(next, this.obstacleTo(next))),
+    ];
   }
 
   /** The stages of a join's right side, if they can run in the join's own job. */
@@ -170,6 +190,10 @@ export class Link {
     callback(error);
   }
 
+  private get givesBytes(): boolean {
+    return this.steps.at(-1)!.operation.kind === 'format';
+  }
+
   /** The stream turns records that are Buffers into text. A parser gives none. */
   private get decodes(): boolean {
     return (this.stream as Readable).readableEncoding !== null && this.steps.at(-1)!.operation.kind !== 'parse';
@@ -178,7 +202,7 @@ export class Link {
   /** Its records can go to another stage without passing through its stream, and come out the same. */
   private get canHideOutput(): boolean {
     const stream = this.stream as Readable;
-    if (!this.fuses || this.chain || stream.destroyed || this.steps.at(-1)!.operation.kind === 'format') return false;
+    if (!this.fuses || this.chain || stream.destroyed || this.givesBytes) return false;
     // What the user has given to `push` or `unshift` is in the stream alone.
     return stream.readableLength === 0 && !this.decodes;
   }
