@@ -10,7 +10,7 @@ import type { Description } from './protocol.js';
 export const TASK_SCRIPT = 'task.js';
 
 /** The runtime loads these with `createRequire`, which a bundler cannot follow. */
-const REQUIRED_PACKAGES = ['acorn', 'eslint-scope', 'iconv-lite'];
+const REQUIRED_PACKAGES = ['acorn', 'eslint-scope'];
 /** With this name the runtime finds itself in its own package, as it expects. */
 const MANIFEST = { name: 'spillway', type: 'module', exports: { './package.json': './package.json' } };
 const REQUIRE =

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { clusterBundles, copyDriver } from './build-cluster.js';
-import { bundle } from './bundle.js';
+import { bundle, bundleCommonJs } from './bundle.js';
 import { compileKernels } from './compile-kernels.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -25,10 +25,13 @@ const sources = ['lib', 'streams', 'cli', 'cluster']
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'));
 const define = { KERNELS: JSON.stringify((await compileKernels()).toString('base64')) };
 const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel: 'warning', define };
+// `require` stands only where an application's bundler is to find it.
+const logOverride = { 'unsupported-require-call': 'silent' };
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
-await build({ ...common, entryPoints: sources, outdir: 'build', outbase: '.', sourcemap: true });
+await build({ ...common, entryPoints: sources, outdir: 'build', outbase: '.', sourcemap: true, logOverride });
 await bundle(bundles, { ...common, sourcemap: process.argv.includes('--maps') });
+await bundleCommonJs(bundles.index, common);
 chmodSync('dist/cli.js', 0o755);
 copyDriver();
 

@@ -32,6 +32,11 @@ function askForBuiltIns(code) {
   });
 }
 
+/** esbuild hides `require` from an ES module behind a helper, and so from the bundler of an application too. */
+function showRequire(code) {
+  return code.replace(/\b__require\b(?! = |,\n)/g, 'require');
+}
+
 /** One character past Latin-1, as esbuild leaves in a regular expression, makes V8 hold all the text in two bytes each. */
 function asAscii(code) {
   return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -52,5 +57,35 @@ export async function bundle(entryPoints, options) {
   });
   mkdirSync('dist');
   for (const { path, text } of outputFiles)
-    writeFileSync(path, path.endsWith('.js') ? asAscii(askForBuiltIns(text)) : text);
+    writeFileSync(path, path.endsWith('.js') ? asAscii(showRequire(askForBuiltIns(text))) : text);
+}
+
+/** The CommonJS bundle has to hold these. */
+const ESM_ONLY = ['stream-chain', 'stream-json'];
+
+function licenceOf(name) {
+  return `/*! This file includes parts of ${name}.\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`;
+}
+
+/** The library for loaders that cannot require an ES module, as Jest's cannot. Its workers run the usual script. */
+export async function bundleCommonJs(entryPoint, options) {
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  await build({
+    ...options,
+    entryPoints: [entryPoint],
+    outfile: 'dist/index.cjs',
+    format: 'cjs',
+    bundle: true,
+    external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !ESM_ONLY.includes(name)),
+    minifySyntax: true,
+    footer: { js: ESM_ONLY.map(licenceOf).join('\n') },
+    define: { ...options.define, 'import.meta.url': 'ownUrl' },
+    banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },
+  });
+  // One set of types serves both, so that a stage from either fits the other.
+  const types = "export * from './types/streams/index.js';";
+  writeFileSync(
+    'dist/index.d.cts',
+    `// @ts-ignore: under "module": "node16", no ES module may be required.\n${types}\n`,
+  );
 }

@@ -6,6 +6,7 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { check, summarize } from './checks.js';
 import { npm, root } from './npm.js';
 
 const LINES = 50_000;
@@ -20,20 +21,6 @@ const scratch = mkdtempSync(join(tmpdir(), 'spillway-package-'));
 const quiet = { encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'], timeout: 600_000 };
 const node = (args, cwd) => execFileSync(process.execPath, args, { ...quiet, cwd });
 const runBin = (args, cwd) => npm(['exec', '--no', '--', ...args], { ...quiet, cwd });
-const tally = { passing: 0, failing: 0 };
-
-function check(name, body) {
-  try {
-    body();
-    tally.passing++;
-    console.log(`ok      ${name}`);
-    return true;
-  } catch (error) {
-    tally.failing++;
-    console.log(`FAILED  ${name}\n${error.message}\n${error.stdout ?? ''}`);
-    return false;
-  }
-}
 
 function countWords(project, program) {
   const output = join(project, `${program}.jsonl`);
@@ -59,6 +46,7 @@ function checkInstall(origin, specifier) {
   check(`${origin}: has types`, () => {
     const tsc = join(root, 'node_modules/typescript/bin/tsc');
     node([tsc, '--noEmit', '--strict', '--module', 'nodenext', 'typed.mts'], project);
+    node([tsc, '--noEmit', '--strict', '--module', 'node16', 'typed.cts'], project);
   });
 }
 
@@ -67,8 +55,7 @@ try {
   const tarball = join(scratch, `${name}-${version}.tgz`);
   if (check('packs', () => npm(['pack', '--pack-destination', scratch], { ...quiet, cwd: root }))) {
     check('publint', () => runBin(['publint', 'run', tarball, '--strict'], root));
-    // Every supported Node can require() an ES module, which this rule takes for a fault.
-    check('attw', () => runBin(['attw', tarball, '--ignore-rules', 'cjs-resolves-to-esm'], root));
+    check('attw', () => runBin(['attw', tarball], root));
     checkInstall('tarball', tarball);
   }
   const commit = execFileSync('git', ['rev-parse', 'HEAD'], { ...quiet, cwd: root }).trim();
@@ -77,5 +64,4 @@ try {
   rmSync(scratch, { recursive: true, force: true });
 }
 
-console.log(`\n${tally.passing} passing\n${tally.failing} failing`);
-process.exitCode = tally.failing > 0 ? 1 : 0;
+summarize();

@@ -55,9 +55,7 @@ def cut_tables(spark: SparkContext, node: Node, phase: int, tops: dict[File, Fou
         given = iter(answers.collect())
         return [list(islice(given, len(share))) for share in shares]
 
-    surveys = ask(
-        "surveyLines", lambda table: [[part] for part in cut(table.file, table.rows_start, task_bytes)]
-    )
+    surveys = ask("surveyLines", lambda table: [[part] for part in cut(table.file, table.rows_start, task_bytes)])
     for table, survey in zip(tables, surveys):
         table.edges = _edges(table, cast("list[LinesSurvey]", survey))
 

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
@@ -5,22 +6,72 @@ import { messageOf, SpillwayError } from '../base/errors.js';
 import { preview } from '../base/preview.js';
 import { carried } from './carried.js';
 import { enableTsx } from './tsx.js';
+import { requireTypeScript, TYPESCRIPT_FILE } from './typescript.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
 
+/** Inside Jest's sandbox only `require` works. */
+const NO_IMPORT = /^ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING/;
+/** Node 20 reads no TypeScript. Later ones only drop its types, and find imports by their own rules. */
+const NEEDS_COMPILER =
+  /^(ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_\w+|MODULE_NOT_FOUND|REQUIRE_ESM|IMPORT_ATTRIBUTE_MISSING)|MODULE_NOT_FOUND|SyntaxError)$/;
+const TS_NODE = Symbol.for('ts-node.register.instance');
+
 /** A module's exports as its author meant them, whether it is ESM, CommonJS, or ESM compiled to CommonJS. */
 export async function importModule(url: string): Promise<Exports> {
-  let namespace: Exports;
   try {
     await enableTsx(url);
-    namespace = (await (carried.modules?.[url]?.() ?? import(url))) as Exports;
+    const load = carried.modules?.[url];
+    return load ? exportsOfImported(url, await load()) : await importAnyhow(url);
   } catch (cause) {
     throw loadFailed(url, cause);
   }
+}
+
+async function importAnyhow(url: string): Promise<Exports> {
+  try {
+    // ts-node hooks into `require`, where the application may have loaded the module already.
+    if (TS_NODE in process && isTypeScript(url)) return exportsOfRequired(requireUrl(url));
+  } catch (error) {
+    if (kindOf(error) !== 'ERR_REQUIRE_ESM') throw error;
+  }
+  try {
+    return exportsOfImported(url, await import(url));
+  } catch (error) {
+    return exportsOfRequired(NO_IMPORT.test(kindOf(error)) ? requireUrl(url) : compileAfter(error, url));
+  }
+}
+
+/** Throws the error again, unless a compiler may help. */
+function compileAfter(error: unknown, url: string): unknown {
+  if (!isTypeScript(url) || !NEEDS_COMPILER.test(kindOf(error))) throw error;
+  return requireTypeScript(fs.realpathSync(new URL(url)));
+}
+
+function isTypeScript(url: string): boolean {
+  return url.startsWith('file:') && TYPESCRIPT_FILE.test(new URL(url).pathname);
+}
+
+function kindOf(error: unknown): string {
+  const { code, name } = Object(error) as { code?: string; name?: string };
+  return String(code ?? name);
+}
+
+function requireUrl(url: string): unknown {
+  return process.getBuiltinModule(url) ?? createRequire(url)(fileURLToPath(url));
+}
+
+function exportsOfImported(url: string, imported: unknown): Exports {
+  const namespace = imported as Exports;
   const main = namespace.default as Exports | undefined;
   if (main?.__esModule) return main;
   // Node finds a CommonJS module's names by reading its text, and misses many.
   return isCommonJs(url, main) ? { ...namespace, ...main, default: main } : namespace;
+}
+
+function exportsOfRequired(required: unknown): Exports {
+  const loaded = required as Exports | undefined;
+  return types.isModuleNamespaceObject(loaded) || loaded?.__esModule ? loaded! : { ...loaded, default: loaded };
 }
 
 function loadFailed(url: string, cause: unknown): SpillwayError {
@@ -46,15 +97,21 @@ export async function importExport(url: string, exportName: string): Promise<unk
 
 /** For a caller that cannot wait. The module may not use top-level await. */
 export function requireExport(url: string, exportName: string): unknown {
-  let loaded: Exports | undefined;
+  let required: unknown;
   try {
-    loaded = process.getBuiltinModule(url) as Exports | undefined;
-    loaded ??= createRequire(url)(fileURLToPath(url)) as Exports | undefined;
+    required = requireAnyhow(url);
   } catch (cause) {
     throw loadFailed(url, cause);
   }
-  const isEsm = types.isModuleNamespaceObject(loaded) || loaded?.__esModule;
-  return exportOf(isEsm ? loaded! : { ...loaded, default: loaded }, url, exportName);
+  return exportOf(exportsOfRequired(required), url, exportName);
+}
+
+function requireAnyhow(url: string): unknown {
+  try {
+    return requireUrl(url);
+  } catch (error) {
+    return compileAfter(error, url);
+  }
 }
 
 function exportOf(exports: Exports, url: string, exportName: string): unknown {

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { TYPESCRIPT_FILE } from './typescript.js';
 
 interface Registrar {
   register(): unknown;
@@ -18,7 +19,7 @@ export async function enableTsx(url: string): Promise<void> {
   const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS?.split(/\s+/) ?? [])].filter((flag) =>
     TSX_FLAG.test(flag),
   );
-  const needsCompiler = /\.[cm]?tsx?$/.test(new URL(url).pathname) && !Reflect.get(process.features, 'typescript');
+  const needsCompiler = TYPESCRIPT_FILE.test(new URL(url).pathname) && !Reflect.get(process.features, 'typescript');
   if (flags.length === 0 && !needsCompiler) return;
 
   // The tsx command names its own files in the flags, which finds a copy that is not installed in the project.

@@ -3,6 +3,7 @@ import { giveWay } from '../base/clock.js';
 import { messageOf, SpillwayError } from '../base/errors.js';
 import { Inexact } from '../codec/fidelity.js';
 import { loadParsers } from '../functions/parsers.js';
+import { THREADS_SHARE_FILES } from '../io/descriptors.js';
 import { onCallingThread, onWorkers } from '../plan/explain.js';
 import { hasCalls, insistsOnWorkers } from '../plan/placement.js';
 import type { Segment } from '../plan/plan.js';
@@ -17,6 +18,7 @@ import type { Sizing } from './sizing.js';
 /** A second task waits at each worker, so that it never idles while the calling thread is busy. */
 const WORKER_QUEUE = 2;
 const BUNDLED = "the worker's script is missing. If the application is bundled, mark 'spillway' external";
+const NO_SHARED_SPILL = "this runtime's threads cannot read each other's spill files";
 
 export class ExecutorGroup {
   private readonly concurrency: number;
@@ -109,6 +111,7 @@ export class ExecutorGroup {
       if (insists) throw new SpillwayError('SPILLWAY_WORKER_FAILED', `Cannot start workers, because ${BUNDLED}`);
       return this.stayLocal(BUNDLED);
     }
+    if (!THREADS_SHARE_FILES && units.some(({ shuffle }) => shuffle)) return this.stayLocal(NO_SHARED_SPILL);
     try {
       // Workers take a while to start, so they do that while the functions are examined.
       const threads = this.lease.acquire(script, this.sizing.threads, placement.workers !== 'auto');

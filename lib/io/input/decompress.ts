@@ -64,7 +64,7 @@ function isTar(bytes: Buffer): boolean {
 
 /** The content of all the members. Call the result's `return` to let go of the decompressor early. */
 export async function* gunzip(chunks: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
-  const stream = (await import('node:zlib')).createGunzip({ chunkSize: OUTPUT_CHUNK_BYTES });
+  const stream = process.getBuiltinModule('node:zlib').createGunzip({ chunkSize: OUTPUT_CHUNK_BYTES });
   let failure: { error: unknown } | undefined;
   const feeding = feed(chunks, stream, name).catch((error: unknown) => {
     failure = { error };

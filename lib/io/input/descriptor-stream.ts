@@ -7,11 +7,11 @@ type ReadCallback = (error: NodeJS.ErrnoException | null, count: number, into: B
 const LONGEST_PAUSE_MS = 20;
 
 /** The stream closes `fd` when it closes, unless that is standard input. */
-export async function streamOf(path: string, fd: number, stats: fs.Stats): Promise<Readable> {
+export function streamOf(path: string, fd: number, stats: fs.Stats): Readable {
   // On macOS, waiting for a named pipe to become readable misses its end.
   const isWaitedFor = stats.isSocket() || (stats.isFIFO() && process.platform !== 'darwin');
-  if (isWaitedFor) return new (await import('node:net')).Socket({ fd, readable: true, writable: false });
-  const tty = await import('node:tty');
+  if (isWaitedFor) return new (process.getBuiltinModule('node:net').Socket)({ fd, readable: true, writable: false });
+  const tty = process.getBuiltinModule('node:tty');
   if (tty.isatty(fd)) return new tty.ReadStream(fd);
   return pollingStream(fd, stats.isFIFO() && fd !== 0 && !path.startsWith('/dev/fd/'));
 }

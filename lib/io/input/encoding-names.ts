@@ -13,7 +13,13 @@ const NOT_TEXT = new Set(['hex', 'base64']);
 
 /** Synchronous, because an unknown encoding is refused at the call. */
 export function loadIconv(): typeof Iconv {
-  return createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+  try {
+    return createRequire(import.meta.url)('iconv-lite') as typeof Iconv;
+  } catch (error) {
+    if (typeof require !== 'function') throw error;
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- the one lazy form that a bundler follows
+    return require('iconv-lite') as typeof Iconv;
+  }
 }
 
 /** One spelling for each encoding that is read without iconv-lite. Other names stay as the user wrote them. */

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import { allocate, free } from '../../base/bytes.js';
 import { READ_BYTES } from '../../base/thresholds.js';
+import { THREADS_SHARE_FILES } from '../descriptors.js';
 import { streamOf } from './descriptor-stream.js';
 import { readFailed } from './errors.js';
 import { LiveSource, type Source } from './source.js';
@@ -100,18 +101,32 @@ export class FileSource implements Source {
   }
 }
 
-export async function openFile(path: string, signal: AbortSignal): Promise<FileSource | LiveSource> {
+export async function openFile(path: string, signal: AbortSignal): Promise<Source> {
   let fd: number | undefined;
   try {
     if (isStandardInput(path)) return streamSource(path, await standardInput(path, signal), signal);
     fd = await open(path);
     const stats = fs.fstatSync(fd);
-    if (stats.isFile()) return new FileSource(path, fd, stats.size, signal);
-    return streamSource(path, await streamOf(path, fd, stats), signal);
+    if (!stats.isFile()) return streamSource(path, streamOf(path, fd, stats), signal);
+    const file = new FileSource(path, fd, stats.size, signal);
+    return THREADS_SHARE_FILES ? file : withoutDescriptor(file);
   } catch (cause) {
     if (fd !== undefined) fs.closeSync(fd);
     throw readFailed(path, cause);
   }
+}
+
+/** A source that is no `FileSource` goes to the workers in blocks. */
+function withoutDescriptor(file: FileSource): Source {
+  return {
+    chunks: file.chunks,
+    isLive: false,
+    get bytesRead() {
+      return file.bytesRead;
+    },
+    reread: (length) => file.reread(length),
+    close: () => file.close(),
+  };
 }
 
 /** Without O_NONBLOCK, opening a named pipe waits for a writer, and nothing can end that wait. */

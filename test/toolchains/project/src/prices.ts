@@ -1,0 +1,3 @@
+export type Prices = Record<string, number>;
+
+export const prices: Prices = { tea: 3 };
