@@ -11,6 +11,9 @@ export const POINT = 0x2e;
 export const ZERO = 0x30;
 export const LOWER_E = 0x65;
 const ZEROS: u64 = 0x3030303030303030;
+/** Added to a byte, this sets its high bit unless it is 0 to 9. */
+const SEVENTY_SIXES: u64 = (ZEROS / 0x30) * 0x76;
+const HIGH_BITS: u64 = (ZEROS / 0x30) * 0x80;
 
 /** Those that a double holds exactly. */
 const POWERS_OF_TEN = memory.data<f64>([
@@ -36,6 +39,20 @@ function isMark(byte: i32, places: i32, mark: i32): bool {
 export function parseNumber(start: i32, end: i32, mark: i32): f64 {
   const first = start + <i32>(byteAt(start) == MINUS);
   const length = end - first;
+  if (<u32>(length - 1) < 8) {
+    const unused = 64 - <u64>length * 8;
+    let digits = (load<u64>(first) ^ ZEROS) << unused;
+    const others = ((digits + SEVENTY_SIXES) | digits) & HIGH_BITS;
+    if (others == 0) return withSign(<f64>valueOfDigits(digits), first - start);
+    const place = ctz(others) & -8;
+    const decimals = 7 - ((<i32>place) >> 3);
+    if (popcnt(others) == 1 && length > 1 && isMark(byteAt(end - 1 - decimals), decimals, mark)) {
+      // The digits before the mark move up over it.
+      const before = ((<u64>1) << place) - 1;
+      digits = ((digits & before) << 8) | (digits & (~before << 8));
+      return withSign(<f64>valueOfDigits(digits) / powerOfTen(decimals), first - start);
+    }
+  }
   if (<u32>(length - 1) >= <u32>EXACT_DIGITS) return parseLongNumber(start, end, mark);
   const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   const inNumber = i8x16.gt_s(places, i8x16.splat(<i8>(15 - length)));
@@ -53,8 +70,18 @@ export function parseNumber(start: i32, end: i32, mark: i32): f64 {
   const fours = i32x4.dot_i16x8_s(twos, i32x4.splat((1 << 16) | 100));
   const eights = i32x4.dot_i16x8_s(i16x8.narrow_i32x4_s(fours, fours), i32x4.splat((1 << 16) | 10000));
   const whole = <f64>i32x4.extract_lane(eights, 0) * 1e8 + <f64>i32x4.extract_lane(eights, 1);
-  const size = whole / powerOfTen(decimals);
-  return reinterpret<f64>(reinterpret<u64>(size) | ((<u64>(first - start)) << 63));
+  return withSign(whole / powerOfTen(decimals), first - start);
+}
+
+function withSign(size: f64, isNegative: i32): f64 {
+  return reinterpret<f64>(reinterpret<u64>(size) | ((<u64>isNegative) << 63));
+}
+
+/** A digit a byte, the first in the lowest. */
+function valueOfDigits(digits: u64): i32 {
+  const twos = ((digits * (10 * 256 + 1)) >> 8) & 0xff00ff00ff00ff;
+  const fours = ((twos * (100 * 65536 + 1)) >> 16) & 0xffff0000ffff;
+  return <i32>((fours * (((<u64>10000) << 32) + 1)) >> 32);
 }
 
 function parseLongNumber(start: i32, end: i32, mark: i32): f64 {

@@ -10,7 +10,7 @@ export { readBooleans, readDates, readNulls, readNumbers } from './csv/types';
 export { passUnmarkedRows } from './csv/marks';
 export { findItems, foundItemsEnd, foundItemsLines } from './json/items';
 export { splitLines } from './rows';
-export { keepRows } from './selection';
+export { keepRows, nextOdd } from './selection';
 export { describeJoin, readJoined } from './shuffle/join';
 export { mergeEntries, startMerge } from './shuffle/merge';
 export { readGroups, readRecords, readResults } from './shuffle/read';

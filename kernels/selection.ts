@@ -1,5 +1,16 @@
-import { ROW_LINES, SELECTION, STRIDE } from '../lib/wasm/layout';
+// Which of a batch's rows go on to kernels.
+import { ODD_ROWS, ROW_LINES, SELECTION, STRIDE } from '../lib/wasm/layout';
+import { matches } from './bytes';
 import { copyCell } from './cells';
+
+/** The first odd row from `from` on, or else `to`. */
+export function nextOdd(from: i32, to: i32): i32 {
+  for (; from < to; from += 16) {
+    const odd = matches(v128.load(from, ODD_ROWS), 1);
+    if (odd != 0) return min(to, from + ctz(odd));
+  }
+  return to;
+}
 
 function selected(place: i32): i32 {
   return load<i32>(place << 2, SELECTION);

@@ -4,9 +4,10 @@ import * as Value from '../../lib/codec/value-tags';
 import { append } from '../bytes';
 import { lengthOf, startOf } from '../cells';
 import { writeHeader, writeLength } from '../codec/value';
-import { allocate, intern, KEY_BYTES, KEY_LENGTH } from './table';
+import { allocateItem, intern, KEY_BYTES, KEY_LENGTH } from './table';
 
 const LAST = 4;
+const CHUNK = 8;
 
 function link(state: i32, item: i32): void {
   store<i32>(load<i32>(state) == 0 ? state : load<i32>(state, LAST), item);
@@ -14,7 +15,7 @@ function link(state: i32, item: i32): void {
 }
 
 export function addItem(state: i32, cell: i32): void {
-  const item = allocate(KEY_BYTES + lengthOf(cell));
+  const item = allocateItem(state + CHUNK, KEY_BYTES + lengthOf(cell));
   store<i32>(item, 0);
   store<i32>(item, lengthOf(cell), KEY_LENGTH);
   append(item + KEY_BYTES, startOf(cell), lengthOf(cell));
@@ -23,7 +24,7 @@ export function addItem(state: i32, cell: i32): void {
 
 /** Call after `hashRows`. */
 export function addMember(state: i32, cell: i32, row: i32): void {
-  const key = intern(row, cell, state);
+  const key = intern(row, cell, state, state + CHUNK);
   if (key < 0) link(state, ~key);
 }
 

@@ -2,7 +2,7 @@
 //
 // A bucket is a hash and a key's address. A key is a link, its length, its owner and its bytes. The owner of one of
 // `countDistinct`'s values is the state that counts it. Any other key has none, and a sequence and its states follow it.
-import { BUCKET, NEW_ROWS, ROW_HASHES, ROW_STATES, TABLE } from '../../lib/wasm/layout';
+import { BUCKET, LARGEST_CHUNK, NEW_ROWS, ROW_HASHES, ROW_STATES, TABLE } from '../../lib/wasm/layout';
 import { append, sameBytes } from '../bytes';
 import { lengthOf, startOf } from '../cells';
 
@@ -105,8 +105,25 @@ export function hashRows(column: i32, from: i32, to: i32, offset: i32): void {
   store<i32>(to << 2, noise, ROW_HASHES);
 }
 
+/**
+ * Room for an item of a list. A list's items lie together in chunks, so that reading it does not miss the cache at each.
+ * At `chunk` are where the present one's free part starts and ends, and its size.
+ */
+export function allocateItem(chunk: i32, length: i32): i32 {
+  let item = load<i32>(chunk);
+  // `append` writes past the end.
+  if (item + length + 16 > load<i32>(chunk, 4)) {
+    const size = length + 16 + min(load<i32>(chunk, 8), LARGEST_CHUNK);
+    item = allocate(size);
+    store<i32>(chunk, item + size, 4);
+    store<i32>(chunk, size + (size >> 1), 8);
+  }
+  store<i32>(chunk, item + length);
+  return item;
+}
+
 /** Returns the key's address, inverted if the key is new. There must be room for it. */
-export function intern(row: i32, cell: i32, owner: i32): i32 {
+export function intern(row: i32, cell: i32, owner: i32, chunk: i32): i32 {
   const hash = load<i32>(row << 2, ROW_HASHES);
   const length = lengthOf(cell);
   let slot = (hash * BUCKET) & mask;
@@ -114,13 +131,13 @@ export function intern(row: i32, cell: i32, owner: i32): i32 {
     if (load<i32>(buckets + slot) != hash || load<i32>(key, KEY_LENGTH) != length) continue;
     if (load<i32>(key, OWNER) == owner && sameBytes(key + KEY_BYTES, startOf(cell), length)) return key;
   }
-  const added = end;
+  const added = owner == 0 ? allocate(KEY_BYTES + length) : allocateItem(chunk, KEY_BYTES + length);
   store<i32>(buckets + slot, hash);
   store<i32>(buckets + slot, added, ADDRESS);
   store<i32>(added, 0);
   store<i32>(added, length, KEY_LENGTH);
   store<i32>(added, owner, OWNER);
-  end = append(added + KEY_BYTES, startOf(cell), length);
+  append(added + KEY_BYTES, startOf(cell), length);
   count++;
   return ~added;
 }
@@ -133,7 +150,7 @@ export function clearStates(states: i32, length: i32): void {
 export function findKeys(column: i32, from: i32, to: i32, stateBytes: i32, sequence: i32): void {
   hashRows(column, from, to, -1);
   for (let row = from; row < to; row++) {
-    let key = inline.always(intern(row, column + row, 0));
+    let key = inline.always(intern(row, column + row, 0, 0));
     store<u8>(row, <i32>(key < 0), NEW_ROWS);
     if (key < 0) {
       key = ~key;

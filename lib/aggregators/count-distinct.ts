@@ -26,7 +26,7 @@ export function countDistinctFold(skipsNull: boolean): Fold {
     finish: (seen: Seen) => seen.reduce((count, set) => count + set.size, 0),
     ordered: false,
     fixedSize: false,
-    kernel: { code: COUNT_DISTINCT, stateBytes: 8, input: 'member', isList: true },
+    kernel: { code: COUNT_DISTINCT, stateBytes: 24, input: 'member', isList: true },
   };
 }
 

@@ -140,6 +140,6 @@ function collectFold(read: Read): Fold {
     finish: (values) => values,
     ordered: true,
     fixedSize: false,
-    kernel: { code: COLLECT, stateBytes: 8, input: 'value', isList: true },
+    kernel: { code: COLLECT, stateBytes: 24, input: 'value', isList: true },
   };
 }

@@ -23,8 +23,8 @@ export const LEAST_KERNEL_SORT = lowered ? 1024 : 32 * 1024;
 export const LEAST_KERNEL_MERGE = lowered ? 512 : 32 * 1024;
 
 /** The most rows in a batch, and the most input that it is filled from. lib/wasm/layout.ts has room for no more. */
-export const BATCH_ROWS = lowered ? 24 : 1024;
-export const BATCH_WINDOW = lowered ? 1536 : 64 * 1024;
+export const BATCH_ROWS = lowered ? 24 : 4096;
+export const BATCH_WINDOW = lowered ? 1536 : 256 * 1024;
 
 /** This many records are aggregated before a kernel's arena could be set up. */
 export const LEAST_KERNEL_RECORDS = lowered ? 16 : 4096;

@@ -1,4 +1,4 @@
-// A batch is up to a thousand rows, column by column, in an arena where kernels work on them. Readers and merges fill it;
+// A batch is up to a few thousand rows, column by column, in an arena where kernels work on them. Readers and merges fill it;
 // collectors and writers take it. lib/wasm/layout.ts has where its parts lie, and codes.ts the kinds of its cells.
 import { ByteReader, type ByteSource, ByteWriter, viewOf } from '../base/bytes.js';
 import { LF } from '../base/line-ends.js';
@@ -52,6 +52,7 @@ export class Batch implements ByteSource {
   isOverfull = false;
   private readonly arena = new Arena();
   readonly kernels: Kernels = this.arena.kernels;
+  private oddRows!: Uint8Array;
   private texts!: TextRuns;
   private readonly reader = new ByteReader();
   private headers: readonly Header[] = [];
@@ -88,7 +89,7 @@ export class Batch implements ByteSource {
   /** Call before each filling. */
   clear(): void {
     this.view.setInt32(HEAP_END, HEAP, true);
-    this.bytes.fill(0, ODD_ROWS, ODD_ROWS + STRIDE);
+    this.oddRows.fill(0);
     this.texts.forget();
   }
 
@@ -134,6 +135,7 @@ export class Batch implements ByteSource {
     this.bytes = this.arena.bytes;
     this.view = viewOf(this.bytes);
     this.texts = new TextRuns(this.bytes);
+    this.oddRows = new Uint8Array(this.bytes.buffer, ODD_ROWS, STRIDE);
     this.kinds = new Uint8Array(this.bytes.buffer, KINDS);
     this.numbers = new Float64Array(this.bytes.buffer, CELLS);
     this.spans = new Int32Array(this.bytes.buffer, CELLS);
@@ -155,17 +157,16 @@ export class Batch implements ByteSource {
   }
 
   isOdd(row: number): boolean {
-    return this.bytes[ODD_ROWS + row] !== 0;
+    return this.oddRows[row] !== 0;
   }
 
   markOdd(row: number): void {
-    this.bytes[ODD_ROWS + row] = 1;
+    this.oddRows[row] = 1;
   }
 
   /** The first odd row from `from` on, or else `to`. */
   nextOdd(from: number, to: number): number {
-    const found = this.bytes.subarray(ODD_ROWS + from, ODD_ROWS + to).indexOf(1);
-    return found < 0 ? to : from + found;
+    return this.kernels.nextOdd(from, to);
   }
 
   startOf(cell: number): number {

@@ -26,14 +26,16 @@ export class LineWindow {
 
   /** Returns false if the line that starts there does not fit. */
   moveTo(position: number): boolean {
-    if (position < this.stop) return true;
     const { bytes, end } = this.text;
+    // The last few lines of a window would make a batch of their own.
+    if (position < this.stop && (this.stop === end || this.stop - position > this.size / 2)) return true;
     let stop = end;
     if (end - position > this.size) {
       stop = pastLastLineEnd(bytes, position, position + this.size);
       if (stop > position && bytes[stop - 1] === CR && bytes[stop] === LF) stop++;
     }
     if (stop <= position) return false;
+    if (stop === this.stop) return true;
     this.start = position;
     this.stop = stop;
     this.address = this.batch.loadWindow(bytes.subarray(position, stop));

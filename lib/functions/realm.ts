@@ -79,3 +79,12 @@ function watchMembers(owner: object, mayRead = (_name: string) => true): () => b
     return names.length !== before.size || !names.every(isSame);
   };
 }
+
+/** Kernels write what the built-ins would, had nobody changed them. */
+export function writersArePatched(): boolean {
+  return SEEN_BY_WRITERS.some((path) => {
+    const value: unknown = Reflect.get(valueAt(path.slice(0, -1)), path.at(-1)!);
+    if (value === undefined || path[0] === 'Buffer') return false;
+    return typeof value !== 'function' || !/^function \w+\(\) \{\s+\[native code\]/.test(String(value));
+  });
+}

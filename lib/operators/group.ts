@@ -50,8 +50,9 @@ export class GroupCollector extends Collector {
     if (!columns || !value) return undefined;
     const entries = new EntryWriter(batch, this.keys.templateOf(columns), value);
     return (from, to) => {
+      this.buffer.stopGathering();
       const stop = entries.write(from, to, { sequence: this.sequence });
-      this.buffer.addEntries(batch, entries.start, entries.end);
+      entries.addTo(this.store.buffer);
       return stop;
     };
   }

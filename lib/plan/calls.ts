@@ -14,9 +14,14 @@ export function mapCalls<From, To>(operation: Operation<From>, replace: (call: C
   return replaceIn(operation, replace) as Operation<To>;
 }
 
-export function callsOf<F>(operation: Operation<F>): Call<F>[] {
+/** The scheduler asks before every task. */
+const found = new WeakMap<object, Call<unknown>[]>();
+
+export function callsOf<F>(operation: Operation<F>): readonly Call<F>[] {
+  if (found.has(operation)) return found.get(operation) as Call<F>[];
   const calls: Call<F>[] = [];
   mapCalls(operation, (call) => calls.push(call));
+  found.set(operation, calls);
   return calls;
 }
 

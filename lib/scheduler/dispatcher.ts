@@ -29,6 +29,7 @@ export class Dispatcher {
   private readonly tasks: RunningTask[] = [];
   private readonly changed = new Condition();
   private dispatching: Promise<void> | undefined;
+  private ready: Promise<void> | undefined;
   private inputFailure: { error: unknown } | undefined;
   private sequence = 0;
   private records = 0;
@@ -42,7 +43,9 @@ export class Dispatcher {
     scope.signal.addEventListener('abort', () => this.changed.notify());
   }
 
-  start(input: Input): void {
+  /** No task starts before `ready`, but the first is cut meanwhile. */
+  start(input: Input, ready?: Promise<void>): void {
+    this.ready = ready;
     this.dispatching = this.dispatch(input);
   }
 
@@ -111,6 +114,8 @@ export class Dispatcher {
 
   private async launch(assignment: Assignment): Promise<void> {
     try {
+      const needs = this.rules.needsFor(assignment);
+      await this.ready;
       let executor = await this.freeExecutor();
       const { input, weight, size } = assignment;
       const task = {
@@ -119,7 +124,7 @@ export class Dispatcher {
         inputBytes: weight,
         firstIndex: this.records,
         layout: this.rules.layout(),
-        needs: this.rules.needsFor(assignment),
+        needs,
         headers: this.scope.headers,
         columnOrder: fragileOrder(this.scope.sources.flatMap((step) => columnsTakenBy(step)?.names ?? [])),
       };

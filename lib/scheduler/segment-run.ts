@@ -89,11 +89,13 @@ export class SegmentRun {
     const { dispatcher, positions, scope } = this;
     const input = await this.openInput();
     const totalBytes = (this.bytes.total = input.totalBytes ?? 0);
+    let moved: Promise<void> | undefined;
     if (totalBytes >= WORTHWHILE_BYTES && this.endsInBytes) {
       const moving = this.executors.move(`there is ${formatSize(totalBytes)} to work through`);
-      await unlessAborted(scope.lease.awaiting(moving), scope.signal);
+      moved = unlessAborted(scope.lease.awaiting(moving), scope.signal);
     }
-    dispatcher.start(exit ? this.withPassThroughs(input, exit) : input);
+    dispatcher.start(exit ? this.withPassThroughs(input, exit) : input, moved);
+    await moved;
     for (let next; (next = await this.blamingInput(dispatcher.next()));) {
       const [running, received] = next;
       const event = running.fresh(received);

@@ -1,8 +1,6 @@
 import { type ByteSource, ByteWriter, free } from '../base/bytes.js';
 import { grown } from '../memory/grow.js';
-import { HEADER } from '../wasm/layout.js';
 import { Combiner } from './combiner.js';
-import { endOf, keyEndOf } from './entry.js';
 import type { StoredKey } from './key-table.js';
 import type { RunStore } from './run-store.js';
 
@@ -23,9 +21,11 @@ export class GroupBuffer extends Combiner {
   private readonly chunks = new ByteWriter(4096);
   private index: Uint32Array = new Uint32Array(64 * STRIDE);
   private keyCount = 0;
+  private isGathering: boolean;
 
   constructor(store: RunStore) {
     super(store, LARGEST, true);
+    this.isGathering = !store.countsRecords;
   }
 
   protected get size(): number {
@@ -43,15 +43,10 @@ export class GroupBuffer extends Combiner {
     this.addValue(key, this.value, 0, this.value.length);
   }
 
-  /** In place of single keys and values: whole entries. */
-  addEntries(source: ByteSource, start: number, end: number): void {
-    const { view } = source;
-    for (let at = start, next; at < end; at = next) {
-      const keyEnd = keyEndOf(view, at);
-      next = endOf(view, at);
-      this.addValue(this.table.intern(source, at + HEADER, keyEnd, this.sequence, undefined), source, keyEnd, next);
-    }
-    this.grew = true;
+  /** Call before entries go straight to the store. From then on each value is an entry at once, and so keeps its place. */
+  stopGathering(): void {
+    if (this.isGathering) this.drain();
+    this.isGathering = false;
   }
 
   drain(): void {
@@ -100,7 +95,7 @@ export class GroupBuffer extends Combiner {
     const { index, chunks } = this;
     const start = index[at + START];
     const filled = index[at + FILLED] - start;
-    const most = this.store.countsRecords ? 0 : ENTRY_BYTES;
+    const most = this.isGathering ? ENTRY_BYTES : 0;
     if (filled + length <= most) {
       const capacity = Math.min(most, filled * 2 + length);
       const moved = chunks.length;
@@ -120,6 +115,6 @@ export class GroupBuffer extends Combiner {
   private writeEntry(key: StoredKey, values: ByteSource, start: number, end: number): void {
     const { store } = this;
     key.beginEntry(store.buffer).append(values, start, end);
-    store.buffer.add(key.keyEnd, this.spanStart);
+    store.buffer.add(key.keyEnd, this.isGathering ? this.spanStart : this.sequence);
   }
 }

@@ -1,7 +1,7 @@
 import { viewOf } from '../base/bytes.js';
 import { Arena, ArenaPool } from '../wasm/arena.js';
 import type { Kernels } from '../wasm/kernels.js';
-import { HEAD, HEAD_BLOCK_END, HEADER } from '../wasm/layout.js';
+import { HEAD, HEAD_BLOCK_END, HEADER, WINDOW_BYTES } from '../wasm/layout.js';
 import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { type Extent, sizeOf } from './run.js';
 import type { RunCursor } from './run-cursor.js';
@@ -9,7 +9,7 @@ import type { RunCursor } from './run-cursor.js';
 /** A head, and four bytes of the tree. */
 const BYTES_PER_RUN = HEAD + 4;
 /** Entries are merged this far ahead of the reader. */
-const AHEAD_BYTES = 128 * 1024;
+const AHEAD_BYTES = 2 * WINDOW_BYTES;
 /** The arena holds a copy of each run's block, outside the memory that the job counts. */
 const MOST_BLOCK_BYTES = 4 * 1024 * 1024;
 

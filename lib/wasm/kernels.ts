@@ -21,6 +21,7 @@ export interface Kernels {
   readDates(column: number, count: number, order: number, dropsFiner: number): void;
   readBooleans(column: number, count: number): void;
   unpack(column: number, count: number, root: number, settings: number): void;
+  nextOdd(from: number, to: number): number;
   keepRows(count: number, firstColumn: number, endColumn: number): void;
 
   readRecords(...all: [...EntryWindow, most: number, column: number, takesFirst: number]): number;

@@ -15,14 +15,14 @@ export const HEAD_BLOCK_END = 4;
 export const HEAD_WORD = 8;
 export const HEAD = 16;
 
-export const MOST_ROWS = 1024;
+export const MOST_ROWS = 4096;
 export const MOST_COLUMNS = 1024;
 /** A column is the number of its first cell. A power of two between columns would put a row in one set of the cache. */
 export const STRIDE = MOST_ROWS + 8;
 export const MOST_HEADERS = 8;
-export const WINDOW_BYTES = 64 * 1024;
+export const WINDOW_BYTES = 256 * 1024;
 export const PLAN_BYTES = 256 * 1024;
-export const OUT_BYTES = 1024 * 1024;
+export const OUT_BYTES = 16 * WINDOW_BYTES;
 /** The most that one step of a template can write: a window of control characters, as JSON. */
 export const LONGEST_STEP = WINDOW_BYTES * 6 + 64;
 
@@ -49,9 +49,9 @@ export const LEFTOVERS = ROW_STATES + STRIDE * 4;
 /** The rows that have passed a filter. */
 export const SELECTION = LEFTOVERS + STRIDE * 4;
 /** Templates, field trees and whatever else is settled once for a task. */
-export const PLANS = 64 * 1024;
+export const PLANS = SELECTION + STRIDE * 4 + 64;
 /** Two windows on the input, each followed by padding. */
-export const WINDOWS = PLANS + PLAN_BYTES + 64;
+export const WINDOWS = (PLANS + PLAN_BYTES + 128) & -64;
 export const WINDOW_STRIDE = WINDOW_BYTES + 64;
 /** Text that had escapes, and whatever else is made from the windows. That is at most twice their size. */
 export const HEAP = WINDOWS + 2 * WINDOW_STRIDE;
@@ -89,3 +89,5 @@ export const AGGREGATOR = 8;
 export const BUCKET = 8;
 /** What the table keeps for a key besides its bytes and states. */
 export const KEY_OVERHEAD = 16;
+/** The most room that it sets aside for the items that a list may yet get. */
+export const LARGEST_CHUNK = 1024;

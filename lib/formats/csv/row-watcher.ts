@@ -12,7 +12,7 @@ export interface RowWatcher {
   finish?(): void;
 }
 
-const WINDOW_BYTES = 32 * 1024;
+const WINDOW_BYTES = 256 * 1024;
 
 /**
  * Visits each row until `visit` returns false. A row is sound if the parser would take its shape. While `watched` gives

@@ -1,8 +1,8 @@
 import type { Gunzip } from 'node:zlib';
+import { free } from '../../base/bytes.js';
 import { messageOf, SpillwayError } from '../../base/errors.js';
+import { LARGEST_PIECE } from '../../base/thresholds.js';
 import type { Lookahead } from './lookahead.js';
-
-const OUTPUT_CHUNK_BYTES = 256 * 1024;
 
 /** A gzip file can be made to hold itself. */
 const MOST_GZIP_LAYERS = 8;
@@ -64,14 +64,18 @@ function isTar(bytes: Buffer): boolean {
 
 /** The content of all the members. Call the result's `return` to let go of the decompressor early. */
 export async function* gunzip(chunks: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
-  const stream = process.getBuiltinModule('node:zlib').createGunzip({ chunkSize: OUTPUT_CHUNK_BYTES });
+  const stream = process.getBuiltinModule('node:zlib').createGunzip({ chunkSize: LARGEST_PIECE });
   let failure: { error: unknown } | undefined;
   const feeding = feed(chunks, stream, name).catch((error: unknown) => {
     failure = { error };
     stream.destroy();
   });
   try {
-    yield* stream as AsyncIterable<Buffer>;
+    for await (const chunk of stream as AsyncIterable<Buffer>) {
+      yield chunk;
+      // zlib has gone on to another buffer once it has filled this one.
+      if (chunk.byteOffset + chunk.length === chunk.buffer.byteLength) free(chunk);
+    }
     await feeding;
   } catch (cause) {
     if (!failure) throw damaged(name, messageOf(cause), cause);

@@ -12,7 +12,16 @@ import { writeValue } from '../../codec/value-writer.js';
 import type { RunStore } from '../../shuffle/run-store.js';
 import { MISSING, NULL_CELL, NUMBER_CELL, STORED_CELL, TRUE_CELL } from '../../wasm/codes.js';
 import type { Aggregators } from '../../wasm/kernels.js';
-import { LEFTOVERS, NO_COLUMN, OUT, OUT_COUNT, OUT_END, WINDOW_BYTES } from '../../wasm/layout.js';
+import {
+  KEY_OVERHEAD,
+  LARGEST_CHUNK,
+  LEFTOVERS,
+  NO_COLUMN,
+  OUT,
+  OUT_COUNT,
+  OUT_END,
+  WINDOW_BYTES,
+} from '../../wasm/layout.js';
 import { type FoldSet, placeAggregators } from './fold-set.js';
 
 /** Is given what an aggregator's kernel cannot add, such as a bigint, as the fold has read it. */
@@ -153,7 +162,8 @@ export class StateTable {
       batch.kinds[cell] = isNumber ? NUMBER_CELL : isNothing ? NULL_CELL : MISSING;
       return isNumber || isNothing;
     } else if (input === 'member' && read === undefined) {
-      batch.kinds[cell] = NULL_CELL;
+      // It is hashed with the others, though never looked up.
+      batch.setSpan(cell, NULL_CELL, OUT, 0);
     } else {
       const start = encoded.length;
       if (input === 'value') writeValue(encoded, read);
@@ -213,7 +223,8 @@ export class StateTable {
     const rows = to - from;
     const stateBytes = offsets[kernels.length];
     // An aggregator may also keep a text of each row, from either window.
-    this.table.reserve(rows * this.keysPerRow, rows * stateBytes + encodedBytes + kernels.length * 2 * WINDOW_BYTES);
+    const rowBytes = stateBytes + (this.keysPerRow - 1) * (LARGEST_CHUNK + KEY_OVERHEAD);
+    this.table.reserve(rows * this.keysPerRow, rows * rowBytes + encodedBytes + kernels.length * 2 * WINDOW_BYTES);
     batch.kernels.findKeys(key, from, to, stateBytes, this.sequence);
     for (let at = 0; at < kernels.length; at++) {
       const { column, nulls } = inputs[at];
