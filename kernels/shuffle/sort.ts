@@ -40,6 +40,11 @@ function differingBits(start: usize, end: usize): u64 {
   return bits;
 }
 
+/** True only if the words alone show it. That spares fetching the entries of a key that repeats. */
+function areEqual(start: usize, end: usize, reach: usize): bool {
+  return differingBits(start, end) == 0 && <usize>load<u32>(load<u32>(start, ITEM_ENTRY)) <= reach;
+}
+
 /** Loads each item's word from the first byte at or after `depth` that not all share. Returns -1 if the keys are equal. */
 function loadWords(start: usize, end: usize, depth: usize): isize {
   const first = <usize>load<u32>(start, ITEM_ENTRY);
@@ -118,7 +123,7 @@ export function sortSome(): bool {
     for (let from = start, count = counts; from < end; count += 4) {
       const to = start + load<u32>(count);
       if (to - from > FEW * ITEM) push(from, to, reach);
-      else if (to - from > <usize>ITEM) sortByInsertion(from, to);
+      else if (to - from > <usize>ITEM && !areEqual(from, to, reach)) sortByInsertion(from, to);
       from = to;
     }
   }

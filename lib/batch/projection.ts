@@ -37,8 +37,13 @@ export function project(schema: Schema, wanted: Wanted): Projection | undefined 
     items.push(inner && (projection ?? whole(item, isWritten(inner))));
   }
   if (schema.kind === 'array') return { kind: 'array', items };
-  const read = names.filter((_, at) => items[at]);
-  return { kind: 'object', names: read, items: items.filter((item) => !!item), isPartial: read.length < fields.size };
+  const read = [...fields.keys()].filter((name) => names.includes(name));
+  return {
+    kind: 'object',
+    names: read,
+    items: read.map((name) => items[names.indexOf(name)]!),
+    isPartial: read.length < fields.size,
+  };
 }
 
 function projectPacked(tree: FieldTree, path: string[], wanted: Wanted, holder?: number): Projection | undefined {

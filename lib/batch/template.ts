@@ -74,10 +74,7 @@ export function addStored(template: Template, schema: Schema, headers: readonly 
     writeHeader(out, Value.ARRAY, schema.items.length);
   } else {
     if (schema.names.some(isIndex)) return false;
-    const header = headers.findIndex(({ names }) => sameNames(names, schema.names));
-    out.byte(header < 0 ? Value.OBJECT : Value.ROW);
-    if (header < 0) writeShape(out, [...schema.names]);
-    else out.byte(header);
+    openObject(template, schema.names, headers);
   }
   return schema.items.every((item) => addStored(template, item, headers));
 }
@@ -86,17 +83,28 @@ export function addStored(template: Template, schema: Schema, headers: readonly 
  * A part of the record as the shuffle stores it. A record that lacks some of it is written by the template at
  * `wholeTemplate`, so that an error can say which fields it does have.
  */
-export function addProjected(template: Template, projection: Projection, wholeTemplate: number): boolean {
+export function addProjected(
+  template: Template,
+  projection: Projection,
+  headers: readonly Header[],
+  wholeTemplate: number,
+): boolean {
   if (projection.kind === 'cell') {
     template.cell(projection.column, AS_PRESENT, wholeTemplate);
     return true;
   }
-  if (projection.kind === 'array' || projection.isPartial) return false;
+  if (projection.kind === 'array' || projection.isPartial || projection.names.some(isIndex)) return false;
   const { names, items, holder } = projection;
   // No missing field would tell of a null.
   if (holder !== undefined && items.length === 0)
-    return addProjected(template, { kind: 'cell', column: holder }, wholeTemplate);
-  template.out.byte(Value.OBJECT);
-  writeShape(template.out, [...names]);
-  return items.every((item) => addProjected(template, item, wholeTemplate));
+    return addProjected(template, { kind: 'cell', column: holder }, headers, wholeTemplate);
+  openObject(template, names, headers);
+  return items.every((item) => addProjected(template, item, headers, wholeTemplate));
+}
+
+function openObject({ out }: Template, names: readonly string[], headers: readonly Header[]): void {
+  const header = headers.findIndex((known) => sameNames(known.names, names));
+  out.byte(header < 0 ? Value.OBJECT : Value.ROW);
+  if (header < 0) writeShape(out, [...names]);
+  else out.byte(header);
 }

@@ -9,7 +9,7 @@ import { KernelMerge } from '../shuffle/kernel-merge.js';
 import { openCursors } from '../shuffle/open-merge.js';
 import type { MergeRange } from '../shuffle/run.js';
 import type { Reporter } from '../task/reporter.js';
-import { type Consumer, takesBatches } from '../task/task.js';
+import { type Consumer } from '../task/task.js';
 import type { EntryWindow } from '../wasm/kernels.js';
 import { HEADER, STOPS } from '../wasm/layout.js';
 import { BatchPipe } from './batch-pipe.js';
@@ -20,7 +20,7 @@ const GENERAL_ENTRIES = 32;
 export async function pushMerged(range: MergeRange, merger: Merger, reporter: Reporter, next: Consumer): Promise<void> {
   const cursors = openCursors(range, merger.comparison);
   try {
-    if (merger.readInto && takesBatches(next) && cursors.every((cursor) => cursor instanceof KernelMerge)) {
+    if (merger.readInto && cursors.every((cursor) => cursor instanceof KernelMerge)) {
       await pushBatches(cursors, merger, reporter, next);
     }
     await merger.emit(cursors, reporter, next);
@@ -46,7 +46,9 @@ async function pushBatches(cursors: KernelMerge[], merger: Merger, reporter: Rep
   };
   try {
     batch.useHeaders(reporter.attempt.headers);
-    while (pipe.prepare() && !pipe.isRefused && cursors.some((cursor) => cursor.peek(1).length > 0)) {
+    // Whole records are decoded no faster from a batch, but keys and results are.
+    const isOfUse = () => pipe.prepare() && !(pipe.isRefused && merged.schema.kind === 'packed');
+    while (isOfUse() && cursors.some((cursor) => cursor.peek(1).length > 0)) {
       const windows = cursors.map((cursor, side): EntryWindow => {
         const entries = cursor.peek(BATCH_WINDOW);
         const start = batch.loadWindow(entries, side);

@@ -175,6 +175,8 @@ export interface Format {
   readonly splitsAt: 'line' | 'row' | 'nothing';
   /** Its records may share a line, so one may be whole before a line has ended. */
   readonly isDocument?: boolean;
+  /** Its records have fields, of which only some may be decoded. */
+  readonly hasFields?: boolean;
   /** A header names its records' fields. */
   readonly hasHeader?: boolean;
   /** A record that it reads can carry its JSON text. */

@@ -1,4 +1,7 @@
-import { ship } from './placement.js';
+import { pathsOf, type Wanted } from '../batch/wanted.js';
+import { formatOf } from '../formats/formats.js';
+import { type Needs, needsOf } from './needs.js';
+import { hasCalls, ship } from './placement.js';
 import { type Segment, segmentsOf } from './plan.js';
 import type { Step } from './steps.js';
 import type { Unit } from './units.js';
@@ -7,9 +10,11 @@ import type { Unit } from './units.js';
 export function explain(steps: Step[], last: Segment, observed: (segment: Segment) => string | undefined): string {
   const names = steps.map((step) => step.name).filter((_, at) => steps[at].settings !== steps[at - 1]?.settings);
   const lines = [names.length > 1 ? `fused: ${names.join(' → ')}` : `${names[0]}, on its own`];
+  const needs = needsOf(last);
   segmentsOf(last).forEach((segment, at) => {
     lines.push(`${at + 1}. ${segment.units.map(describeUnit).join(' → ')}`);
     lines.push(`   ${observed(segment) ?? describePlacement(segment)}`);
+    lines.push(...describeReads(segment, needs).map((line) => `   ${line}`));
   });
   return lines.join('\n');
 }
@@ -20,6 +25,24 @@ function describeUnit({ step, role, shuffle, right }: Unit): string {
   const names = [...shuffle.skipped, shuffle.group ?? [], shuffle.step].flat().map(({ name }) => name);
   if (right) return `${step.name} (shuffle of the right side)`;
   return names.length > 1 ? `${names.join(' + ')} (one shuffle)` : `${step.name} (shuffle)`;
+}
+
+/** Rows go as far as the first unit that is no filter, or that needs whole records. */
+function describeReads({ units: [first, ...later] }: Segment, needs: (unit: Unit) => Needs): string[] {
+  const { role, operation } = first;
+  if (operation.kind === 'parse' ? !formatOf(operation.format).hasFields : role !== 'merge') return [];
+  const lines: string[] = [];
+  for (const unit of later) {
+    const { read, stored } = needs(unit);
+    if (hasCalls(unit)) lines.push(`${unit.step.name} reads ${read ? listOf(read) : 'whole records'}`);
+    if (read && stored) lines.push(`the shuffle stores ${listOf(stored)}`);
+    if (!read || unit.operation.kind !== 'filter') break;
+  }
+  return lines;
+}
+
+function listOf(wanted: Wanted): string {
+  return pathsOf(wanted).join(', ') || 'no field';
 }
 
 function describePlacement({ placement: { workers, why }, units }: Segment): string {

@@ -14,22 +14,29 @@ export interface Needs {
   stored?: Wanted;
 }
 
-/** It reads the text of every function, which takes longer than a small job does. */
-export function needsOf(last: Segment): Map<Unit, Needs> {
-  const needs = new Map<Unit, Needs>();
-  function visit({ units, inputs }: Segment, wanted: Wanted): void {
-    for (const unit of units.toReversed()) {
-      const { read, taken, stored } = new UnitReads(unit).given(wanted);
-      needs.set(unit, { read: read?.fields && read, stored: stored?.fields && stored });
+/** Reading a function's text takes longer than a small job does, so each is read only once its answer is asked for. */
+export function needsOf(last: Segment): (unit: Unit) => Needs {
+  const reads = new Map<Unit, UnitReads>();
+  function visit({ units, inputs }: Segment, wantedAtEnd: () => Wanted): void {
+    const wanted = units.reduceRight((after, unit) => {
+      const own = reads.set(unit, new UnitReads(unit, after)).get(unit)!;
       // Its `onError` is shown the record.
-      wanted = isReported(unit) && unit.role !== 'merge' ? ALL : taken;
-    }
+      return () => (isReported(unit) && unit.role !== 'merge' ? ALL : own.all.taken());
+    }, wantedAtEnd);
     const isJoin = units[0].role === 'merge' && units[0].operation.kind === 'join';
-    inputs.forEach((input, side) => visit(input, isJoin ? fieldOf(wanted, side === 0 ? 'left' : 'right') : wanted));
+    inputs.forEach((input, side) => visit(input, isJoin ? () => fieldOf(wanted(), side ? 'right' : 'left') : wanted));
   }
-  visit(last, ALL);
-  return needs;
+  visit(last, () => ALL);
+  return (unit) => {
+    const { read, stored } = reads.get(unit)!.all;
+    return { read: read?.fields && read, stored: stored?.fields && stored };
+  };
 }
+
+/** `taken` is what the unit needs of its input. */
+type Reading = Needs & { taken: () => Wanted };
+
+const UNKNOWN: Reading = { taken: () => ALL };
 
 function isReported({ settings }: Unit): boolean {
   return typeof settings.onError === 'function';
@@ -40,13 +47,22 @@ function fieldOf({ fields }: Wanted, name: string): Wanted {
 }
 
 class UnitReads {
-  constructor(private readonly unit: Unit) {}
+  private found: Reading | undefined;
 
-  /** `wanted` is what is needed of the unit's output, and `taken` what it then needs of its input. */
-  given(wanted: Wanted): Needs & { taken: Wanted } {
+  /** `wanted` gives what is needed of the unit's output. */
+  constructor(
+    private readonly unit: Unit,
+    private readonly wanted: () => Wanted,
+  ) {}
+
+  get all(): Reading {
+    return (this.found ??= this.find());
+  }
+
+  private find(): Reading {
     const { operation, role } = this.unit;
-    if (isShuffle(operation) && operation.codec) return { taken: ALL };
-    if (role === 'merge') return this.ofMerge(wanted);
+    if (isShuffle(operation) && operation.codec) return UNKNOWN;
+    if (role === 'merge') return this.ofMerge();
     switch (operation.kind) {
       case 'map':
       case 'flatMap':
@@ -54,38 +70,40 @@ class UnitReads {
         return usingUp(this.ofCall(operation.fn, 0, false));
       case 'filter': {
         const read = this.ofCall(operation.fn, 0, true);
-        return { read, taken: union(read, wanted) };
+        return { read, taken: () => union(read, this.wanted()) };
       }
       case 'aggregate':
         return usingUp(this.ofFolds(operation.key, operation.foldings));
       case 'reduce':
         return operation.reducer && operation.reducer.kind !== 'function'
           ? usingUp(this.ofFolds(operation.key, [operation.reducer]))
-          : this.storing(operation.key, wanted);
+          : this.storing(operation.key);
       case 'partition':
-        return this.storing(operation.partitioning.key, wanted);
+        return this.storing(operation.partitioning.key);
       case 'sort':
       case 'group':
       case 'distinct':
       case 'join':
-        return operation.key ? this.storing(operation.key, wanted) : { taken: ALL };
+        return operation.key ? this.storing(operation.key) : UNKNOWN;
       default:
-        return { taken: ALL };
+        return UNKNOWN;
     }
   }
 
-  private ofMerge(wanted: Wanted): Needs & { taken: Wanted } {
+  private ofMerge(): Reading {
     const { operation } = this.unit;
     if (operation.kind === 'reduce' && operation.reducer?.kind === 'function' && !isDefaultKey(operation.key)) {
       return usingUp(this.ofCall(operation.reducer.fn, 1, false, valueReads));
     }
     const isTagged = operation.kind === 'partition' && operation.partitioning.tagged;
-    return { taken: ['sort', 'distinct', 'partition', 'join'].includes(operation.kind) && !isTagged ? wanted : ALL };
+    const keepsRecords = ['sort', 'distinct', 'partition', 'join'].includes(operation.kind) && !isTagged;
+    return keepsRecords ? { taken: this.wanted } : UNKNOWN;
   }
 
-  private storing(key: KeySpec<Callable>, stored: Wanted): Needs & { taken: Wanted } {
+  private storing(key: KeySpec<Callable>): Reading {
+    const stored = this.wanted();
     const read = key.parts.map(({ by }) => this.ofSelector(by, true)).reduce(union, NOTHING);
-    return { read, stored, taken: union(read, stored) };
+    return { read, stored, taken: () => union(read, stored) };
   }
 
   private ofFolds(key: KeySpec<Callable> | undefined, foldings: Folding<Callable>[]): Wanted {
@@ -115,6 +133,6 @@ class UnitReads {
 }
 
 /** For a unit whose records go no further. */
-function usingUp(read: Wanted): Needs & { taken: Wanted } {
-  return { read, taken: read };
+function usingUp(read: Wanted): Reading {
+  return { read, taken: () => read };
 }

@@ -71,8 +71,7 @@ export class Job {
     const { steps, scope } = this;
     const tail = steps[steps.length - 1];
     const last = (this.last = new SegmentRun(plan(steps), scope, this.queue));
-    let needs: ReturnType<typeof needsOf> | undefined;
-    scope.needs = () => (needs ??= needsOf(last.segment));
+    scope.needsOf = needsOf(last.segment);
     const output = (this.output = outputOf(tail, this.reader, (error) => this.abort(error)));
     try {
       await Promise.all([output.prepare?.(), ...last.all().map((run) => run.prepare())]);

@@ -15,6 +15,7 @@ export class OffloadEstimate {
   cheap = false;
   private busyMs = 0;
   private shippingMs = 0;
+  private lastMs = 0;
   private tasks = 0;
   private liveRecords = 0;
 
@@ -23,6 +24,7 @@ export class OffloadEstimate {
     this.busyMs += this.tasks++ === 0 && busyMs < WORTHWHILE_MS * 2 ? 0 : busyMs;
     const shippingMs = MS_PER_TASK + liveRecords * MS_PER_RECORD + liveBytes * MS_PER_BYTE;
     this.shippingMs += shippingMs;
+    this.lastMs = busyMs;
     this.cheap = busyMs < shippingMs;
     this.liveRecords += liveRecords;
   }
@@ -39,7 +41,9 @@ export class OffloadEstimate {
       : 'there was too little work to pay for workers';
   }
 
-  get pays(): boolean {
+  /** `tasksLeft` counts tasks of the last one's size. */
+  paysFor(tasksLeft: number): boolean {
+    if (tasksLeft * this.lastMs < WORTHWHILE_MS * 2) return false;
     const gainMs = this.busyMs - this.shippingMs;
     return gainMs >= (this.busyMs >= this.shippingMs * DOUBT ? WORTHWHILE_MS : DOUBT_LASTS_MS);
   }

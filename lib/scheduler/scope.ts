@@ -23,7 +23,7 @@ export class Scope {
   /** The different lists of columns that their tables have had. */
   readonly headers: (readonly string[])[] = [];
   /** Set by the job. */
-  needs!: () => Map<Unit, Needs>;
+  needsOf!: (unit: Unit) => Needs;
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   readonly gate = new PauseGate(this.signal);

@@ -36,6 +36,7 @@ export class SegmentRun {
   private readonly first: Unit;
   private readonly last: Unit;
   private layout: unknown;
+  private needs: Task['needs'];
   /** Of the input that can come in batches: all that is known of, and what has come. */
   private readonly bytes = { total: 0, seen: 0 };
   private runs: Run[] = [];
@@ -150,8 +151,13 @@ export class SegmentRun {
   private needsFor({ input: { kind }, weight }: Assignment): Task['needs'] {
     const { bytes, scope } = this;
     if (kind !== 'range' && kind !== 'block' && kind !== 'merge') return undefined;
-    if (Math.max(bytes.total, (bytes.seen += weight)) < WORTHWHILE_BYTES) return undefined;
-    return this.segment.units.map((unit) => scope.needs().get(unit)!);
+    bytes.seen += weight;
+    if (Math.max(bytes.total, bytes.seen) < WORTHWHILE_BYTES) return undefined;
+    if (this.needs) return this.needs;
+    this.needs = this.segment.units.map(scope.needsOf);
+    const stored = this.needs.at(-1)!.stored?.fields;
+    if (stored) scope.noteHeader([...stored.keys()]);
+    return this.needs;
   }
 
   private async collect(): Promise<Run[]> {
@@ -176,7 +182,10 @@ export class SegmentRun {
       (liveIn ? weight : 0) + (liveOut ? running.outputBytes : 0),
     );
     const { workers, why } = this.segment.placement;
-    if (workers === 'auto' && !this.offload.pays) return;
+    // Only these inputs have their size counted as the total is.
+    const isMeasured = input.kind === 'merge' || input.kind === 'range';
+    const tasksLeft = isMeasured && this.bytes.total > 0 ? (this.bytes.total - this.bytes.seen) / size : Infinity;
+    if (workers === 'auto' && !this.offload.paysFor(tasksLeft)) return;
     this.executors.move(why || 'the work outweighs handing it over').catch((error: unknown) => this.scope.abort(error));
   }
 

@@ -4,6 +4,7 @@ import { createCsvFramer, CsvFormatter, type CsvLayout } from './formatter.js';
 import { createCsvParser } from './parser.js';
 
 export const csvFormat: Format = {
+  hasFields: true,
   splitsAt: 'row',
   hasHeader: true,
   takesJsonText: true,

@@ -6,6 +6,7 @@ import { ItemParser } from './item-parser.js';
 const BEFORE_ITEM = ',\n';
 
 export const jsonFormat: Format = {
+  hasFields: true,
   splitsAt: 'nothing',
   isDocument: true,
   givesJsonText: true,

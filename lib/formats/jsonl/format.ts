@@ -6,6 +6,7 @@ import type { Format } from '../types.js';
 import { JsonlSyntax } from './syntax.js';
 
 export const jsonlFormat: Format = {
+  hasFields: true,
   splitsAt: 'line',
   givesJsonText: true,
   takesJsonText: true,

@@ -109,7 +109,7 @@ export abstract class Collector implements BatchConsumer {
     if (!addStored(whole, schema, attempt.headers)) return undefined;
     const projection = needs.stored && project(schema, needs.stored);
     if (!projection) return whole;
-    return addProjected(part, projection, whole.placeIn(batch)) ? part : whole;
+    return addProjected(part, projection, attempt.headers, whole.placeIn(batch)) ? part : whole;
   }
 
   /** Call inside `take`, whose record may be only the part of a row that its key needs. */
