@@ -4,6 +4,7 @@
 //   target       the most that our time may be, over the peer's
 //   memoryMB     the job's budget; peak RSS may be 128 MB more
 //   rssTarget    the most that our peak RSS may be, over the peer's
+//   callerTarget the most that the calling thread's share of the CPU may be
 //   answer       how to compare (see harness/answers.js); without it, byte for byte
 //   live         its input is objects, not a file
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
@@ -58,7 +59,7 @@ function fileRows({ gcide, gcideUtf8, events, users, lines, urls }) {
       ours: job('word-count', gcide, OUTPUT),
       peer: duckdb('word-count', gcideUtf8),
       answer: { parsePeer: (line) => Object.values(JSON.parse(line)) },
-      target: 1.2,
+      target: 1,
     },
     {
       name: 'word-count-function',
@@ -168,13 +169,20 @@ function keyRows({ events, lines }) {
   );
 }
 
-function gigabyteRows({ events, lines }) {
-  const growth = (work) => ({ ...against('itself, a tenth', work(3e6), work(3e7)), target: 12, rssTarget: 1.2 });
+function gigabyteRows(files) {
+  const { events, lines } = files;
+  const growth = (work, sizes = [3e6, 3e7]) => ({
+    ...against('itself, a tenth', ...sizes.map(work)),
+    target: 12,
+    rssTarget: 1.2,
+  });
+  const everyday = (wanted) => everydayRows(files).find(({ name }) => name === wanted);
   return [
-    { name: 'json-1gb', title: 'Aggregate a 1 GB JSON array', ...aggregate(events(9e6, 'json')) },
-    { name: 'csv-1gb', title: 'Aggregate 1 GB of CSV', ...aggregate(events(16e6, 'csv')) },
+    { name: 'json-1gb', title: 'Aggregate a 1 GB JSON array', ...aggregate(events(9e6, 'json')), callerTarget: 0.08 },
+    { name: 'csv-1gb', title: 'Aggregate 1 GB of CSV', ...aggregate(events(16e6, 'csv')), callerTarget: 0.08 },
     { name: 'sort-growth', title: 'Sort 30M lines in 128MB', ...growth((count) => sortLines(lines(count), 128)) },
     { name: 'sort-5gb', title: 'Sort 4.9 GB of lines in 32MB', ...sortLines(lines(49e6), 32), target: 1 },
+    { ...growth(everyday, ['stations', 'stations-100m']), name: 'stations-growth' },
     { name: 'aggregate-growth', title: 'Aggregate 30M JSONL events', ...growth((count) => aggregate(events(count))) },
   ];
 }

@@ -44,7 +44,7 @@ export function everydayRows({ table }) {
     row('count-distinct', 'Count distinct values by key', groups, csv()),
     row('stations', 'Min, mean and max by station, 10M rows', stations(1e7), csv(2)),
     row('stations', 'Min, mean and max by station, 100M rows', stations(1e8), csv(2), 'stations-100m'),
-  ];
+  ].map((each) => ({ ...each, target: 1.3 }));
 }
 
 export function functionRows({ table }) {
@@ -62,5 +62,5 @@ export function functionRows({ table }) {
       jsonl('total'),
     ),
     row('closure', 'Filter with a constant, key by a helper', logs, jsonl()),
-  ];
+  ].map((each) => ({ ...each, target: 2 }));
 }

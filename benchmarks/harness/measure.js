@@ -69,6 +69,7 @@ export async function measureRow(row, runs) {
     rssLimitMB: row.memoryMB + RSS_ALLOWANCE_MB,
     rssTarget: row.rssTarget,
     callerShare: summarize(ours, 'callerShare', median),
+    callerTarget: row.callerTarget,
     loopDelayMs: summarize(ours, 'loopDelayMs', highest),
   };
 }

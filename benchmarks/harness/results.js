@@ -4,7 +4,7 @@ import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { allRows } from '../rows.js';
 import { chart } from './chart.js';
-import { ratio, table } from './tables.js';
+import { ratio, table, verdict } from './tables.js';
 
 const RESULTS = new URL('../results.json', import.meta.url);
 const PAGE = new URL('../../docs/performance.md', import.meta.url);
@@ -12,8 +12,8 @@ const CHART = new URL('../../docs/performance.svg', import.meta.url);
 
 const TIMES = ['Job', 'Peer', 'Spillway', "Peer's time", 'Ratio', 'Target', 'Peak RSS', 'RSS limit', "Peer's RSS"];
 
-/** The groups whose rows have one peer, so that a mean says something. */
-const SUMMED_UP = ['everyday', 'functions'];
+/** The most that the geometric mean of a group's ratios to DuckDB may be. */
+const MEAN_TARGETS = { everyday: 0.9, functions: 1.3 };
 
 const load = () => (existsSync(RESULTS) ? JSON.parse(readFileSync(RESULTS, 'utf8')) : []);
 
@@ -31,16 +31,20 @@ export function saveResults(results) {
 function section(name, results) {
   if (name === 'machine') return `Measured on ${[...new Set(results.map(({ machine }) => machine))].join('; ')}.`;
   const threads = name === 'calling-thread';
-  const rows = results.filter((result) => (threads ? result.loopDelayMs !== undefined : result.group === name));
+  const rows = results.filter((result) =>
+    threads ? result.loopDelayMs !== undefined && result.group !== 'keys' : result.group === name,
+  );
   if (rows.length === 0) return 'Not measured.';
   if (threads) return table(rows, ['Row', 'Job', "Caller's CPU", 'Loop delay']);
-  return [table(rows, TIMES), ...(SUMMED_UP.includes(name) ? [summary(rows.map(ratio))] : [])].join('\n\n');
+  return [table(rows, TIMES), ...(name in MEAN_TARGETS ? [summary(rows, MEAN_TARGETS[name])] : [])].join('\n\n');
 }
 
-function summary(ratios) {
+function summary(rows, target) {
+  const ratios = rows.filter(({ peer }) => peer === 'DuckDB').map(ratio);
   const mean = Math.exp(ratios.reduce((sum, each) => sum + Math.log(each), 0) / ratios.length);
   const [least, most] = [Math.min(...ratios), Math.max(...ratios)];
-  return `The ratios run from ${least.toFixed(2)} to ${most.toFixed(2)}. Their geometric mean is ${mean.toFixed(2)}.`;
+  const range = `The ratios to DuckDB run from ${least.toFixed(2)} to ${most.toFixed(2)}.`;
+  return `${range} Their geometric mean is ${mean.toFixed(2)}, and its target of ${target} is ${verdict(mean, target)}.`;
 }
 
 export async function writeReport() {

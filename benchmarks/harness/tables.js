@@ -2,8 +2,9 @@ export const ratio = (result) => result.seconds / result.peerSeconds;
 
 /** The tighter of a row's bounds on memory: the budget and its allowance, or a multiple of the peer's peak. */
 const rssLimit = ({ rssLimitMB, rssTarget, peerRssMB }) => Math.min(rssLimitMB, (rssTarget ?? Infinity) * peerRssMB);
-const verdict = (value, limit) => (limit === undefined ? '' : value <= limit ? 'met' : 'missed');
+export const verdict = (value, limit) => (limit === undefined ? '' : value <= limit ? 'met' : 'missed');
 const seconds = (value) => `${value.toFixed(value < 1 ? 3 : 2)} s`;
+const percent = (share) => `${(share * 100).toFixed(0)}%`;
 const megabytes = (value) => `${value.toFixed(0)} MB`;
 
 export const columns = {
@@ -17,7 +18,10 @@ export const columns = {
   'Peak RSS': (result) => megabytes(result.rssMB),
   'RSS limit': (result) => `${megabytes(rssLimit(result))} ${verdict(result.rssMB, rssLimit(result))}`,
   "Peer's RSS": (result) => megabytes(result.peerRssMB),
-  "Caller's CPU": ({ callerShare }) => (callerShare === undefined ? '' : `${(callerShare * 100).toFixed(0)}%`),
+  "Caller's CPU": ({ callerShare, callerTarget }) =>
+    callerShare === undefined
+      ? ''
+      : percent(callerShare) + (callerTarget ? `, ${percent(callerTarget)} ${verdict(callerShare, callerTarget)}` : ''),
   'Loop delay': ({ loopDelayMs }) => (loopDelayMs === undefined ? '' : `${loopDelayMs.toFixed(0)} ms`),
 };
 
