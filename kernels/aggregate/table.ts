@@ -2,7 +2,7 @@
 //
 // A bucket is a hash and a key's address. A key is a link, its length, its owner and its bytes. The owner of one of
 // `countDistinct`'s values is the state that counts it. Any other key has none, and a sequence and its states follow it.
-import { BUCKET, LARGEST_CHUNK, NEW_ROWS, ROW_HASHES, ROW_STATES, TABLE } from '../../lib/wasm/layout';
+import { BUCKET, CACHED_TABLE, LARGEST_CHUNK, NEW_ROWS, ROW_HASHES, ROW_STATES, TABLE } from '../../lib/wasm/layout';
 import { append, sameBytes } from '../bytes';
 import { lengthOf, startOf } from '../cells';
 
@@ -11,8 +11,6 @@ const OWNER = 8;
 export const KEY_BYTES = 12;
 const ADDRESS = 4;
 const MIXER: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
-/** A table of this size fits the processor's cache. */
-const CACHED_BYTES = 256 * 1024;
 
 let buckets = 0;
 let mask = 0;
@@ -90,7 +88,7 @@ export function hashRows(column: i32, from: i32, to: i32, offset: i32): void {
     const owner = offset < 0 ? 0 : statesOf(row) + offset;
     store<i32>(row << 2, inline.always(hashOf(startOf(column + row), lengthOf(column + row), owner)), ROW_HASHES);
   }
-  if (end - TABLE < CACHED_BYTES) return;
+  if (end - TABLE < CACHED_TABLE) return;
   // A large table misses the cache twice for each key. These loops wait for many such misses at once.
   let noise = 0;
   for (let row = from; row < to; row++)

@@ -5,6 +5,8 @@ export function allocate(length: number): Buffer {
   return Buffer.allocUnsafeSlow(length);
 }
 
+const LEAST_FREED = 16 * 1024;
+
 let closedPort: MessagePort | undefined;
 
 /**
@@ -12,12 +14,18 @@ let closedPort: MessagePort | undefined;
  * The caller must own the whole ArrayBuffer; every view of it becomes empty.
  */
 export function free(bytes: ArrayBufferView): void {
-  if (bytes.buffer.byteLength < 16 * 1024) return;
+  if (bytes.buffer.byteLength >= LEAST_FREED) freeAll([bytes]);
+}
+
+/** As `free`, also for small buffers that add up. */
+export function freeAll(all: ArrayBufferView[]): void {
+  const buffers = all.map(({ buffer }) => buffer as ArrayBuffer).filter(({ byteLength }) => byteLength > 0);
+  if (buffers.reduce((sum, { byteLength }) => sum + byteLength, 0) < LEAST_FREED) return;
   if (!closedPort) {
     closedPort = new (process.getBuiltinModule('node:worker_threads').MessageChannel)().port1;
     closedPort.close();
   }
-  closedPort.postMessage(null, [bytes.buffer as ArrayBuffer]);
+  closedPort.postMessage(null, buffers);
 }
 
 export function viewOf(bytes: Uint8Array): DataView {

@@ -1,9 +1,10 @@
-import { BUCKET, KEY_OVERHEAD, TABLE } from '../wasm/layout.js';
+import { BUCKET, CACHED_TABLE, KEY_OVERHEAD, MOST_ROWS, TABLE } from '../wasm/layout.js';
 import type { Batch } from './batch.js';
 
 const FIRST_BUCKET_BYTES = 64 * BUCKET;
 /** Past about five eighths full, probing slows sharply. */
 const BUCKET_BYTES_PER_KEY = 13;
+const FETCHED_ROWS = 512;
 
 /** A hash table that kernels keep in a batch's arena (see kernels/aggregate/table.ts). A batch has at most one. */
 export class HashTable {
@@ -25,6 +26,11 @@ export class HashTable {
   /** It counts the doubled buckets, if as many keys as last time may bring those. */
   get size(): number {
     return this.end - TABLE + (this.isFullWith(this.lastAdded) ? this.bucketBytes * 2 : 0);
+  }
+
+  /** What looking up so many keys fetches stays in the processor's cache, until their states have been changed. */
+  get rowsAtOnce(): number {
+    return this.end - TABLE < CACHED_TABLE ? MOST_ROWS : FETCHED_ROWS;
   }
 
   /** Makes room for this many more keys, which with their states take `bytes`. */

@@ -1,5 +1,5 @@
 // Runs a segment's tasks. It knows nothing of threads: the calling thread, a worker and a cluster's task all host it.
-import { free } from '../base/bytes.js';
+import { freeAll } from '../base/bytes.js';
 import { now } from '../base/clock.js';
 import { CLOSEST, type Fidelity } from '../codec/fidelity.js';
 import { readValues } from '../codec/value.js';
@@ -70,7 +70,7 @@ export class SegmentRunner {
       if (halt.stranded) end.retry = task.input;
     }
     if (last instanceof Target) last.close();
-    if (!end.retry) bytesOf(task.input).forEach(free);
+    if (!end.retry) freeAll(bytesOf(task.input));
     end.counts = reporters.map((reporter) => ({ in: reporter.in, out: reporter.out, skipped: reporter.skipped }));
     end.busyMs = now() - start - channel.waitedMs;
     channel.send(end);

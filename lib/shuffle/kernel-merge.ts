@@ -4,7 +4,7 @@ import type { Kernels } from '../wasm/kernels.js';
 import { HEAD, HEAD_BLOCK_END, HEADER, WINDOW_BYTES } from '../wasm/layout.js';
 import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { type Extent, sizeOf } from './run.js';
-import type { RunCursor } from './run-cursor.js';
+import { RunCursor } from './run-cursor.js';
 
 /** A head, and four bytes of the tree. */
 const BYTES_PER_RUN = HEAD + 4;
@@ -82,7 +82,7 @@ export class KernelMerge implements EntryCursor, Entry {
 
   /** It gives no more entries after this, since another merge may have the arena. */
   close(): void {
-    for (const cursor of this.cursors.splice(0)) cursor.close();
+    RunCursor.closeAll(this.cursors.splice(0));
     this.mergedEnd = 0;
     arenas.giveBack(this.arena);
   }

@@ -1,7 +1,7 @@
 import { compareBytes } from '../base/byte-ranges.js';
 import type { ByteSource } from '../base/bytes.js';
 import { type EntryCursor, wordAt } from './entry.js';
-import type { RunCursor } from './run-cursor.js';
+import { RunCursor } from './run-cursor.js';
 
 /** An order that only the user's comparator knows. Keys are then empty. */
 export interface Comparison {
@@ -52,7 +52,7 @@ export class MergeCursor implements EntryCursor {
   }
 
   close(): void {
-    for (const cursor of this.cursors) cursor.close();
+    RunCursor.closeAll(this.cursors);
   }
 
   /** Starts the cursors under `node`, and returns their winner. */

@@ -1,5 +1,5 @@
 import { compareBytes } from '../base/byte-ranges.js';
-import { allocate, asBuffer, free, viewOf } from '../base/bytes.js';
+import { allocate, asBuffer, free, freeAll, viewOf } from '../base/bytes.js';
 import { HEADER } from '../wasm/layout.js';
 import { type Entry, type EntryCursor, stepToNext } from './entry.js';
 import { BLOCK_HEADER, type Bound, checksum, type Extent } from './run.js';
@@ -64,9 +64,13 @@ export class RunCursor implements EntryCursor, Entry {
     return this.bytes.subarray(start, end);
   }
 
-  /** Frees the read buffer. Blocks in memory belong to whoever made the extent. */
+  /** Frees their read buffers. Blocks in memory belong to whoever made the extent. */
+  static closeAll(cursors: RunCursor[]): void {
+    freeAll(cursors.filter(({ extent }) => 'file' in extent).map(({ bytes }) => bytes));
+  }
+
   close(): void {
-    if ('file' in this.extent) free(this.bytes);
+    RunCursor.closeAll([this]);
   }
 
   private isBelow(key: DataView, sequence: number): boolean {

@@ -1,6 +1,6 @@
 // One thread's part of a shuffle: it decides when the buffer becomes a run, whether the run stays in memory, and when
 // runs are merged so that the last merge has few enough of them.
-import { free } from '../base/bytes.js';
+import { freeAll } from '../base/bytes.js';
 import { Grant } from '../memory/grant.js';
 import type { Account } from '../memory/ledger.js';
 import { HEADER } from '../wasm/layout.js';
@@ -228,6 +228,6 @@ export class RunStore {
     if (!run.blocks) return;
     this.held -= lengthOf(run);
     this.options.account.release(lengthOf(run));
-    blocksOf([run]).forEach(free);
+    freeAll(blocksOf([run]));
   }
 }

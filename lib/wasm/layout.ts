@@ -87,6 +87,8 @@ export const AGGREGATOR_OFFSET = 4;
 export const AGGREGATOR = 8;
 /** A bucket of the hash table is a hash and an address. */
 export const BUCKET = 8;
+/** A table of this size fits the processor's cache. */
+export const CACHED_TABLE = 256 * 1024;
 /** What the table keeps for a key besides its bytes and states. */
 export const KEY_OVERHEAD = 16;
 /** The most room that it sets aside for the items that a list may yet get. */

@@ -218,14 +218,20 @@ export class StateTable {
     return column;
   }
 
-  private add({ key, inputs }: Columns, from: number, to: number, encodedBytes: number): void {
-    const { batch, kernels, offsets } = this;
+  private add(columns: Columns, from: number, to: number, encodedBytes: number): void {
+    const { kernels, offsets } = this;
     const rows = to - from;
     const stateBytes = offsets[kernels.length];
     // An aggregator may also keep a text of each row, from either window.
     const rowBytes = stateBytes + (this.keysPerRow - 1) * (LARGEST_CHUNK + KEY_OVERHEAD);
     this.table.reserve(rows * this.keysPerRow, rows * rowBytes + encodedBytes + kernels.length * 2 * WINDOW_BYTES);
-    batch.kernels.findKeys(key, from, to, stateBytes, this.sequence);
+    const step = this.table.rowsAtOnce;
+    for (let row = from; row < to; row += step) this.addReserved(columns, row, Math.min(to, row + step));
+  }
+
+  private addReserved({ key, inputs }: Columns, from: number, to: number): void {
+    const { batch, kernels, offsets } = this;
+    batch.kernels.findKeys(key, from, to, offsets[kernels.length], this.sequence);
     for (let at = 0; at < kernels.length; at++) {
       const { column, nulls } = inputs[at];
       const left = batch.kernels.addColumn(kernels[at].code, offsets[at], column, nulls, from, to);

@@ -136,6 +136,11 @@ export class PackedTarget extends RecordTarget {
     return this.added(++this.count >= this.spec.batchSize || out.length >= this.fullBytes);
   }
 
+  override close(): void {
+    super.close();
+    this.out.release();
+  }
+
   protected takeChunk(): Chunk {
     const { count } = this;
     const bytes = takeBytes(this.out);

@@ -70,6 +70,7 @@ export class TextTarget extends Target implements BatchConsumer {
   override close(): void {
     this.stopStaging();
     super.close();
+    this.out.release();
   }
 
   protected override flush(): void {
