@@ -63,6 +63,11 @@ export async function bundle(entryPoints, options) {
 /** The CommonJS bundle has to hold these. */
 const ESM_ONLY = ['stream-chain', 'stream-json'];
 
+/** Jest's fake timers replace `nextTick` on the sandbox's own `process`, which would stop every job. */
+const COMMONJS_PRELUDE = `"use strict";
+const ownUrl = require("node:url").pathToFileURL(__filename).href;
+const realNextTick = require("node:vm").runInThisContext("process").nextTick;`;
+
 function licenceOf(name) {
   return `/*! This file includes parts of ${name}.\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`;
 }
@@ -79,8 +84,8 @@ export async function bundleCommonJs(entryPoint, options) {
     external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !ESM_ONLY.includes(name)),
     minifySyntax: true,
     footer: { js: ESM_ONLY.map(licenceOf).join('\n') },
-    define: { ...options.define, 'import.meta.url': 'ownUrl' },
-    banner: { js: '"use strict";\nconst ownUrl = require("node:url").pathToFileURL(__filename).href;' },
+    define: { ...options.define, 'import.meta.url': 'ownUrl', 'process.nextTick': 'realNextTick' },
+    banner: { js: COMMONJS_PRELUDE },
   });
   // One set of types serves both, so that a stage from either fits the other.
   const types = "export * from './types/streams/index.js';";

@@ -1,6 +1,7 @@
 // Reads an open descriptor that has no end in sight, in a way that can be given up while it waits.
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
+import { setTimeout } from 'node:timers';
 
 type ReadCallback = (error: NodeJS.ErrnoException | null, count: number, into: Buffer) => void;
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { sep } from 'node:path';
+import { setTimeout } from 'node:timers';
 import { promisify } from 'node:util';
 import { messageOf, SpillwayError } from '../../base/errors.js';
 import { absolutePath } from '../../base/paths.js';

@@ -21,6 +21,12 @@ const recordsIn = (file: string): unknown => JSON.parse(`[${fs.readFileSync(file
 /** Under Jest, the array that `toArray` makes is not of the test's own class. */
 const all = async (stream: Readable): Promise<unknown[]> => [...(await stream.toArray())];
 
+/** A test runner would take minutes to show how two long texts differ. */
+function assertText(file: string, expected: string): void {
+  const text = fs.readFileSync(file, 'utf8');
+  assert.ok(text === expected, `It has ${text.length} of ${expected.length} characters, from ${text.slice(0, 80)}`);
+}
+
 /** Gives the path, in a new folder. */
 function write(name: string, content: string | Buffer): string {
   const file = `${fs.mkdtempSync('data-')}/${name}`;
@@ -45,8 +51,7 @@ export const cases: Record<string, () => Promise<void>> = {
     const file = write('a.csv', `id,text\n${range(COUNT, (id) => `${id},"two\nlines, of text"\n`).join('')}`);
     const reader = s.readCsv(file, { types: { id: 'number' }, workers });
     await pipeline(reader, s.writeJsonl(`${file}.out`));
-    const expected = range(COUNT, (id) => ({ id, text: 'two\nlines, of text' }));
-    assert.deepEqual(recordsIn(`${file}.out`), expected);
+    assertText(`${file}.out`, range(COUNT, (id) => `{"id":${id},"text":"two\\nlines, of text"}\n`).join(''));
     assert.equal(reader.stats.workers, workers, reader.explain());
   },
 
@@ -55,7 +60,7 @@ export const cases: Record<string, () => Promise<void>> = {
     const file = write('a.txt', lines.join('\n'));
     const sorting = s.sort({ memory: '1MB', workers });
     await pipeline(s.readLines(file), sorting, s.writeLines(`${file}.out`));
-    assert.equal(fs.readFileSync(`${file}.out`, 'utf8'), `${lines.sort().join('\n')}\n`);
+    assertText(`${file}.out`, `${lines.sort().join('\n')}\n`);
     assert.ok(sorting.stats.spilledBytes > 0);
     assert.equal(sorting.stats.workers, shuffleWorkers, sorting.explain());
   },
@@ -108,10 +113,7 @@ for (const workers of isBundle ? [] : ([0, 'auto', 2] as const)) {
     const pricing = s.map(s.fromModule<typeof priced>('src/priced.ts'), { workers });
     await pipeline(s.readLines(file), pricing, s.writeLines(`${file}.out`));
     const onWorkers = workers === 'auto' ? os.availableParallelism() > 1 : workers > 0;
-    assert.equal(
-      fs.readFileSync(`${file}.out`, 'utf8'),
-      `3 EUR ${onWorkers ? 'worker' : 'here'}\n`.repeat(COUNT),
-      pricing.explain(),
-    );
+    assertText(`${file}.out`, '3 EUR\n'.repeat(COUNT));
+    assert.equal(pricing.stats.workers > 0, onWorkers, pricing.explain());
   };
 }

@@ -1,5 +1,4 @@
 // Node cannot load this by dropping its types: it has an enum, an import without an extension and an imported type.
-import { threadId } from 'node:worker_threads';
 import { Prices, prices } from './prices';
 
 enum Currency {
@@ -8,5 +7,4 @@ enum Currency {
 
 const known: Prices = prices;
 
-export default (line: string): string =>
-  `${known[line.slice(0, 3)]} ${Currency.Euro} ${threadId > 0 ? 'worker' : 'here'}`;
+export default (line: string): string => `${known[line.slice(0, 3)]} ${Currency.Euro}`;
