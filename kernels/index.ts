@@ -4,6 +4,7 @@
 // V8 compiles a function well only once it is hot, and never in the middle of a call. So each call is kept short.
 export { addColumn, toNumbers } from './aggregate/aggregators';
 export { drainSome, startDrain } from './aggregate/drain';
+export { splitMembers } from './aggregate/lists';
 export { clearTable, doubleBuckets, findKeys, keyCount, tableEnd } from './aggregate/table';
 export { splitCsv } from './csv/split';
 export { readBooleans, readDates, readNulls, readNumbers } from './csv/types';

@@ -1,9 +1,11 @@
 // `collect` and `countDistinct`. A state is the first and the last of a list of items that are laid out as the table's
 // keys. A long list takes several entries, because a merge holds an entry of each run. JavaScript merges them.
 import * as Value from '../../lib/codec/value-tags';
+import { STORED_CELL } from '../../lib/wasm/codes';
+import { STOPS } from '../../lib/wasm/layout';
 import { append } from '../bytes';
-import { lengthOf, startOf } from '../cells';
-import { writeHeader, writeLength } from '../codec/value';
+import { lengthOf, setSpan, startOf } from '../cells';
+import { lengthAt, pastLength, writeHeader, writeLength } from '../codec/value';
 import { allocateItem, intern, KEY_BYTES, KEY_LENGTH } from './table';
 
 const LAST = 4;
@@ -48,6 +50,17 @@ export function storeMembers(out: i32, state: i32, most: i32): i32 {
     out = takeItem(writeLength(out, load<i32>(load<i32>(state), KEY_LENGTH)), state);
   }
   return writeLength(out, 0);
+}
+
+/** Makes cells of the members that `storeMembers` wrote, as far as they end by `end`. Leaves in STOPS where it stopped. */
+export function splitMembers(at: i32, end: i32, most: i32, column: i32): i32 {
+  let row = 0;
+  for (; row < most && pastLength(at) <= end && lengthAt(at) > 0 && lengthAt(at) <= end - pastLength(at); row++) {
+    setSpan(column + row, STORED_CELL, pastLength(at), lengthAt(at));
+    at = pastLength(at) + lengthAt(at);
+  }
+  store<i32>(STOPS, at);
+  return row;
 }
 
 function takeItem(out: i32, state: i32): i32 {

@@ -62,8 +62,9 @@ function isFilled(first: i32, last: i32): bool {
   return false;
 }
 
-function stopsIn32(at: i32, delimiter: i32): i32 {
-  return stopsAt(at, <i8>delimiter) | (stopsAt(at + 16, <i8>delimiter) << 16);
+function stopsIn64(at: i32, delimiter: i32): u64 {
+  const low = <u32>(stopsAt(at, <i8>delimiter) | (stopsAt(at + 16, <i8>delimiter) << 16));
+  return (<u64>low) | ((<u64>(stopsAt(at + 32, <i8>delimiter) | (stopsAt(at + 48, <i8>delimiter) << 16))) << 32);
 }
 
 /**
@@ -81,9 +82,9 @@ export function splitCsv(
   quote: i32,
   trim: bool,
 ): i32 {
-  // A bit for each delimiter and line end still to come in the 32 bytes at `base`.
+  // A bit for each delimiter and line end still to come in the 64 bytes at `base`.
   let base = at;
-  let stops = stopsIn32(base, delimiter);
+  let stops = stopsIn64(base, delimiter);
   line = 0;
   for (let row = 0; row <= most; row++, line++) {
     store<i32>(row << 2, at, ROW_STARTS);
@@ -95,11 +96,11 @@ export function splitCsv(
       if (trim || byteAt(at) == quote) {
         stop = trim ? readTrimmed(cell, at, end, delimiter, quote) : readQuoted(cell, at + 1, end, quote);
         if (stop == DECLINED) return row;
-        base = stop - 31;
+        base = stop - 63;
         stops = 0;
       } else {
-        while (stops == 0) stops = stopsIn32((base += 32), delimiter);
-        stop = base + ctz(stops);
+        while (stops == 0) stops = inline.always(stopsIn64((base += 64), delimiter));
+        stop = base + <i32>ctz(stops);
         stops &= stops - 1;
         setSpan(cell, TEXT_CELL, at, stop - at);
       }
@@ -109,7 +110,7 @@ export function splitCsv(
       for (const lastSpare = stop + spares; stop < lastSpare && byteAt(stop) == delimiter;) stop++;
       if (!isLineEnd(load<u8>(stop))) return row;
       at = <i32>pastLineEnd(stop);
-      base = at - 32;
+      base = at - 64;
       stops = 0;
     }
     if (!isFilled(column + row, last)) return row;

@@ -41,6 +41,7 @@ export interface Kernels {
   findKeys(column: number, from: number, to: number, stateBytes: number, sequence: number): void;
   toNumbers(source: number, column: number, from: number, to: number, needsNumbers: number): number;
   addColumn(code: number, offset: number, column: number, nulls: number, from: number, to: number): number;
+  splitMembers(at: number, end: number, most: number, column: number): number;
   startDrain(): void;
   drainSome(...all: [...Aggregators, sequence: number, pieceBytes: number, out: number, full: number]): number;
 }

@@ -18,6 +18,7 @@ const KERNELS = {
   encodeRows: advanced,
   toNumbers: always,
   addColumn: always,
+  splitMembers: some,
   doubleBuckets: always,
   drainSome: always,
   sortSome: always,

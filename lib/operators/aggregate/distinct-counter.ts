@@ -1,11 +1,13 @@
 import { type Identity, writeIdentity } from '../../aggregators/count-distinct.js';
 import type { Fold } from '../../aggregators/types.js';
 import { type ByteReader, type ByteSource, ByteWriter } from '../../base/bytes.js';
+import { LIST_PIECE_BYTES } from '../../base/thresholds.js';
 import { readLength } from '../../codec/scalar-value.js';
 import { GroupReader } from '../../shuffle/group-reader.js';
 import { KeyTable } from '../../shuffle/key-table.js';
 import { RunStore, type StoreOptions } from '../../shuffle/run-store.js';
 import type { BoundFold, FoldSet, StateAccumulator } from './fold-set.js';
+import { MemberTable } from './member-table.js';
 
 /** The part of its share that the table may take. */
 const TABLE_PART = 0.25;
@@ -18,6 +20,8 @@ const LARGEST_KEPT = 64 * 1024;
 class DistinctCounter implements StateAccumulator {
   private readonly table = new KeyTable();
   private readonly member = new ByteWriter();
+  /** In place of the table, for a key that comes with many values. */
+  private members: MemberTable | undefined;
   private store: RunStore | undefined;
   private readonly mostBytes: number;
 
@@ -33,16 +37,24 @@ class DistinctCounter implements StateAccumulator {
   }
 
   /** Reads a stored state. */
-  addStored(reader: ByteReader): void {
-    reader.position++;
-    for (let length; (length = readLength(reader)) > 0;) {
+  addStored(reader: ByteReader, entryEnd: number): void {
+    const isFirst = this.table.count === 0 && !this.store;
+    if (isFirst && entryEnd - reader.position >= LIST_PIECE_BYTES / 4) this.members ??= MemberTable.open();
+    for (reader.position++; ;) {
+      const { members } = this;
+      const start = reader.position;
+      if (members && reader.bytes[start] !== 0) reader.position = members.addSome(reader, start, entryEnd);
+      if (members && members.size > this.mostBytes) this.spill();
+      if (reader.position > start) continue;
+      const length = readLength(reader);
+      if (length === 0) return;
       this.addBytes(reader, reader.position, (reader.position += length));
     }
   }
 
   /** Leaves it empty. */
   takeCount(): number {
-    let { count } = this.table;
+    let { count } = this.members ?? this.table;
     this.store?.readAll((cursor) => {
       for (const groups = new GroupReader(cursor); groups.nextGroup();) count++;
     });
@@ -53,18 +65,26 @@ class DistinctCounter implements StateAccumulator {
   clear(): void {
     if (this.table.size > LARGEST_KEPT) this.table.release();
     else this.table.clear();
+    this.members?.close();
     this.store?.close();
-    this.store = undefined;
+    this.store = this.members = undefined;
   }
 
   private addBytes(source: ByteSource, start: number, end: number): void {
-    const { table } = this;
+    // It was too long for the kernels, and one key's values must be in one place.
+    if (this.members) this.spill();
     if (this.store !== undefined) return addTo(this.store, source, start, end);
-    table.intern(source, start, end, 0, undefined);
-    if (table.size <= this.mostBytes) return;
+    this.table.intern(source, start, end, 0, undefined);
+    if (this.table.size > this.mostBytes) this.spill();
+  }
+
+  private spill(): void {
     const store = (this.store = new RunStore(this.options));
-    table.drain((member) => addTo(store, member.keys, member.start, member.end));
-    table.release();
+    this.members?.drain(store);
+    this.members?.close();
+    this.members = undefined;
+    this.table.drain((member) => addTo(store, member.keys, member.start, member.end));
+    this.table.release();
   }
 }
 

@@ -64,7 +64,7 @@ export class FoldHandler extends GroupHandler {
         const { accumulator } = bound[at];
         const start = values.position;
         if (accumulator) {
-          accumulator.addStored(values);
+          accumulator.addStored(values, groups.entryEnd);
         } else if (values.bytes[start] === NO_STATE) {
           values.position++;
         } else {

@@ -30,7 +30,7 @@ export interface StateStorage {
 
 /** Holds the state of the key in hand, until the fold has finished it. */
 export interface StateAccumulator {
-  addStored(reader: ByteReader): void;
+  addStored(reader: ByteReader, entryEnd: number): void;
   clear(): void;
 }
 
