@@ -29,7 +29,7 @@ import type { Channel } from './frames.js';
 import type { Phase } from './phases.js';
 import { type PhaseOrder, type Split, Tag } from './protocol.js';
 import { DriverReporter, TaskFailure } from './reporter.js';
-import { piecesOf, sourcesOf } from './splits.js';
+import { piecesOf, type Reading, sourcesOf } from './splits.js';
 
 const CREDIT_BYTES = 2 * 1024 * 1024;
 
@@ -150,7 +150,7 @@ export class PhaseTask {
   private async readFiles(format: ReadFormat): Promise<void> {
     const { reporter } = this;
     const { heads, phase, tops } = this.order;
-    const shared = { csvFields: heads?.[phase]?.csvFields };
+    const shared: Reading['shared'] = { csvFields: heads?.[phase]?.csvFields };
     const reading = { format, shared, tops, warn: (warning: Warning) => reporter.warn(0, warning) };
     for (const source of sourcesOf(this.channel)) {
       reporter.split = source.split;
@@ -164,6 +164,7 @@ export class PhaseTask {
       }
       if (source.split.end !== undefined) reporter.report.splits.push({ split: source.split, lineCount: nextLine - 1 });
     }
+    reporter.report.marks = [...(shared.csvMarks ?? []), ...Object.values(tops ?? {}).flatMap(({ marks }) => marks)];
   }
 
   private async readHeldRecords(): Promise<void> {

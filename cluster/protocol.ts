@@ -1,7 +1,7 @@
 // What a task is told and what it answers. docs/cluster.md describes the frames that carry it.
 import type { Counts, CutRule, FieldReport, KeyTypes, PackedError, Paths, Warning } from '../lib/api/engine.js';
 import type { Submitter } from './submitter.js';
-import type { TableTop } from './tables.js';
+import type { Marks, TableTop } from './tables.js';
 
 /** A frame's first byte. */
 export const Tag = {
@@ -136,6 +136,7 @@ export interface Report {
   fields: (FieldReport | undefined)[];
   /** Of the keys that it gave to a join. */
   keyTypes?: KeyTypes;
+  marks: Marks;
   splits: { split: Split; lineCount: number }[];
   warnings: (Incident & { code: string; message: string })[];
   /** Every record for an `onError` function; of those that are only skipped, the first. */

@@ -42,7 +42,7 @@ export class DriverReporter {
     missedVariables: Set<string>,
   ) {
     const counts = units.map(() => ({ in: 0, out: 0, skipped: 0 }));
-    this.report = { phase, task, counts, fields: [], splits: [], warnings: [], faults: [], missedVariables };
+    this.report = { phase, task, counts, fields: [], marks: [], splits: [], warnings: [], faults: [], missedVariables };
   }
 
   /** `line` counts from 1 in the split. */

@@ -17,6 +17,7 @@ import {
 } from '../lib/api/engine.js';
 import type { Phase } from './phases.js';
 import type { Failure, Incident, PackedFault, Report, Settlement, Split } from './protocol.js';
+import { checkMarks, type Marks } from './tables.js';
 
 function decoded(bytes: Uint8Array): unknown {
   return readValue(new ByteReader(bytes));
@@ -114,11 +115,13 @@ export async function settle(
   const places = new Places(phases);
   const missedVariables = new Set<string>();
   const keyTypes = phases.map((): KeyTypes[] => []);
+  const marks = phases.map((): Marks => []);
   let skipped = 0;
   for (const bytes of reports) {
     const report = deserialize(bytes) as Report;
     const { units } = phases[report.phase];
     places.addLines(report);
+    marks[report.phase].push(...report.marks);
     for (const name of report.missedVariables) missedVariables.add(name);
     if (report.keyTypes) keyTypes[report.phase].push(report.keyTypes);
     for (const warning of report.warnings) {
@@ -138,6 +141,13 @@ export async function settle(
       skipped += counts.skipped;
     });
   }
+  phases.forEach(({ units }, phase) => {
+    try {
+      checkMarks(marks[phase]);
+    } catch (error) {
+      throw placeError(error, { stage: units[0].step.name });
+    }
+  });
   for (const { units, inputs } of phases) {
     const warning = inputs.length === 2 && keyTypesWarning(keyTypes[inputs[0]], keyTypes[inputs[1]]);
     if (warning) monitor.warn(units[0].step, warning);

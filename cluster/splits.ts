@@ -15,14 +15,14 @@ import {
 } from '../lib/api/engine.js';
 import { type Channel, parseJson } from './frames.js';
 import type { CsvHead, Split, Tops } from './protocol.js';
-import { cutSplit, readTop, type TableTop } from './tables.js';
+import { cutSplit, type Marks, readTop, type TableTop } from './tables.js';
 
 const PIECE_BYTES = 256 * 1024;
 
 export interface Reading {
   format: ReadFormat;
   /** What the files of one reader have in common. */
-  shared: { csvFields?: string[] };
+  shared: { csvFields?: string[]; csvMarks?: Map<string, Marks[number][1]> };
   tops?: Tops;
   warn(warning: Warning): void;
   noteColumns?: CutContext['noteColumns'];
@@ -90,7 +90,7 @@ export async function* piecesOf(source: SplitSource, reading: Reading): AsyncGen
   else for await (const body of cutLines(source.chunks, format, context)) yield { body, inputBytes: 0 };
 }
 
-/** For each file's head: what `describe` makes of its text, or null if that is packed or recoded, and so is read whole. */
+/** For each file's head: what `describe` makes of its text. Null if that is packed or recoded, and so read whole. */
 async function describeTexts<T>(
   channel: Channel,
   format: ReadFormat,

@@ -34,6 +34,9 @@ import {
 /** A file whose head needs more than this is not split. */
 const TOP_BYTES = 2 * 1024 * 1024;
 
+/** By field: a file with decimal commas, and one whose point was only presumed. */
+export type Marks = [field: string, files: { comma?: string; presumed?: string }][];
+
 /** What each split must know of the top of its file. It survives JSON. */
 export interface TableTop extends Pick<Head, 'dialect' | 'header' | 'warnings'> {
   /** What stands before the first row: its lines, and its length as stored and as UTF-8. */
@@ -42,6 +45,8 @@ export interface TableTop extends Pick<Head, 'dialect' | 'header' | 'warnings'> 
   length: number;
   /** The cells whose decimal mark or date order only later rows can show. */
   openCells: number[];
+  file: string;
+  marks: Marks;
 }
 
 /** Of whole lines, which may start inside a quoted cell. */
@@ -94,6 +99,8 @@ export async function readTop(
     storedLength: pastLines(stored, lineCount),
     length,
     openCells: new Conventions(known, nulls).openCells!,
+    file,
+    marks: known === learned ? marksOf(conventions, file, []) : [],
   };
 }
 
@@ -129,25 +136,47 @@ export async function findEvidence(source: Source, top: TableTop, format: ReadFo
 }
 
 /**
- * The dialect as a reader of the whole file would end with it. That does for every row, since a cell before its column's
- * first evidence reads the same in any case. `sources` are whole rows, in order. They must hold each open cell's first
- * evidence, and as many of the rows after it as `Conventions` may wait for.
+ * The top, with the dialect that a reader of the whole file ends with. That does for every row, since a cell before its
+ * column's first evidence reads the same in any case. `sources` are whole rows, in order. They must hold each open
+ * cell's first evidence, and as many of the rows after it as `Conventions` may wait for.
  */
-export async function learnConventions(sources: Iterable<Source>, top: TableTop, format: ReadFormat): Promise<Dialect> {
+export async function learnConventions(
+  sources: Iterable<Source>,
+  top: TableTop,
+  format: ReadFormat,
+): Promise<TableTop> {
   const dialect = structuredClone(top.dialect);
   const conventions = new Conventions(dialect, (format.settings as CsvSettings).nulls ?? []);
+  const learned = () => ({ ...top, dialect, marks: marksOf(conventions, top.file, top.marks) });
   for (const source of sources) {
     for await (const rows of soundBlocks(source, dialect, format)) {
       conventions.observe(rows);
-      if (conventions.openCells?.length === 0) return dialect;
+      if (conventions.openCells?.length === 0) return learned();
     }
   }
   conventions.finish();
-  return dialect;
+  return learned();
+}
+
+function marksOf(conventions: Conventions, file: string, earlier: Marks): Marks {
+  const marks = new Map(earlier);
+  conventions.checkAgainst(marks, file);
+  return [...marks];
+}
+
+/** Throws as one reader of all the files would, if a column's marks differ among them. `marks` are in input order. */
+export function checkMarks(marks: Marks): void {
+  const all = new Map<string, Marks[number][1]>();
+  for (const [field, files] of marks) {
+    const { comma, presumed } = all.set(field, { ...files, ...all.get(field) }).get(field)!;
+    if (comma === undefined || presumed === undefined) continue;
+    // Showing it the file with commas again brings the reader's own error.
+    const dialect = { delimiter: ',', columns: [{ field, type: 'number', decimal: ',' }] } as Dialect;
+    new Conventions(dialect, []).checkAgainst(all, comma);
+  }
 }
 
 export interface TableSplit {
-  file: string;
   /** It starts with the top. Any other starts with a row. */
   first: boolean;
   last?: boolean;
@@ -156,12 +185,12 @@ export interface TableSplit {
 /** Lines count from 1 in the split. */
 export async function* cutSplit(
   source: Source,
-  { file, first, last }: TableSplit,
+  { first, last }: TableSplit,
   top: TableTop,
   format: ReadFormat,
   context: CutContext,
 ): AsyncGenerator<Piece> {
-  const { dialect, header } = top;
+  const { dialect, header, file } = top;
   const warn = (warning: Warning) => context.warn({ ...warning, file });
   if (first) top.warnings.forEach(warn);
   if (header) (format.settings as CsvSettings).onHeader?.({ ...structuredClone(header), file });

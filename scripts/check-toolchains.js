@@ -1,5 +1,5 @@
 // Usage: node scripts/check-toolchains.js [TOOLCHAIN...]
-// Packs the last build, installs it in a copy of test/toolchains/project, and runs that project's cases under each toolchain.
+// Packs the last build, installs it in a copy of test/toolchains/project, and runs its cases under each toolchain.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';

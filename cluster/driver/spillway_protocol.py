@@ -57,7 +57,6 @@ class Listing(TypedDict):
 class TableTop(TypedDict):
     """Only the fields that the driver uses."""
 
-    dialect: object
     storedLength: int
     openCells: list[int]
 

@@ -61,10 +61,10 @@ def cut_tables(spark: SparkContext, node: Node, phase: int, tops: dict[File, Fou
 
     evidence = ask("findEvidence", lambda table: [[rows] for rows in table.rows() if table.top["openCells"]])
     telling = {table.file: _telling(table, cast("list[list[int]]", cells)) for table, cells in zip(tables, evidence)}
-    dialects = ask("learnConventions", lambda table: [telling[table.file]] if telling[table.file] else [])
-    for table, learned in zip(tables, dialects):
-        if learned:
-            [table.top["dialect"]] = learned
+    learned = ask("learnConventions", lambda table: [telling[table.file]] if telling[table.file] else [])
+    for table, answers in zip(tables, learned):
+        if answers:
+            [table.top] = cast("list[TableTop]", answers)
     return tables
 
 

@@ -32,6 +32,7 @@ const failures = {
   damaged: { name: 'nothing', file: 'damaged.gz' },
   unclosed: { name: 'nothing', file: 'unclosed.csv' },
   invalid: { name: 'nothing', file: 'invalid.csv', encoding: 'utf8' },
+  marks: { name: 'nothing', file: 'marks-*.csv', types: { n: 'number' } },
 };
 
 const textOf = (path) => (path.endsWith('.gz') ? gunzipSync(fs.readFileSync(path)) : fs.readFileSync(path)).toString();
@@ -76,6 +77,8 @@ describe(`jobs on ${MASTER}`, () => {
       `a,b\n${`1,"${'x'.repeat(99)}\n"\n`.repeat(21_000)}2,caf\xe9\n`,
       'latin1',
     );
+    fs.writeFileSync(join(input, 'marks-1.csv'), 'n,text\n"1,5",a\n');
+    fs.writeFileSync(join(input, 'marks-2.csv'), `n,text\n${`1,${'x'.repeat(99)}\n`.repeat(11_000)}1.234,b\n`);
     for (const name of Object.keys(jobs)) await prepare(name, ANSWERS, { name, onSpark: true, kills: true });
     for (const [name, args] of Object.entries(failures)) await prepare(name, FAILURES, args);
     const { env } = process;
@@ -193,6 +196,12 @@ describe(`jobs on ${MASTER}`, () => {
   it('gives the line of a fault that ends the reading of a split CSV file', () => {
     expect(failureOf('unclosed')).to.include({ code: 'SPILLWAY_BAD_INPUT', line: 4002 });
     expect(failureOf('invalid')).to.include({ code: 'SPILLWAY_BAD_INPUT', line: 42_002 });
+  });
+
+  it("holds the decimal marks of different tasks' files against each other", () => {
+    expect(failureOf('marks').message).to.match(
+      /^readCsv: .* decimal commas in .*marks-1.csv, .*marks-2.csv are ambig/,
+    );
   });
 
   it("fails with a function's own error, stack and place", () => {

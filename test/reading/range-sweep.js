@@ -1,5 +1,6 @@
 // Usage: SPILLWAY_TEST_THRESHOLDS=low node range-sweep.js csv|json FOLDER SEED...
-// Holds ranges, and a cluster's splits of CSV, to blocks that are too small for any kernel. Prints what they went through.
+// Holds ranges, and a cluster's splits of CSV, to blocks that are too small for any kernel.
+// Prints what they went through.
 import { deepStrictEqual, equal } from 'node:assert';
 import fs from 'node:fs';
 import { join } from 'node:path';

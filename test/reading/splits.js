@@ -40,12 +40,12 @@ export async function readSplits(bytes, format, random) {
   let telling = 0;
   while (telling < rows.length && (await findEvidence(sourceOf(...rows[telling]), top, format)).length === 0) telling++;
   const sources = rows.slice(telling).map((split) => sourceOf(...split));
-  top.dialect = throughJson(await learnConventions(sources, top, format));
+  Object.assign(top, throughJson(await learnConventions(sources, top, format)));
 
   const total = { records: [], lines: [], bad: [], warnings: [], splits: rows.length, learned: sources.length > 0 };
   for (const [at, [start, end]] of rows.entries()) {
     const context = contextOf({ pieceBytes: 1 + random.below(2048) });
-    const split = { file: 'a.csv', first: at === 0, last: at === rows.length - 1 };
+    const split = { first: at === 0, last: at === rows.length - 1 };
     const pieces = cutSplit(sourceOf(at === 0 ? text.storedFrom : start, end), split, top, format, context);
     const { records, lines, bad, warnings, error } = await consume(pieces, format, context, {});
     const before = at === 0 ? 0 : bytes.toString('latin1', 0, start).match(/\r\n?|\n/g).length;

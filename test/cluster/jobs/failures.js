@@ -49,9 +49,9 @@ const endings = {
   branched: (output) => s.partition({ count: 2, to: (index) => s.writeJsonl(`${output}-${index}`) }),
 };
 
-export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '', encoding } }) => [
+export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '', encoding, types } }) => [
   file.endsWith('.csv')
-    ? s.readCsv(`${input}/${file}`, { encoding, onError: 'skip' })
+    ? s.readCsv(`${input}/${file}`, { encoding, types, onError: 'skip' })
     : s.readJsonl(`${scheme}${input}/${file}`),
   ...(middles[name]?.(output) ?? []),
   endings[name]?.(output) ?? s.writeJsonl(output),
