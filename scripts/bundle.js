@@ -3,6 +3,9 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
+/** Only cutters use it, which load on demand. As a chunk of its own it would take longer to find than to parse. */
+const SMALL_SHARED_FILE = 'lib/formats/ranges/cutter.ts';
+
 /**
  * esbuild makes a chunk for each set of entry points that share some code, which would be over a dozen. If all entry
  * points but the worker import the whole library, two remain: what a worker needs, and the rest.
@@ -18,8 +21,9 @@ function fewChunks(entryPoints) {
         if (kind === 'dynamic-import') roots.add(resolve(resolveDir, path.replace(/\.js$/, '.ts')));
       });
       onLoad({ filter: /\.ts$/ }, ({ path }) => {
-        if (!roots.has(path)) return undefined;
-        return { contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(library)};`, loader: 'ts' };
+        const added = path === library ? resolve(SMALL_SHARED_FILE) : roots.has(path) && library;
+        if (!added) return undefined;
+        return { contents: `${readFileSync(path, 'utf8')}\nimport ${JSON.stringify(added)};`, loader: 'ts' };
       });
     },
   };
