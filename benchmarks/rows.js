@@ -8,11 +8,11 @@
 //   answer       how to compare (see harness/answers.js); without it, byte for byte
 //   live         its input is objects, not a file
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
-import { everydayRows, functionRows } from './everyday/rows.js';
+import { everydayRows, functionRows, verbRows } from './everyday/rows.js';
 import { OUTPUT, program } from './harness/program.js';
 import { inputFiles } from './inputs/files.js';
 
-export const groups = ['core', 'speed', 'everyday', 'functions', 'builder', 'keys', 'gigabyte'];
+export const groups = ['core', 'speed', 'everyday', 'verbs', 'functions', 'builder', 'keys', 'gigabyte'];
 export const defaultGroups = ['core', 'speed', 'builder'];
 
 const job = (name, ...args) => program('Spillway', `jobs/${name}.js`, args);
@@ -193,6 +193,7 @@ export function allRows(scale) {
     core: coreRows(files),
     speed: [...fileRows(files), ...overheadRows(files)],
     everyday: everydayRows(files),
+    verbs: verbRows(files),
     functions: functionRows(files),
     builder: builderRows(files),
     keys: keyRows(files),

@@ -55,7 +55,11 @@ function rightStepsOf(right: Items): Step[] {
   throw refusal(`a join whose right side is ${what}`, `Give it ${READERS}, alone or piped into other stages`);
 }
 
-function check({ name, operation: { kind }, to }: Step, isFirst: boolean, isLast: boolean): void {
+function check({ name, operation, to }: Step, isFirst: boolean, isLast: boolean): void {
+  const { kind } = operation;
+  if (kind === 'lookup') throw refusal(name, 'Use join');
+  if ('sortBy' in operation && operation.sortBy)
+    throw refusal(`${name} with the option 'sortBy'`, 'Put a sort before it');
   if (kind === 'compare') throw refusal(`${name} with a comparator`, 'Give it a key, as in sort({ by })');
   if (kind === 'drain') throw refusal(`${name}, which needs all records on one machine`, `End with ${WRITERS}`);
   if (to && 'branch' in to) {

@@ -10,7 +10,7 @@ export function upperHalf(number: f64): f64 {
   return stretched - (stretched - number);
 }
 
-function errorOfProduct(a: f64, b: f64, product: f64): f64 {
+export function errorOfProduct(a: f64, b: f64, product: f64): f64 {
   const aUpper = upperHalf(a);
   const bUpper = upperHalf(b);
   return aUpper * bUpper - product + aUpper * (b - bUpper) + (a - aUpper) * bUpper + (a - aUpper) * (b - bUpper);

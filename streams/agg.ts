@@ -1,6 +1,8 @@
 import { makerOf } from '../lib/aggregators/built-in.js';
 import type { Aggregator } from '../lib/aggregators/types.js';
+import { oneOrList } from '../lib/api/stages/rules.js';
 import type { FieldOf, Fn, MissingAsNull } from '../lib/api/stages/types.js';
+import { rule, wholeNumber } from '../lib/base/options.js';
 
 /** A built-in aggregator. Its state is private to it. */
 type BuiltIn<Value, Result, Context = unknown> = Required<Aggregator<Value, never, Result, Context>>;
@@ -30,6 +32,29 @@ interface Picking<Result extends keyof Results<unknown>> {
   ): BuiltIn<Value, Results<MissingAsNull<Picked>>[Result], Context>;
 }
 
+interface Quantiles {
+  (quantile: number, field?: string | number): BuiltIn<unknown, number | null>;
+  (quantiles: readonly number[], field?: string | number): BuiltIn<unknown, number[] | null>;
+  <Value, Context = unknown>(
+    quantile: number,
+    select: Select<Value, unknown, Context>,
+  ): BuiltIn<Value, number | null, Context>;
+  <Value, Context = unknown>(
+    quantiles: readonly number[],
+    select: Select<Value, unknown, Context>,
+  ): BuiltIn<Value, number[] | null, Context>;
+}
+
+type Ranking = <Value, Context = unknown>(
+  count: number,
+  selector?: string | number | Select<Value, unknown, Context>,
+) => BuiltIn<Value, Value[], Context>;
+
+const quantiles = rule(
+  'a number from 0 to 1, or a list of these',
+  oneOrList((part) => typeof part === 'number' && part >= 0 && part <= 1),
+);
+
 interface Agg {
   /** Counts all values or, with a selector, those that are not null or missing. */
   readonly count: Measuring<number>;
@@ -52,6 +77,18 @@ interface Agg {
   readonly collect: Picking<'all'>;
   /** Counts values that differ as keys. With a selector, it passes over null and missing ones. */
   readonly countDistinct: Measuring<number>;
+  /** `quantile(0.5)`. */
+  readonly median: Measuring<number | null>;
+  /** The exact quantile, from 0 to 1, of the values that `sum` would add, or null. A list of them gives a list. */
+  readonly quantile: Quantiles;
+  /** The variance of a sample of the values that `sum` would add, or null if there are fewer than two. */
+  readonly variance: Measuring<number | null>;
+  /** The square root of `variance`. */
+  readonly stddev: Measuring<number | null>;
+  /** The `count` values whose selector is greatest, as `max` compares, best first. Ties keep input order. */
+  readonly top: Ranking;
+  /** The `count` values whose selector is least, as `min` compares, best first. Ties keep input order. */
+  readonly bottom: Ranking;
 }
 
 /** The built-in aggregators. Each takes an optional field name, array index or function that picks what it reads. */
@@ -65,4 +102,10 @@ export const agg = Object.freeze({
   last: makerOf('last'),
   collect: makerOf('collect'),
   countDistinct: makerOf('countDistinct'),
+  median: makerOf('median'),
+  quantile: makerOf('quantile', quantiles),
+  variance: makerOf('variance'),
+  stddev: makerOf('stddev'),
+  top: makerOf('top', wholeNumber(1)),
+  bottom: makerOf('bottom', wholeNumber(1)),
 }) as Agg;

@@ -1,8 +1,8 @@
 import type { Aggregator } from '../lib/aggregators/types.js';
 import { shuffleStage } from '../lib/api/stages/create.js';
 import { type CheckedOptions, foldingOf, isAggregator, keyOf } from '../lib/api/stages/describe.js';
-import { by, isCallable, isRecord, shuffleRules } from '../lib/api/stages/rules.js';
-import type { By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { by, isCallable, isRecord, shuffleRules, sortBy } from '../lib/api/stages/rules.js';
+import type { By, Fn, KeyOf, SeenBy, Selector, ShuffleOptions, Stage, ValueOrder } from '../lib/api/stages/types.js';
 import { badOption, checkArgument, checkOptions, rule } from '../lib/base/options.js';
 import type { ModuleRef } from '../lib/functions/module-ref.js';
 
@@ -19,11 +19,16 @@ type ResultOf<A> =
           : State
         : unknown;
 
+/** As an object, each part of the key under its name. */
+type Grouping<In, Context = unknown> = By<In, Context> | Readonly<Record<string, Selector<In, unknown, Context>>>;
+
 type NameOf<Part> = Part extends string | number ? Part : 'key';
 
 type KeyFields<In, Selected> = undefined extends Selected
   ? unknown
-  : { [Part in Selected extends readonly (infer Item)[] ? Item : Selected as NameOf<Part>]: KeyOf<In, Part> };
+  : Selected extends By<never, never>
+    ? { [Part in Selected extends readonly (infer Item)[] ? Item : Selected as NameOf<Part>]: KeyOf<In, Part> }
+    : { -readonly [Name in keyof Selected]: KeyOf<In, Selected[Name]> };
 
 type Flat<Fields> = { [Name in keyof Fields]: Fields[Name] } & {};
 
@@ -31,6 +36,9 @@ type Row<In, Selected, Aggregators> = Flat<
   KeyFields<In, Selected> & { [Name in keyof Aggregators]: ResultOf<Aggregators[Name]> }
 >;
 
+const grouping = rule(`${by.expected}, or an object that names each`, (value) =>
+  by.accepts(isRecord(value) ? Object.values(value) : value),
+);
 const aggregatorRule = rule('an aggregator such as agg.sum(), or { init, add, merge }', isAggregator);
 
 /** Emits one object for each key, ascending: the key's fields, then each aggregator's result. Without `by`, one in all. */
@@ -39,18 +47,18 @@ export function aggregate<
   Aggregators,
   States,
   Context = unknown,
-  const Selected extends By<In, Context> | undefined = By<In, Context> | undefined,
+  const Selected extends Grouping<In, Context> | undefined = By<In, Context> | undefined,
   Stored = unknown,
 >(
   aggregators: Aggregators & {
     [Name in keyof States]: Fn<Aggregator<NoInfer<In>, States[Name], unknown, NoInfer<Context>>>;
   },
-  options?: ShuffleOptions<In, Context, Stored> & SeenBy<In> & { by?: Selected },
+  options?: ShuffleOptions<In, Context, Stored> & SeenBy<In> & ValueOrder<NoInfer<In>, Context> & { by?: Selected },
 ): Stage<In, Row<In, Selected, Aggregators>>;
 /** With type arguments, the second gives the type of the objects that come out. */
 export function aggregate<In, Out = Record<string, unknown>>(
   aggregators: Record<string, Fn<Aggregator<NoInfer<In>, unknown, unknown>>>,
-  options?: ShuffleOptions<In> & { by?: By<In> },
+  options?: ShuffleOptions<In> & ValueOrder<In> & { by?: Grouping<In> },
 ): Stage<In, Out>;
 export function aggregate(
   aggregators: Record<string, unknown>,
@@ -62,16 +70,17 @@ export function aggregate(
     aggregators,
     rule('an object such as { total: agg.sum() }', (value) => isRecord(value) && !isAggregator(value)),
   );
-  checkOptions('aggregate', options, { by, ...shuffleRules });
+  checkOptions('aggregate', options, { by: grouping, sortBy, ...shuffleRules });
   const names = Object.keys(aggregators);
   for (const name of names) checkArgument('aggregate', `'${name}'`, aggregators[name], aggregatorRule);
   if (names.length === 0)
     throw badOption('aggregate', 'give at least one aggregator. For the keys alone, use distinct');
-  const keyNames = keyNamesOf(options.by);
+  const named = isRecord(options.by) ? options.by : undefined;
+  const keyNames = named ? Object.keys(named) : keyNamesOf(options.by);
   const twice = [...keyNames, ...names].find((name, at, all) => all.indexOf(name) !== at);
   if (twice !== undefined) throw badOption('aggregate', `the output would have two fields named '${twice}'`);
 
-  const key = options.by === undefined ? undefined : keyOf(options.by);
+  const key = options.by === undefined ? undefined : keyOf(named ? Object.values(named) : options.by);
   const foldings = Object.values(aggregators).map(foldingOf);
   return shuffleStage('aggregate', { kind: 'aggregate', key, keyNames, names, foldings }, options);
 }

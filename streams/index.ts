@@ -14,6 +14,7 @@ export { join } from './join.js';
 export { parseJson, readJson, toJson, writeJson } from './json.js';
 export { parseJsonl, readJsonl, toJsonl, writeJsonl } from './jsonl.js';
 export { parseLines, readLines, toLines, writeLines } from './lines.js';
+export { lookup } from './lookup.js';
 export { map } from './map.js';
 export { mapReduce } from './mapReduce.js';
 export { partition } from './partition.js';

@@ -1,8 +1,8 @@
 import type { Aggregator } from '../lib/aggregators/types.js';
 import { shuffleStage } from '../lib/api/stages/create.js';
 import { type CheckedOptions, keyOf, reducerOf, reducerRule } from '../lib/api/stages/describe.js';
-import { by, shuffleRules } from '../lib/api/stages/rules.js';
-import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage } from '../lib/api/stages/types.js';
+import { by, shuffleRules, sortBy } from '../lib/api/stages/rules.js';
+import type { Both, By, Fn, KeyOf, SeenBy, ShuffleOptions, Stage, ValueOrder } from '../lib/api/stages/types.js';
 import { checkArgument, checkOptions } from '../lib/base/options.js';
 
 type Results<Result> =
@@ -31,7 +31,7 @@ type Options<In, Context, Stored> = Omit<ShuffleOptions<In, Context, Stored>, 'o
 /** Emits `[key, result]` for each key, ascending. It takes `[key, value]` pairs or `{ key, values }` groups. */
 export function reduce<Key, Value, State = unknown, Result = State, Context = unknown, Stored = unknown>(
   reducer: Reducer<Key, Value, Result, Context, State>,
-  options?: Options<NoInfer<[Key, Value]>, Context, Stored> & { by?: undefined },
+  options?: Options<NoInfer<[Key, Value]>, Context, Stored> & ValueOrder<NoInfer<Value>, Context> & { by?: undefined },
 ): Stage<Keyed<Key, Value> | WholeRecord<Value>, [Key, Result]>;
 /** Emits `[key, result]` for each key, ascending. The values are the records. */
 export function reduce<
@@ -44,10 +44,12 @@ export function reduce<
   Stored = unknown,
 >(
   reducer: Reducer<KeyOf<Both<In, Value>, Selected>, Value, Result, Context, State>,
-  options: Options<In, Context, Stored> & SeenBy<Value> & { by: Selected },
+  options: Options<In, Context, Stored> &
+    SeenBy<Value> &
+    ValueOrder<NoInfer<Both<In, Value>>, Context> & { by: Selected },
 ): Stage<Both<In, Value>, [KeyOf<Both<In, Value>, Selected>, Result]>;
 export function reduce(reducer: unknown, options: CheckedOptions & { by?: unknown } = {}): unknown {
   checkArgument('reduce', 'the first argument', reducer, reducerRule);
-  checkOptions('reduce', options, { by, ...shuffleRules });
+  checkOptions('reduce', options, { by, sortBy, ...shuffleRules });
   return shuffleStage('reduce', { kind: 'reduce', key: keyOf(options.by), reducer: reducerOf(reducer) }, options);
 }

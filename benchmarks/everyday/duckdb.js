@@ -27,6 +27,11 @@ function joining(left, right, type = '') {
     FROM ${first} l ${type} JOIN ${second} r ON l.${left} = r.${right} ORDER BY key, l.row`;
 }
 
+const twoLargest = [
+  `SELECT id6, unnest(top) AS v3 FROM (${grouped('id6', 'max(v3, 2) AS top')})`,
+  `${CSV}, HEADER false`,
+];
+
 const queries = {
   'h2o-1': [grouped('id1', 'sum(v1) AS v1'), CSV],
   'h2o-2': [grouped('id1, id2', 'sum(v1) AS v1'), CSV],
@@ -48,6 +53,18 @@ const queries = {
   'count-distinct': [grouped('id1', 'count(DISTINCT id3) AS count'), CSV],
   stations: [grouped('station', 'min(degrees) AS min, avg(degrees) AS mean, max(degrees) AS max'), CSV],
 
+  'h2o-6': [grouped('id4, id5', 'quantile_cont(v3, 0.5) AS median, stddev_samp(v3) AS sd'), CSV],
+  'h2o-8-top': twoLargest,
+  'h2o-9': [grouped('id2, id4', '1 + pow(corr(v1, v2), 2) AS r2'), CSV],
+  percentiles: [
+    `SELECT path, hour, ms[1] AS p50, ms[2] AS p95, ms[3] AS p99
+      FROM (${grouped('request.path AS path, time[:13] AS hour', 'quantile_cont(ms, [0.5, 0.95, 0.99]) AS ms')})`,
+    JSONL,
+  ],
+  latest: [`SELECT DISTINCT ON (user) * FROM ${first} ORDER BY user, time DESC`, JSONL],
+  'anti-join': [`SELECT l.* FROM ${first} l ANTI JOIN ${second} r ON l.id3 = r.id ORDER BY l.id3, l.row`, JSONL],
+  lookup: [`SELECT l.row, l.v1, r.name FROM ${first} l JOIN ${second} r ON l.id2 = r.id ORDER BY l.row`, CSV],
+
   'filter-sum': [grouped('id1', 'sum(v2 * v3) AS total', 'v1 > 2'), CSV],
   'filter-jsonl': [`FROM ${first} WHERE level = 'error'`, JSONL],
   reshape: [`SELECT id, user, request.path, ms FROM ${first}`, CSV],
@@ -55,7 +72,7 @@ const queries = {
     grouped('request.path AS "request.path"', 'count(*) AS count, avg(ms) AS ms', 'request.status >= 500'),
     JSONL,
   ],
-  'h2o-8': [`SELECT id6, unnest(top) AS v3 FROM (${grouped('id6', 'max(v3, 2) AS top')})`, `${CSV}, HEADER false`],
+  'h2o-8': twoLargest,
   'join-total': [
     `SELECT l.id4 AS "left.id4", sum(l.v1 * r.v2) AS total FROM ${first} l JOIN ${second} r ON l.id2 = r.id GROUP BY 1 ORDER BY 1`,
     JSONL,

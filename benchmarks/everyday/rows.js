@@ -1,4 +1,5 @@
-// Everyday jobs beside DuckDB. The group `everyday` only names fields, and `functions` runs the user's own code.
+// Everyday jobs beside DuckDB. The group `everyday` only names fields, `verbs` orders and ranks, and `functions`
+// runs the user's own code.
 import { OUTPUT, program } from '../harness/program.js';
 
 const numbersIn = (line) =>
@@ -45,6 +46,20 @@ export function everydayRows({ table }) {
     row('stations', 'Min, mean and max by station, 10M rows', stations(1e7), csv(2)),
     row('stations', 'Min, mean and max by station, 100M rows', stations(1e8), csv(2), 'stations-100m'),
   ].map((each) => ({ ...each, target: 1.3 }));
+}
+
+export function verbRows({ table }) {
+  const [groups, logs] = [[table('groups', 3e6, 'csv')], [table('logs', 15e5, 'jsonl')]];
+  const joined = (right) => [table('facts', 3e6, 'csv'), table(right, 3e6, 'csv')];
+  return [
+    row('h2o-6', 'Median and standard deviation (H2O 6)', groups, csv(2, 3)),
+    row('h2o-8-top', 'Two largest of each key by agg.top (H2O 8)', groups, csv()),
+    row('h2o-9', 'Squared correlation by a custom aggregator (H2O 9)', groups, csv(2)),
+    row('percentiles', 'Three percentiles for each path and hour', logs, jsonl('p50', 'p95', 'p99')),
+    row('latest', 'Latest log record of each user', logs, jsonl()),
+    row('anti-join', 'Anti join to 3M rows', joined('big'), jsonl()),
+    row('lookup', 'Look up 3,000 rows', joined('medium'), csv()),
+  ].map((each) => ({ ...each, target: 1.6 }));
 }
 
 export function functionRows({ table }) {

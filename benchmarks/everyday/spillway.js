@@ -5,8 +5,22 @@ import * as spillway from '../../dist/index.js';
 import { threads } from '../harness/threads.js';
 import { tableOf } from './tables.js';
 
-const { agg, aggregate, distinct, filter, join, map, readCsv, readJsonl, reduce, sort, writeCsv, writeJsonl } =
-  spillway;
+const {
+  agg,
+  aggregate,
+  distinct,
+  filter,
+  flatMap,
+  join,
+  lookup,
+  map,
+  readCsv,
+  readJsonl,
+  reduce,
+  sort,
+  writeCsv,
+  writeJsonl,
+} = spillway;
 const [name, input, ...others] = process.argv.slice(2);
 const output = others.pop();
 
@@ -24,6 +38,23 @@ const joining = (leftOn, rightOn, type) => [join(read(others[0]), { leftOn, righ
 
 const SLOW_MS = 1000;
 const areaOf = (path) => path.split('/')[1];
+
+/** Of v1 and v2. They are whole, so the sums are exact. */
+const squaredCorrelation = {
+  init: () => ({ n: 0, x: 0, y: 0, xx: 0, yy: 0, xy: 0 }),
+  add(sums, { v1, v2 }) {
+    sums.n++;
+    sums.x += v1;
+    sums.y += v2;
+    sums.xx += v1 * v1;
+    sums.yy += v2 * v2;
+    sums.xy += v1 * v2;
+    return sums;
+  },
+  merge: (a, b) => ({ n: a.n + b.n, x: a.x + b.x, y: a.y + b.y, xx: a.xx + b.xx, yy: a.yy + b.yy, xy: a.xy + b.xy }),
+  // One is added, because the answers are compared by their leading digits.
+  finish: ({ n, x, y, xx, yy, xy }) => 1 + (n * xy - x * y) ** 2 / ((n * xx - x * x) * (n * yy - y * y)),
+};
 
 const jobs = {
   'h2o-1': () => [aggregate(each(agg.sum, 'v1'), { by: 'id1' }), writeCsv(output)],
@@ -53,6 +84,33 @@ const jobs = {
   'count-distinct': () => [aggregate({ count: agg.countDistinct('id3') }, { by: 'id1' }), writeCsv(output)],
   stations: () => [
     aggregate({ min: agg.min('degrees'), mean: agg.mean('degrees'), max: agg.max('degrees') }, { by: 'station' }),
+    writeCsv(output),
+  ],
+
+  'h2o-6': () => [
+    aggregate({ median: agg.median('v3'), sd: agg.stddev('v3') }, { by: ['id4', 'id5'] }),
+    writeCsv(output),
+  ],
+  'h2o-8-top': () => [
+    map((row) => [row.id6, row.v3]),
+    reduce(agg.top(2)),
+    flatMap(([id6, top]) => top.map((v3) => [id6, v3])),
+    writeCsv(output),
+  ],
+  'h2o-9': () => [aggregate({ r2: squaredCorrelation }, { by: ['id2', 'id4'] }), writeCsv(output)],
+  percentiles: () => [
+    aggregate(
+      { ms: agg.quantile([0.5, 0.95, 0.99], 'ms') },
+      { by: { path: 'request.path', hour: (hit) => hit.time.slice(0, 13) } },
+    ),
+    map(({ path, hour, ms: [p50, p95, p99] }) => ({ path, hour, p50, p95, p99 })),
+    writeJsonl(output),
+  ],
+  latest: () => [distinct({ by: 'user', sortBy: { by: 'time', order: 'desc' } }), writeJsonl(output)],
+  'anti-join': () => joining('id3', 'id', 'anti'),
+  lookup: () => [
+    lookup(read(others[0]), { leftOn: 'id2', rightOn: 'id' }),
+    map(({ left, right }) => ({ row: left.row, v1: left.v1, name: right.name })),
     writeCsv(output),
   ],
 

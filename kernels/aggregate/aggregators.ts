@@ -9,8 +9,10 @@ import {
   MAX,
   MEAN,
   MIN,
+  MOMENTS,
   NULL_CELL,
   NUMBER_CELL,
+  NUMBERS,
   SUM,
   TEXT_CELL,
 } from '../../lib/wasm/codes';
@@ -19,7 +21,8 @@ import { copyCell, DECLINED, kindOf, lengthOf, setKind, setNumber, startOf } fro
 import { parseNumber, POINT } from '../decimal';
 import { addExtreme, finishExtreme, mergeExtreme, storeExtreme } from './extremes';
 import { addHeld, finishHeld, mergeHeld, storeHeld } from './held';
-import { addItem, addMember, hasItems, storeItems, storeMembers } from './lists';
+import { addItem, addMember, addNumber, hasItems, storeItems, storeMembers } from './lists';
+import { addMoments, storeMoments } from './moments';
 import { hashRows, statesOf } from './table';
 import * as Totals from './totals';
 
@@ -45,9 +48,11 @@ function add(code: i32, state: i32, cell: i32, row: i32): bool {
   if (code == SUM) return inline.always(Totals.addSum(state, cell));
   if (code == MEAN) return inline.always(Totals.addMean(state, cell));
   if (code == MIN || code == MAX) return inline.always(addExtreme(state, cell, code == MAX));
+  if (code == MOMENTS) return addMoments(state, cell);
   if (code == COUNT) Totals.addCount(state, 1);
   else if (code == FIRST || code == LAST) addHeld(state, cell, code == LAST);
   else if (code == COLLECT) addItem(state, cell);
+  else if (code == NUMBERS) addNumber(state, cell);
   else addMember(state, cell, row);
   return true;
 }
@@ -73,12 +78,13 @@ export function storeState(code: i32, out: i32, state: i32, most: i32): i32 {
   if (code == MEAN) return Totals.storeMean(out, state);
   if (code == MIN || code == MAX) return storeExtreme(out, state);
   if (code == FIRST || code == LAST) return storeHeld(out, state);
-  return code == COLLECT ? storeItems(out, state, most) : storeMembers(out, state, most);
+  if (code == MOMENTS) return storeMoments(out, state);
+  return code == COUNT_DISTINCT ? storeMembers(out, state, most) : storeItems(out, state, most);
 }
 
 /** Whether `storeState` has left some of it. */
 export function hasMore(code: i32, state: i32): bool {
-  return (code == COLLECT || code == COUNT_DISTINCT) && hasItems(state);
+  return (code == COLLECT || code == COUNT_DISTINCT || code == NUMBERS) && hasItems(state);
 }
 
 /** Returns the stored state's end. */

@@ -1,15 +1,16 @@
-// `collect` and `countDistinct`. A state is the first and the last of a list of items that are laid out as the table's
+// `collect`, `countDistinct` and quantiles. A state is the first and the last of a list of items that are laid out as the table's
 // keys. A long list takes several entries, because a merge holds an entry of each run. JavaScript merges them.
 import * as Value from '../../lib/codec/value-tags';
 import { STORED_CELL } from '../../lib/wasm/codes';
 import { STOPS } from '../../lib/wasm/layout';
 import { append } from '../bytes';
-import { lengthOf, setSpan, startOf } from '../cells';
-import { lengthAt, pastLength, writeHeader, writeLength } from '../codec/value';
+import { lengthOf, numberOf, setSpan, startOf } from '../cells';
+import { lengthAt, pastLength, storeNumber, writeHeader, writeLength } from '../codec/value';
 import { allocateItem, intern, KEY_BYTES, KEY_LENGTH } from './table';
 
 const LAST = 4;
 const CHUNK = 8;
+const LONGEST_NUMBER = 9;
 
 function link(state: i32, item: i32): void {
   store<i32>(load<i32>(state) == 0 ? state : load<i32>(state, LAST), item);
@@ -21,6 +22,13 @@ export function addItem(state: i32, cell: i32): void {
   store<i32>(item, 0);
   store<i32>(item, lengthOf(cell), KEY_LENGTH);
   append(item + KEY_BYTES, startOf(cell), lengthOf(cell));
+  link(state, item);
+}
+
+export function addNumber(state: i32, cell: i32): void {
+  const item = allocateItem(state + CHUNK, KEY_BYTES + LONGEST_NUMBER);
+  store<i32>(item, 0);
+  store<i32>(item, storeNumber(item + KEY_BYTES, numberOf(cell)) - item - KEY_BYTES, KEY_LENGTH);
   link(state, item);
 }
 

@@ -13,9 +13,11 @@ let keyParts = 0;
 let leftColumn = 0;
 let keepsLeft = false;
 let keepsRight = false;
+let filters = false;
 
 /** The right records go in the column after the left ones. */
-export function describeJoin(key: i32, parts: i32, left: i32, leftAlone: bool, rightAlone: bool): void {
+export function describeJoin(key: i32, parts: i32, left: i32, leftAlone: bool, rightAlone: bool, isFilter: bool): void {
+  filters = isFilter;
   keyColumn = key;
   keyParts = parts;
   leftColumn = left;
@@ -77,7 +79,9 @@ export function readJoined(
     const next = <i32>endOf(entry);
     const isLastOfKey = next == (order > 0 ? rightEnd : leftEnd) || !hasKeyOf(next, entry);
     const before = row;
-    if (order == 0) {
+    if (order == 0 && filters) {
+      row += <i32>!keepsLeft;
+    } else if (order == 0) {
       if (matchesEnd == DECLINED) matchesEnd = groupEndOf(right, rightEnd, rightIsAll);
       let match = <i32>endOf(right);
       for (row++; match < matchesEnd && row < most && setRow(row, left, match); match = <i32>endOf(match)) row++;

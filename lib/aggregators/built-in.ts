@@ -1,12 +1,14 @@
-import { badOption, checkArgument, rule } from '../base/options.js';
+import { badOption, checkArgument, type Rule, rule } from '../base/options.js';
 import { fieldReader } from '../codec/field.js';
 import { isModuleRef } from '../functions/module-ref.js';
-import { createFold, type FoldName } from './folds.js';
+import { createFold, type FoldName, type FoldSetting } from './folds.js';
+import { ranking } from './top.js';
 import type { Aggregator } from './types.js';
 
 export interface BuiltIn {
   name: FoldName;
   selector: unknown;
+  setting?: FoldSetting;
 }
 
 type Select = (value: unknown, context: unknown) => unknown;
@@ -20,9 +22,13 @@ export function builtInOf(aggregator: object): BuiltIn | undefined {
 
 const makers = new WeakMap<object, FoldName>();
 
-/** The function `agg[name]`. */
-export function makerOf(name: FoldName): (selector?: unknown) => unknown {
-  const make = (selector?: unknown) => createBuiltIn(name, selector);
+/** The function `agg[name]`. With `first`, it takes such an argument before the selector. */
+export function makerOf(name: FoldName, first?: Rule): (...args: never[]) => unknown {
+  function withSetting(setting: FoldSetting, selector?: unknown) {
+    checkArgument(`agg.${name}`, 'the first argument', setting, first!);
+    return createBuiltIn(name, selector, typeof setting === 'number' ? setting : [...setting]);
+  }
+  const make = first ? withSetting : (selector?: unknown) => createBuiltIn(name, selector);
   makers.set(make, name);
   return make;
 }
@@ -44,11 +50,16 @@ const selectorRule = rule(
 );
 
 /** The engine runs the fold itself. The methods serve those who call or copy them. */
-function createBuiltIn(name: FoldName, selector: unknown): Required<Aggregator<unknown, unknown, unknown>> {
+function createBuiltIn(
+  name: FoldName,
+  selector: unknown,
+  setting?: FoldSetting,
+): Required<Aggregator<unknown, unknown, unknown>> {
   checkArgument(`agg.${name}`, 'the selector', selector, selectorRule);
   const field = typeof selector === 'string' || typeof selector === 'number' ? selector : undefined;
-  const fold = createFold(name, field?.toString(), selector !== undefined, (value) => value);
-  const select = field === undefined ? functionOf(name, selector) : fieldReader(field);
+  const fold = createFold(name, field?.toString(), selector !== undefined, (value) => value, undefined, setting);
+  const pick = field === undefined ? functionOf(name, selector) : fieldReader(field);
+  const select = fold.ranks ? ranking(pick) : pick;
   // Frozen, because the engine would not see a replaced method.
   const aggregator = Object.freeze({
     init: () => fold.init(),
@@ -56,7 +67,7 @@ function createBuiltIn(name: FoldName, selector: unknown): Required<Aggregator<u
     merge: (a: unknown, b: unknown) => fold.merge(a, b),
     finish: (state: unknown) => fold.finish(state),
   });
-  builtIns.set(aggregator, { name, selector });
+  builtIns.set(aggregator, { name, selector, setting });
   return aggregator;
 }
 

@@ -21,17 +21,18 @@ export function extremeFold(name: 'min' | 'max', field: string | undefined, warn
   }
   return {
     init: () => null,
-    read,
+    read: readComparable,
     add: choose,
     merge: choose,
     finish: (best) => best,
     ordered: false,
     fixedSize: false,
-    kernel: { code: name === 'min' ? MIN : MAX, stateBytes: 16, input: 'comparable' },
+    kernel: { code: name === 'min' ? MIN : MAX, stateBytes: 16, input: 'comparable', mergesInKernels: true },
   };
 }
 
-function read(value: unknown): unknown {
+/** Numeric text as its number, and null for a value to pass over. */
+export function readComparable(value: unknown): unknown {
   if (typeof value === 'number') return value;
   if (typeof value === 'string') return parseNumeric(value) ?? (isBlank(value) ? null : value);
   if (isBlank(value)) return null;

@@ -3,10 +3,30 @@ import { copyValue } from '../codec/value.js';
 import { COLLECT, COUNT, FIRST, LAST, MEAN, SUM } from '../wasm/codes.js';
 import { countDistinctFold } from './count-distinct.js';
 import { extremeFold } from './extreme.js';
+import { quantileFold } from './quantile.js';
+import { topFold } from './top.js';
 import { addTotals, finishMean, finishSum, readTotal, type Total } from './total.js';
 import type { Fold, Warn } from './types.js';
+import { varianceFold } from './variance.js';
 
-export type FoldName = 'count' | 'sum' | 'mean' | 'min' | 'max' | 'first' | 'last' | 'collect' | 'countDistinct';
+export type FoldName =
+  | 'count'
+  | 'sum'
+  | 'mean'
+  | 'min'
+  | 'max'
+  | 'first'
+  | 'last'
+  | 'collect'
+  | 'countDistinct'
+  | 'median'
+  | 'quantile'
+  | 'variance'
+  | 'stddev'
+  | 'top'
+  | 'bottom';
+/** The first argument of those that have one: which quantiles, or how many values. */
+export type FoldSetting = number | readonly number[];
 
 type Read = Fold['read'];
 
@@ -21,6 +41,7 @@ export function createFold(
   selected: boolean,
   keep: Read = copyValue,
   warn?: Warn,
+  setting: FoldSetting = 0.5,
 ): Fold {
   const read: Read = (value) => {
     if (value === undefined && selected) return null;
@@ -44,6 +65,15 @@ export function createFold(
       return collectFold(read);
     case 'countDistinct':
       return countDistinctFold(selected);
+    case 'median':
+    case 'quantile':
+      return quantileFold(name, field, setting);
+    case 'variance':
+    case 'stddev':
+      return varianceFold(name, field);
+    case 'top':
+    case 'bottom':
+      return topFold(name, setting as number, field, (value) => detach(read(value)), warn);
   }
 }
 
@@ -57,7 +87,7 @@ function countFold(skipsNull: boolean): Fold {
     finish: (count) => count,
     ordered: false,
     fixedSize: true,
-    kernel: { code: COUNT, stateBytes: 8, input: 'presence' },
+    kernel: { code: COUNT, stateBytes: 8, input: 'presence', mergesInKernels: true },
   };
 }
 
@@ -71,7 +101,7 @@ function sumFold(field: string | undefined): Fold {
     ordered: false,
     fixedSize: true,
     objects: 1,
-    kernel: { code: SUM, stateBytes: 16, input: 'amount' },
+    kernel: { code: SUM, stateBytes: 16, input: 'amount', mergesInKernels: true },
   };
 }
 
@@ -92,7 +122,7 @@ function meanFold(field: string | undefined): Fold {
     ordered: false,
     fixedSize: true,
     objects: 2,
-    kernel: { code: MEAN, stateBytes: 24, input: 'amount' },
+    kernel: { code: MEAN, stateBytes: 24, input: 'amount', mergesInKernels: true },
   };
 }
 
@@ -112,7 +142,7 @@ function firstFold(read: Read): Fold {
     finish: (held: Held) => held && held[0],
     ordered: true,
     fixedSize: false,
-    kernel: { code: FIRST, stateBytes: 16, input: 'value' },
+    kernel: { code: FIRST, stateBytes: 16, input: 'value', mergesInKernels: true },
   };
 }
 
@@ -121,7 +151,7 @@ function lastFold(read: Read): Fold {
     ...firstFold(read),
     add: (_, value): Held => [detach(value)],
     merge: (a: Held, b: Held) => b ?? a,
-    kernel: { code: LAST, stateBytes: 16, input: 'value' },
+    kernel: { code: LAST, stateBytes: 16, input: 'value', mergesInKernels: true },
   };
 }
 

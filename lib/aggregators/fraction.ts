@@ -47,7 +47,7 @@ const SIGNIFICANT_BITS = 53;
 const LEAST_EXPONENT = -1074;
 
 /** The double that is nearest to the fraction, in ones, over `count`. A tie goes to the even one. */
-export function toNumber(fraction: Fraction, count: number): number {
+export function toNumber(fraction: Fraction, count: number | bigint): number {
   const { numerator } = fraction;
   if (numerator === 0n) return 0;
   const size = numerator < 0n ? -numerator : numerator;

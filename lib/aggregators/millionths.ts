@@ -12,7 +12,7 @@ export function isAmount(number: number): boolean {
 }
 
 /** What rounding took from `sum`, which is `a + b` (Knuth's TwoSum). */
-function errorOfSum(a: number, b: number, sum: number): number {
+export function errorOfSum(a: number, b: number, sum: number): number {
   const bPart = sum - a;
   return a - (sum - bPart) + (b - bPart);
 }
@@ -24,7 +24,7 @@ function upperHalf(number: number): number {
 }
 
 /** What rounding took from `product`, which is `a * b` (Dekker's TwoProduct). */
-function errorOfProduct(a: number, b: number, product: number): number {
+export function errorOfProduct(a: number, b: number, product: number): number {
   const aUpper = upperHalf(a);
   const bUpper = upperHalf(b);
   return aUpper * bUpper - product + aUpper * (b - bUpper) + (a - aUpper) * bUpper + (a - aUpper) * (b - bUpper);

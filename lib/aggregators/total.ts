@@ -38,6 +38,14 @@ export function readTotal(value: unknown, call: string, field: string | undefine
   throw notANumber(value, call, field);
 }
 
+/** One input as the nearest number, or `undefined` for one to pass over. */
+export function readNumber(value: unknown, call: string, field: string | undefined): number | undefined {
+  const number = typeof value === 'string' ? parseNumeric(value) : value;
+  if (typeof number === 'number' || typeof number === 'bigint') return Number(number);
+  if (isBlank(value)) return undefined;
+  throw notANumber(value, call, field);
+}
+
 function unusualNumber(number: number): WideTotal {
   const total = wide(Number.isFinite(number) ? fromNumber(number) : NOTHING);
   if (!Number.isFinite(number)) total.unbounded = number;

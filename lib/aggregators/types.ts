@@ -33,6 +33,8 @@ export interface Fold {
   readonly fixedSize: boolean;
   /** How many small objects a state of fixed size may be. */
   readonly objects?: number;
+  /** It reads a pair: what was selected of a value, and the value. */
+  readonly ranks?: boolean;
   /** Set if kernels can keep the state (see kernels/aggregate/aggregators.ts). */
   readonly kernel?: KernelFold;
 }
@@ -47,6 +49,8 @@ export interface KernelFold {
    * as a key.
    */
   input: 'presence' | 'amount' | 'comparable' | 'value' | 'member';
-  /** The state is a list, which only JavaScript merges. */
+  /** The state is a list, which may take several entries. */
   isList?: boolean;
+  /** They also merge stored states, and finish them. */
+  mergesInKernels?: boolean;
 }

@@ -6,7 +6,7 @@ import { SpillwayError } from '../base/errors.js';
 import { setField } from './field.js';
 import { BYTES, DATE, END, FALSE, LIST, NULL_KEY, OBJECT, TEXT, TRUE } from './key-tags.js';
 import { isStackOverflow, kindOf, MAX_DEPTH, Refusal } from './kind.js';
-import { readNumberKey, writeBigIntKey, writeNumberKey } from './number-key.js';
+import { pastNumberKey, readNumberKey, writeBigIntKey, writeNumberKey } from './number-key.js';
 import { compareStrings, readBytesKey, readStringKey, writeBytesKey, writeStringKey } from './text-key.js';
 
 const LANDMARK_DEPTH = 16;
@@ -153,6 +153,20 @@ export function readKey(reader: ByteReader): unknown {
     default:
       return readNumberKey(reader, tag);
   }
+}
+
+/** Where the key that starts at `at` ends; or `end`, if it is cut short there. It must not be inverted. */
+export function pastKey(bytes: Uint8Array, at: number, end: number): number {
+  let depth = 0;
+  do {
+    const tag = bytes[at++];
+    if (tag === LIST || tag === OBJECT) depth++;
+    else if (tag === END) depth--;
+    else if (tag === TEXT || tag === BYTES) while (at < end && bytes[at++] !== END);
+    else if (tag === DATE) at = pastNumberKey(bytes, at + 1, bytes[at]);
+    else if (tag > TRUE) at = pastNumberKey(bytes, at, tag);
+  } while (depth > 0 && at < end);
+  return Math.min(at, end);
 }
 
 let scratch: ByteWriter | undefined;

@@ -88,6 +88,18 @@ export function readNumberKey(reader: ByteReader, tag: number): number | bigint 
   return tag >= ZERO ? readMagnitude(reader, tag, 0) : -readMagnitude(reader, tag ^ 0xff, 0xff);
 }
 
+/** `at` is just past `tag`. Of a key that is cut short, the result is somewhere past the cut. */
+export function pastNumberKey(bytes: Uint8Array, at: number, tag: number): number {
+  const flip = tag >= ZERO ? 0 : 0xff;
+  const kind = tag ^ flip;
+  if (kind >= SMALL && kind < SAFE) {
+    const end = at + kind - SMALL + 1;
+    return (bytes[end - 1] ^ flip) & 1 ? end + FRACTION_BYTES : end;
+  }
+  if (kind !== HUGE) return kind === BELOW_ONE || kind === SAFE || kind === UINT64 ? at + 8 : at;
+  return at + 4 + [0, 1, 2, 3].reduce((size, place) => size * 256 + (bytes[at + place] ^ flip), 0);
+}
+
 /** `flip` is 0xff if the bytes are inverted, else 0. */
 function readMagnitude(reader: ByteReader, tag: number, flip: number): number | bigint {
   if (tag >= SMALL && tag < SAFE) {

@@ -8,6 +8,7 @@ import type { Collector } from '../operators/common/collector.js';
 import { bindCodec, functionOf } from '../operators/common/functions.js';
 import type { Merger } from '../operators/common/merger.js';
 import { converting, EmittingMapper, numberer } from '../operators/emit/emit.js';
+import { Lookup } from '../operators/join/lookup.js';
 import { FilterTransform } from '../operators/map/filter.js';
 import { PairMapper } from '../operators/map/pair-mapper.js';
 import { DrainTransform, FlatMapTransform, MapTransform } from '../operators/map/transforms.js';
@@ -145,6 +146,10 @@ export class SegmentRunner {
 
 function linkFor(operation: TransformOperation<unknown>, context: unknown, watch: FieldWatch): Link {
   switch (operation.kind) {
+    case 'lookup': {
+      const lookup = new Lookup(operation, context, watch);
+      return (reporter, next) => lookup.link(reporter, next);
+    }
     case 'route': {
       const partitionOf = createPartitioner(operation.partitioning, context, watch);
       return (reporter, next) => router(partitionOf, operation.partitioning.tagged, reporter, next);

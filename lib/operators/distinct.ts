@@ -13,8 +13,10 @@ import { AS_BYTES } from '../wasm/codes.js';
 import { OUT, OUT_END } from '../wasm/layout.js';
 import { Collector, type CollectorOptions } from './common/collector.js';
 import { EntryWriter } from './common/entry-writer.js';
+import { cutBetweenGroups } from './common/grouping.js';
 import { KeyReader } from './common/key-reader.js';
 import type { Merger } from './common/merger.js';
+import { OrderedCollector } from './common/ordered-collector.js';
 import { RecordReader } from './common/record-reader.js';
 import type { Verb } from './common/verb.js';
 
@@ -119,12 +121,15 @@ class DistinctCollector extends Collector {
 class DistinctMerger implements Merger {
   readonly readInto: Merger['readInto'];
 
-  constructor(private readonly records: RecordReader) {
-    this.readInto = records.rows(true);
+  constructor(
+    private readonly records: RecordReader,
+    private readonly isOrdered: boolean,
+  ) {
+    this.readInto = isOrdered ? undefined : records.rows(true);
   }
 
   async emit([cursor]: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void> {
-    const groups = new GroupReader(cursor);
+    const groups = new GroupReader(cursor, this.isOrdered);
     while (groups.nextGroup()) {
       reporter.out++;
       const wait = next.push(this.records.read(groups.values, groups.values.position, reporter.attempt));
@@ -134,7 +139,8 @@ class DistinctMerger implements Merger {
 }
 
 export const distinct: Verb<'distinct'> = {
-  createCollector: ({ key }, options) => new DistinctCollector(key, options),
-  createMerger: (_, { codec }) => new DistinctMerger(new RecordReader(codec)),
-  cutRule: () => 'betweenKeys',
+  createCollector: ({ key, sortBy }, options) =>
+    key && sortBy ? new OrderedCollector(key, sortBy, 'records', options) : new DistinctCollector(key, options),
+  createMerger: ({ sortBy }, { codec }) => new DistinctMerger(new RecordReader(codec), !!sortBy),
+  cutRule: cutBetweenGroups,
 };

@@ -4,20 +4,21 @@ import type { TakeRows } from '../batch/rows.js';
 import type { Schema } from '../batch/schema.js';
 import { writeValue } from '../codec/value.js';
 import { limitFor } from '../memory/ledger.js';
-import type { KeySpec } from '../plan/steps.js';
+import type { KeySpec, ShuffleOperation } from '../plan/steps.js';
 import { GroupBuffer } from '../shuffle/group-buffer.js';
 import type { Wait } from '../task/task.js';
 import { WINDOW_BYTES } from '../wasm/layout.js';
 import { Collector, type CollectorOptions } from './common/collector.js';
 import { EntryWriter } from './common/entry-writer.js';
 import { GroupHandler, groupMerger, type HandlerArguments } from './common/group-handler.js';
-import { asGroup, isPair, type Shape, shapeOf } from './common/grouping.js';
+import { asGroup, cutBetweenGroups, isPair, type Shape, shapeOf } from './common/grouping.js';
 import { KeyReader } from './common/key-reader.js';
 import { addKeyColumns, type MergedRows } from './common/merger.js';
+import { OrderedCollector } from './common/ordered-collector.js';
 import type { Verb } from './common/verb.js';
 
 /** Keeps every value of each key. With a codec it keeps whole records, and the merge takes the values out of them. */
-export class GroupCollector extends Collector {
+class GroupCollector extends Collector {
   private readonly buffer: GroupBuffer;
   private readonly keys: KeyReader;
 
@@ -65,6 +66,17 @@ export class GroupCollector extends Collector {
   }
 }
 
+export function valuesCollector(
+  key: KeySpec<unknown>,
+  operation: ShuffleOperation<unknown>,
+  options: CollectorOptions,
+): Collector {
+  const shape = shapeOf(operation);
+  return operation.sortBy
+    ? new OrderedCollector(key, operation.sortBy, shape, options)
+    : new GroupCollector(key, shape, options);
+}
+
 class ArrayHandler extends GroupHandler {
   constructor(
     private readonly memory: number,
@@ -93,12 +105,12 @@ function groupRows(batch: Batch, spec: KeySpec<unknown>): MergedRows {
 }
 
 export const group: Verb<'group'> = {
-  createCollector: (operation, options) => new GroupCollector(operation.key, shapeOf(operation), options),
+  createCollector: (operation, options) => valuesCollector(operation.key, operation, options),
   createMerger(operation, options) {
     const memory = limitFor(operation.memory);
-    const merger = groupMerger(shapeOf(operation), options, (...base) => new ArrayHandler(memory, ...base));
-    const takesRows = !options.codec && memory >= LEAST_MEMORY_FOR_ROWS;
+    const merger = groupMerger(operation, options, (...base) => new ArrayHandler(memory, ...base));
+    const takesRows = !options.codec && !operation.sortBy && memory >= LEAST_MEMORY_FOR_ROWS;
     return { ...merger, readInto: takesRows ? (batch) => groupRows(batch, operation.key) : undefined };
   },
-  cutRule: () => 'betweenKeys',
+  cutRule: cutBetweenGroups,
 };

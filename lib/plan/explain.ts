@@ -3,7 +3,7 @@ import { formatOf } from '../formats/formats.js';
 import { type Needs, needsOf } from './needs.js';
 import { hasCalls, ship } from './placement.js';
 import { type Segment, segmentsOf } from './plan.js';
-import type { Step } from './steps.js';
+import { isFilteringJoin, type Step } from './steps.js';
 import type { Unit } from './units.js';
 
 /** `observed` says where a segment has really run, once that is known. */
@@ -23,7 +23,7 @@ function describeUnit({ step, role, shuffle, right }: Unit): string {
   if (!shuffle) return step.name;
   if (role === 'merge') return `${step.name} (merge)`;
   const names = [...shuffle.skipped, shuffle.group ?? [], shuffle.step].flat().map(({ name }) => name);
-  if (right) return `${step.name} (shuffle of the right side)`;
+  if (right) return `${step.name} (${step.operation.kind === 'lookup' ? 'table' : 'shuffle'} of the right side)`;
   return names.length > 1 ? `${names.join(' + ')} (one shuffle)` : `${step.name} (shuffle)`;
 }
 
@@ -36,7 +36,7 @@ function describeReads({ units: [first, ...later] }: Segment, needs: (unit: Unit
     const { read, stored } = needs(unit);
     if (hasCalls(unit)) lines.push(`${unit.step.name} reads ${read ? listOf(read) : 'whole records'}`);
     if (read && stored) lines.push(`the shuffle stores ${listOf(stored)}`);
-    if (!read || unit.operation.kind !== 'filter') break;
+    if (!read || (unit.operation.kind !== 'filter' && !isFilteringJoin(unit.operation))) break;
   }
   return lines;
 }

@@ -2,7 +2,7 @@
 // of its records before it sees one, and whether a reader's records can reach a writer as they are.
 import type { CsvSettings } from '../formats/csv/options.js';
 import { formatOf } from '../formats/formats.js';
-import type { Step } from './steps.js';
+import { isFilteringJoin, type Step } from './steps.js';
 
 export interface KnownColumns {
   names: readonly string[];
@@ -19,7 +19,7 @@ interface Neighbours {
 
 const KEEPS_RECORDS = new Set(['filter', 'sort', 'compare', 'partition', 'distinct']);
 /** These give the records that they took, though perhaps inside their own. */
-const PASSES_RECORDS = new Set([...KEEPS_RECORDS, 'route', 'join', 'group']);
+const PASSES_RECORDS = new Set([...KEEPS_RECORDS, 'route', 'join', 'lookup', 'group']);
 
 const neighbours = new WeakMap<Step, Neighbours>();
 
@@ -30,7 +30,7 @@ function around(step: Step): Neighbours {
 }
 
 export function keepsRecords({ operation }: Step): boolean {
-  return KEEPS_RECORDS.has(operation.kind);
+  return KEEPS_RECORDS.has(operation.kind) || isFilteringJoin(operation);
 }
 
 export function connect(step: Step, taker: Step, isDirect = true): void {

@@ -3,7 +3,15 @@ import { ALL, atPath, NOTHING, union, type Wanted } from '../batch/wanted.js';
 import { type Part, recordReads, valueReads } from '../functions/reads.js';
 import type { Callable } from '../functions/types.js';
 import type { Segment } from './plan.js';
-import { type Call, type Folding, isDefaultKey, isShuffle, type KeySpec, type Selector } from './steps.js';
+import {
+  type Call,
+  type Folding,
+  isDefaultKey,
+  isFilteringJoin,
+  isShuffle,
+  type KeySpec,
+  type Selector,
+} from './steps.js';
 import type { Unit } from './units.js';
 
 /** Each is unset where the whole record is needed. */
@@ -17,14 +25,18 @@ export interface Needs {
 /** Reading a function's text takes longer than a small job does, so each is read only once its answer is asked for. */
 export function needsOf(last: Segment): (unit: Unit) => Needs {
   const reads = new Map<Unit, UnitReads>();
-  function visit({ units, inputs }: Segment, wantedAtEnd: () => Wanted): void {
-    const wanted = units.reduceRight((after, unit) => {
-      const own = reads.set(unit, new UnitReads(unit, after)).get(unit)!;
+  function visit({ units, inputs, tables }: Segment, wantedAtEnd: () => Wanted): void {
+    const wanted = units.reduceRight((after, unit, at) => {
+      const own = reads.set(unit, new UnitReads(unit, after, usesUp(units.slice(at + 1)))).get(unit)!;
+      if (tables.has(unit)) visit(tables.get(unit)!, () => sideOf(unit, after(), 'right'));
       // Its `onError` is shown the record.
       return () => (isReported(unit) && unit.role !== 'merge' ? ALL : own.all.taken());
     }, wantedAtEnd);
-    const isJoin = units[0].role === 'merge' && units[0].operation.kind === 'join';
-    inputs.forEach((input, side) => visit(input, isJoin ? () => fieldOf(wanted(), side ? 'right' : 'left') : wanted));
+    const [first] = units;
+    const isJoin = first.role === 'merge' && first.operation.kind === 'join';
+    inputs.forEach((input, side) =>
+      visit(input, isJoin ? () => sideOf(first, wanted(), side ? 'right' : 'left') : wanted),
+    );
   }
   visit(last, () => ALL);
   return (unit) => {
@@ -42,8 +54,16 @@ function isReported({ settings }: Unit): boolean {
   return typeof settings.onError === 'function';
 }
 
-function fieldOf({ fields }: Wanted, name: string): Wanted {
-  return fields ? (fields.get(name) ?? NOTHING) : ALL;
+/** `wanted` is of the join's output. */
+function sideOf({ operation }: Unit, wanted: Wanted, side: 'left' | 'right'): Wanted {
+  if (isFilteringJoin(operation)) return side === 'left' ? wanted : NOTHING;
+  return wanted.fields ? (wanted.fields.get(side) ?? NOTHING) : ALL;
+}
+
+/** Whether records that go through these units are never stored. */
+function usesUp(units: Unit[]): boolean {
+  const last = units.find(({ operation }) => operation.kind !== 'filter')?.operation;
+  return last !== undefined && (last.kind === 'aggregate' ? !last.sortBy : 'fn' in last);
 }
 
 class UnitReads {
@@ -53,6 +73,7 @@ class UnitReads {
   constructor(
     private readonly unit: Unit,
     private readonly wanted: () => Wanted,
+    private readonly isUsedUp: boolean,
   ) {}
 
   get all(): Reading {
@@ -72,19 +93,26 @@ class UnitReads {
         const read = this.ofCall(operation.fn, 0, true);
         return { read, taken: () => union(read, this.wanted()) };
       }
+      case 'lookup': {
+        const key = this.ofKey(operation.key, true);
+        const taken = () => union(key, sideOf(this.unit, this.wanted(), 'left'));
+        // In a stored part, a field that is missing would pass for one that is there.
+        return { read: isFilteringJoin(operation) ? key : this.isUsedUp ? taken() : undefined, taken };
+      }
       case 'aggregate':
+        if (operation.sortBy) return this.storing(operation.key, operation.sortBy);
         return usingUp(this.ofFolds(operation.key, operation.foldings));
       case 'reduce':
-        return operation.reducer && operation.reducer.kind !== 'function'
+        return operation.reducer && operation.reducer.kind !== 'function' && !operation.sortBy
           ? usingUp(this.ofFolds(operation.key, [operation.reducer]))
-          : this.storing(operation.key);
+          : this.storing(operation.key, operation.sortBy);
       case 'partition':
         return this.storing(operation.partitioning.key);
       case 'sort':
       case 'group':
       case 'distinct':
       case 'join':
-        return operation.key ? this.storing(operation.key) : UNKNOWN;
+        return operation.key ? this.storing(operation.key, operation.sortBy) : UNKNOWN;
       default:
         return UNKNOWN;
     }
@@ -95,24 +123,31 @@ class UnitReads {
     if (operation.kind === 'reduce' && operation.reducer?.kind === 'function' && !isDefaultKey(operation.key)) {
       return usingUp(this.ofCall(operation.reducer.fn, 1, false, valueReads));
     }
+    if (operation.kind === 'aggregate' && operation.sortBy && !isReported(this.unit)) {
+      return { taken: () => this.ofFolds(undefined, operation.foldings) };
+    }
     const isTagged = operation.kind === 'partition' && operation.partitioning.tagged;
     const keepsRecords = ['sort', 'distinct', 'partition', 'join'].includes(operation.kind) && !isTagged;
     return keepsRecords ? { taken: this.wanted } : UNKNOWN;
   }
 
-  private storing(key: KeySpec<Callable>): Reading {
+  private storing(key: KeySpec<Callable> | undefined, sortBy?: KeySpec<Callable>): Reading {
     const stored = this.wanted();
-    const read = key.parts.map(({ by }) => this.ofSelector(by, true)).reduce(union, NOTHING);
+    const read = union(this.ofKey(key, true), this.ofKey(sortBy, true));
     return { read, stored, taken: () => union(read, stored) };
   }
 
   private ofFolds(key: KeySpec<Callable> | undefined, foldings: Folding<Callable>[]): Wanted {
     const ofFolding = (folding: Folding<Callable>) => {
       if (folding.kind !== 'builtIn') return folding.kind === 'custom' ? this.ofCall(folding.add, 1, false) : ALL;
+      if (folding.name === 'top' || folding.name === 'bottom') return ALL;
       return folding.name === 'count' && folding.selector === null ? NOTHING : this.ofSelector(folding.selector, false);
     };
-    const ofKey = key?.parts.map(({ by }) => this.ofSelector(by, false)) ?? [];
-    return [...ofKey, ...foldings.map(ofFolding)].reduce(union, NOTHING);
+    return foldings.map(ofFolding).reduce(union, this.ofKey(key, false));
+  }
+
+  private ofKey(key: KeySpec<Callable> | undefined, goesOn: boolean): Wanted {
+    return (key?.parts ?? []).map(({ by }) => this.ofSelector(by, goesOn)).reduce(union, NOTHING);
   }
 
   private ofSelector(by: Selector<Callable>, goesOn: boolean): Wanted {

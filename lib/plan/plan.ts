@@ -9,6 +9,8 @@ export interface Segment {
   placement: Placement;
   /** The segment whose records this one takes; or, if it starts with a merge, those that collect for it. */
   inputs: Segment[];
+  /** For each of its lookups, the segment that collects the right side. */
+  tables: Map<Unit, Segment>;
 }
 
 /** Returns the last segment; the rest are reached through `inputs`. */
@@ -25,11 +27,7 @@ function planUnits(units: Unit[], steps: Step[]): Segment {
   if (start > 0) {
     inputs.push(planUnits(units.slice(0, start), steps));
     const left = units[start - 1];
-    const { right } = left.step;
-    if (right)
-      inputs.push(
-        planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]),
-      );
+    if (left.step.right) inputs.push(planRight(left, steps));
   }
 
   const phase = units.slice(start);
@@ -39,11 +37,17 @@ function planUnits(units: Unit[], steps: Step[]): Segment {
     if (segment?.placement.workers === placements[at].workers && !mustPart(phase[at - 1], unit)) {
       segment.units.push(unit);
     } else {
-      segment = { units: [unit], placement: placements[at], inputs };
+      segment = { units: [unit], placement: placements[at], inputs, tables: new Map() };
       inputs = [segment];
     }
+    if (unit.operation.kind === 'lookup') segment.tables.set(unit, planRight(unit, steps));
   });
   return inputs[0];
+}
+
+function planRight(left: Unit, steps: Step[]): Segment {
+  const right = left.step.right ?? [];
+  return planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]);
 }
 
 /** Concurrent calls are tasks of one record each; and a record's index is known only where a task starts. */
@@ -58,5 +62,5 @@ export function concurrencyOf({ operation }: Unit): number {
 
 /** Every segment, each after those that it takes from. */
 export function segmentsOf(last: Segment): Segment[] {
-  return [...last.inputs.flatMap(segmentsOf), last];
+  return [...[...last.tables.values(), ...last.inputs].flatMap(segmentsOf), last];
 }

@@ -1,7 +1,7 @@
 // A step is the plain description of what one stage does. `F` is how a user's function is held: as the user gave it,
 // as text or a module's location on its way to a worker, or loaded and ready to call.
 import type { Writable } from 'node:stream';
-import type { FoldName } from '../aggregators/folds.js';
+import type { FoldName, FoldSetting } from '../aggregators/folds.js';
 import type { ReadFormat, WriteFormat } from '../formats/types.js';
 import type { Callable } from '../functions/types.js';
 import type { Paths } from '../io/input/find-files.js';
@@ -15,14 +15,22 @@ export interface Call<F> {
 /** `null` is the default key: an array's first item, or else the record. */
 export type Selector<F> = string | number | Call<F> | null;
 
+export interface KeyPart<F> {
+  by: Selector<F>;
+  descending: boolean;
+  // With either of these, the key's bytes give only its order, and cannot be read back.
+  natural?: boolean;
+  nulls?: 'first' | 'last';
+}
+
 export interface KeySpec<F> {
-  parts: { by: Selector<F>; descending: boolean }[];
+  parts: KeyPart<F>[];
   /** The key is an array of the parts, even if there is only one. */
   list: boolean;
 }
 
 export type Folding<F> =
-  | { kind: 'builtIn'; name: FoldName; selector: Selector<F> }
+  | { kind: 'builtIn'; name: FoldName; selector: Selector<F>; setting?: FoldSetting }
   | { kind: 'custom'; init: Call<F>; add: Call<F>; merge: Call<F>; finish?: Call<F> }
   /** Whether an export is a function or an aggregator is known only once it is loaded. */
   | { kind: 'module'; exported: Call<F> };
@@ -35,7 +43,12 @@ export interface Partitioning<F> {
   tagged: boolean;
 }
 
-export type JoinType = 'inner' | 'left' | 'right' | 'full';
+export type JoinType = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti';
+
+/** It gives the left records themselves. */
+export function isFilteringJoin<F>(operation: Operation<F>): boolean {
+  return 'rightKey' in operation && (operation.type === 'semi' || operation.type === 'anti');
+}
 
 export type SourceOperation = { kind: 'parse'; format: ReadFormat } | { kind: 'iterate' };
 
@@ -48,11 +61,16 @@ export type TransformOperation<F> =
       ordered: boolean;
       pairs?: boolean;
     }
+  | { kind: 'lookup'; key: KeySpec<F>; rightKey: KeySpec<F>; type: JoinType }
   | { kind: 'route'; partitioning: Partitioning<F> }
   | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean; encode?: Call<F> }
   | { kind: 'number' };
 
-export type ShuffleOperation<F> = { codec?: { encode: Call<F>; decode: Call<F> } } & (
+export type ShuffleOperation<F> = {
+  codec?: { encode: Call<F>; decode: Call<F> };
+  /** The order of each key's values. */
+  sortBy?: KeySpec<F>;
+} & (
   | { kind: 'sort'; key: KeySpec<F>; limit?: number }
   | { kind: 'compare'; compare: Call<F>; descending: boolean; limit?: number }
   | { kind: 'partition'; partitioning: Partitioning<F> }
@@ -122,7 +140,7 @@ export interface Step {
   to?:
     | { path: string; sync?: boolean; isUrl?: boolean }
     | { branch: (index: number) => Branch; count: number; inTurn: boolean };
-  /** The steps that make a join's right side. */
+  /** The steps that make the right side of a join or a lookup. */
   right?: Step[];
 }
 

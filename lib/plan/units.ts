@@ -82,6 +82,7 @@ function firstStepOf({ step, shuffle }: Unit): Step {
 /** A reader or writer, with what the steps around it mean for its format. */
 function informed(step: Step): Operation<Callable> {
   const { operation } = step;
+  if (operation.kind === 'lookup') return { ...operation, rightKey: DEFAULT_KEY };
   if (operation.kind === 'format') {
     return { ...operation, format: { ...operation.format, columnOrder: fragileOrder(columnsTakenBy(step)?.names) } };
   }
@@ -110,14 +111,18 @@ function halves(step: Step, operation: Shuffling, skipped: Step[]): Unit[] {
   ];
 }
 
+/** For a join's collector, or for a lookup. */
 export function rightCollector(left: Unit): Unit {
-  const operation = left.step.operation as Shuffling & { kind: 'join' };
-  const takesCsvRows = givesCsvRows(left.step.right ?? []);
+  const { step, shuffle = { step, skipped: [], settings: step.settings } } = left;
+  const operation = step.operation as Shuffling & { kind: 'join' };
+  const takesCsvRows = givesCsvRows(step.right ?? []);
   return {
     ...left,
+    shuffle,
+    role: 'collect',
     right: true,
     takesCsvRows,
-    operation: { ...operation, key: operation.rightKey, rightKey: DEFAULT_KEY },
+    operation: { ...operation, kind: 'join', key: operation.rightKey, rightKey: DEFAULT_KEY },
   };
 }
 
@@ -128,10 +133,18 @@ function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {
   // Aggregating before the shuffle runs both steps' functions as one, so they must agree on how.
   const early =
     reducing.reducer?.kind !== 'function' &&
+    !grouping.sortBy &&
     !grouping.codec &&
     [group, reduce].every((step) => step.settings.onError === 'throw') &&
     (callsOf(grouping).length === 0 || sameScope(group, reduce));
-  const fused = { ...reducing, key: grouping.key, codec: grouping.codec, grouped: true, late: !early };
+  const fused = {
+    ...reducing,
+    key: grouping.key,
+    codec: grouping.codec,
+    sortBy: grouping.sortBy,
+    grouped: true,
+    late: !early,
+  };
   return [
     {
       step: group,
@@ -152,7 +165,8 @@ function collecting(operation: Shuffling): Shuffling {
   return reducesLater ? { ...operation, reducer: undefined } : operation;
 }
 
-function merging(operation: Shuffling): Shuffling {
+function merging(whole: Shuffling): Shuffling {
+  const operation = whole.sortBy ? { ...whole, sortBy: DEFAULT_KEY } : whole;
   if (operation.kind === 'partition') {
     return { ...operation, partitioning: { ...operation.partitioning, key: DEFAULT_KEY, partitioner: undefined } };
   }
@@ -173,14 +187,17 @@ function isUndoneBy(step: Step, next: Step): boolean {
     operation.kind === 'partition'
       ? operation.partitioning.key
       : operation.kind === 'sort' && operation.limit === undefined && operation.key;
-  if (!key || !('key' in later) || !later.key || !sameKey(key, later.key)) return false;
+  if (!key || !isShuffle(later) || !('key' in later) || !later.key || !sameKey(key, later.key)) return false;
+  // In natural order, keys that differ may tie.
+  if (later.key.parts.some(({ natural }) => natural)) return false;
   if (key.parts.some(({ by }) => isCall(by)) && !sameScope(step, next)) return false;
   return step.settings.onError === 'throw' && next.settings.onError === 'throw' && sameCodec(operation, later);
 }
 
 function isReducedBy(step: Step, next: Step): boolean {
   const later = next.operation;
-  if (step.operation.kind !== 'group' || later.kind !== 'reduce' || !isDefaultKey(later.key)) return false;
+  if (step.operation.kind !== 'group' || later.kind !== 'reduce' || !isDefaultKey(later.key) || later.sortBy)
+    return false;
   return !step.operation.codec || sameScope(step, next);
 }
 

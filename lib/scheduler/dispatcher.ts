@@ -15,6 +15,7 @@ export interface DispatchRules {
   /** Until this is false, one task runs at a time. */
   lacksLayout(): boolean;
   layout(): unknown;
+  tables: Task['tables'];
   needsFor(assignment: Assignment): Task['needs'];
   /** A live record cannot go to a worker. Throws, unless the calling thread may take the task. */
   refused(running: RunningTask, at: number, error: unknown): void;
@@ -125,6 +126,7 @@ export class Dispatcher {
         firstIndex: this.records,
         layout: this.rules.layout(),
         needs,
+        tables: this.rules.tables,
         headers: this.scope.headers,
         columnOrder: fragileOrder(this.scope.sources.flatMap((step) => columnsTakenBy(step)?.names ?? [])),
       };

@@ -12,7 +12,7 @@ import type { Unit } from '../plan/units.js';
 import type { Run } from '../shuffle/run.js';
 import type { SpillHandle } from '../shuffle/spill-file.js';
 import { unknownFieldError } from '../task/field-watch.js';
-import type { Fault, Task, TaskEnd } from '../task/task.js';
+import type { Fault, RightTable, Task, TaskEnd } from '../task/task.js';
 import { type Assignment, fromChunks, type Input, type PlacedChunk } from './assignments.js';
 import { unlessAborted } from './condition.js';
 import { Dispatcher } from './dispatcher.js';
@@ -22,6 +22,7 @@ import { OffloadEstimate } from './offload-estimate.js';
 import { openMerge, openSource } from './open-input.js';
 import { type PassThroughExit, withPassThroughs } from './pass-through.js';
 import { Positions } from './positions.js';
+import { rightTableOf, sizeOfTable } from './right-table.js';
 import type { RunningTask } from './running-task.js';
 import type { Scope } from './scope.js';
 import { Sizing } from './sizing.js';
@@ -29,6 +30,9 @@ import { Sizing } from './sizing.js';
 export class SegmentRun {
   readonly executors: ExecutorGroup;
   private readonly inputs: SegmentRun[];
+  /** The right side of each lookup: the run that collects it, and by unit what came of that. */
+  private readonly rights: Map<Unit, SegmentRun>;
+  private readonly tables: (RightTable | undefined)[] = [];
   private readonly dispatcher: Dispatcher;
   private readonly sizing: Sizing;
   private readonly positions: Positions;
@@ -50,6 +54,9 @@ export class SegmentRun {
   ) {
     const { units } = segment;
     this.inputs = segment.inputs.map((input) => new SegmentRun(input, scope, queue, true));
+    this.rights = new Map(
+      [...segment.tables].map(([unit, right]) => [unit, new SegmentRun(right, scope, queue, true)]),
+    );
     this.first = units[0];
     this.last = units[units.length - 1];
     this.positions = new Positions(units);
@@ -62,6 +69,7 @@ export class SegmentRun {
       ordered: !this.mayReorder(),
       lacksLayout: () => needsLayout && this.layout === undefined,
       layout: () => this.layout,
+      tables: this.tables,
       needsFor: (assignment) => this.needsFor(assignment),
       refused: (running, at, error) => {
         const { input } = running.assignment;
@@ -78,7 +86,7 @@ export class SegmentRun {
 
   /** This run and all that it takes from. */
   all(): SegmentRun[] {
-    return [...this.inputs.flatMap((input) => input.all()), this];
+    return [...[...this.rights.values(), ...this.inputs].flatMap((input) => input.all()), this];
   }
 
   prepare(): Promise<void> {
@@ -88,6 +96,9 @@ export class SegmentRun {
   /** `exit` is given if the chunks are records for the job's reader. */
   async *chunks(exit?: PassThroughExit): AsyncGenerator<PlacedChunk> {
     const { dispatcher, positions, scope } = this;
+    for (const [unit, right] of this.rights) {
+      this.tables[this.segment.units.indexOf(unit)] = await this.blaming(unit, right.collectTable());
+    }
     const input = await this.openInput();
     const totalBytes = (this.bytes.total = input.totalBytes ?? 0);
     let moved: Promise<void> | undefined;
@@ -164,6 +175,14 @@ export class SegmentRun {
     // A segment that ends in a shuffle has no output, so this runs it to its end.
     await this.chunks().next();
     return this.runs.splice(0);
+  }
+
+  private async collectTable(): Promise<RightTable> {
+    const account = this.scope.accountOf(this.last.shuffle!);
+    const table = await rightTableOf(await this.collect(), account);
+    this.executors.close();
+    account.dropShare();
+    return table;
   }
 
   private learnFrom(running: RunningTask, { busyMs, cpuMs = busyMs, counts, fault }: TaskEnd): void {
@@ -249,6 +268,9 @@ export class SegmentRun {
       const error = unknownFieldError(summaries.flatMap(({ fields }) => fields[at] ?? []));
       if (error) throw placeError(error, { stage: unit.step.name });
     });
+    for (const [unit, right] of this.rights) {
+      scope.accountOf(right.last.shuffle!).release(sizeOfTable(this.tables[this.segment.units.indexOf(unit)]!));
+    }
     if (first.role !== 'merge') return;
     for (const input of this.inputs) input.executors.close();
     scope.accountOf(first.shuffle!).dropShare();

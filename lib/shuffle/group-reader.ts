@@ -1,6 +1,6 @@
 import { sameBytes } from '../base/byte-ranges.js';
 import { ByteReader, ByteWriter } from '../base/bytes.js';
-import { readKey } from '../codec/key.js';
+import { pastKey, readKey } from '../codec/key.js';
 import { readValue } from '../codec/value.js';
 import { ORIGINAL_KEY } from '../codec/value-tags.js';
 import type { Entry, EntryCursor } from './entry.js';
@@ -19,7 +19,11 @@ export class GroupReader {
   private started = false;
   private inGroup = false;
 
-  constructor(private readonly cursor: EntryCursor) {}
+  /** `isOrdered`: an entry's key is its group's, and then one that orders the group's values. */
+  constructor(
+    private readonly cursor: EntryCursor,
+    private readonly isOrdered = false,
+  ) {}
 
   /** Moves to the next key, past any values that were not read. */
   nextGroup(): boolean {
@@ -27,7 +31,11 @@ export class GroupReader {
     const { entry, keyBytes } = this;
     if (entry === undefined) return false;
     keyBytes.length = 0;
-    keyBytes.append(entry, entry.keyStart, entry.keyEnd);
+    keyBytes.append(
+      entry,
+      entry.keyStart,
+      this.isOrdered ? pastKey(entry.bytes, entry.keyStart, entry.keyEnd) : entry.keyEnd,
+    );
     this.inGroup = true;
     this.original = this.enter(entry);
     return true;
@@ -68,7 +76,7 @@ export class GroupReader {
     const { length, view } = this.keyBytes;
     this.inGroup =
       entry !== undefined &&
-      entry.keyEnd - entry.keyStart === length &&
+      (this.isOrdered ? entry.keyEnd - entry.keyStart > length : entry.keyEnd - entry.keyStart === length) &&
       sameBytes(view, 0, entry.view, entry.keyStart, length);
     return this.inGroup ? entry : undefined;
   }

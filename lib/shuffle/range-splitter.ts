@@ -1,5 +1,6 @@
 import { compareBytes, sharedLength } from '../base/byte-ranges.js';
 import { allocate, viewOf } from '../base/bytes.js';
+import { pastKey } from '../codec/key.js';
 import type { Entry } from './entry.js';
 import { MergeCursor } from './merge-cursor.js';
 import { type Bound, type Extent, lengthOf, type MergeRange, type Run } from './run.js';
@@ -7,9 +8,10 @@ import { RunCursor } from './run-cursor.js';
 
 /**
  * Where the last merge may be cut. A sort may be cut inside a stretch of equal keys, by sequence, so duplicates do not
- * leave one thread with all the work. Groups stay whole. A comparator or a limit allows no cut.
+ * leave one thread with all the work. Groups stay whole, also those whose entries have a second key for their order. A
+ * comparator or a limit allows no cut.
  */
-export type CutRule = 'anywhere' | 'betweenKeys' | 'nowhere';
+export type CutRule = 'anywhere' | 'betweenKeys' | 'betweenFirstKeys' | 'nowhere';
 
 interface Progress {
   run: Run;
@@ -80,7 +82,8 @@ export class RangeSplitter {
   }
 
   private boundAt({ bytes, keyStart, keyEnd, sequence }: Entry): Bound {
-    return { key: bytes.subarray(keyStart, keyEnd), sequence: this.rule === 'anywhere' ? sequence : 0 };
+    const end = this.rule === 'betweenFirstKeys' ? pastKey(bytes, keyStart, keyEnd) : keyEnd;
+    return { key: bytes.subarray(keyStart, end), sequence: this.rule === 'anywhere' ? sequence : 0 };
   }
 }
 

@@ -4,7 +4,7 @@ import { estimateSize } from '../codec/size.js';
 import type { Needs } from '../plan/needs.js';
 import { MOST_HEADERS } from '../wasm/layout.js';
 import type { TaskChannel } from './channel.js';
-import type { Counts, Fault, Task, UnitSpec, Wait } from './task.js';
+import type { Counts, Fault, RightTable, Task, UnitSpec, Wait } from './task.js';
 
 /** Unwinds a task to its runner, past every operator between. */
 export class Halt extends Error {
@@ -51,6 +51,11 @@ export class Reporter implements Counts {
 
   get needs(): Needs {
     return this.attempt.task.needs?.[this.unit] ?? {};
+  }
+
+  /** Only for a lookup. */
+  get table(): RightTable {
+    return this.attempt.task.tables![this.unit]!;
   }
 
   /** Applies `onError` to the record last counted in. */

@@ -7,6 +7,7 @@ import type { AccountHandle } from '../memory/ledger.js';
 import type { Needs } from '../plan/needs.js';
 import type { Operation } from '../plan/steps.js';
 import type { Role } from '../plan/units.js';
+import type { SharedTable } from '../shuffle/lookup-table.js';
 import type { MergeRange, Run } from '../shuffle/run.js';
 import type { SpillPlace } from '../shuffle/spill-file.js';
 import type { FieldReport } from './field-watch.js';
@@ -99,6 +100,11 @@ export interface FormattedText {
 export type Chunk = LiveRecords | PackedRecords | FormattedText;
 export type TaskInput = FileRange | TextBlock | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
 
+export interface RightTable {
+  shared: SharedTable;
+  keyTypes: number[][];
+}
+
 export interface Task {
   /** Tasks are numbered in input order. */
   sequence: number;
@@ -114,6 +120,8 @@ export interface Task {
   headers?: readonly (readonly string[])[];
   /** By unit. Unset until the job is large enough to pay for reading its functions. */
   needs?: readonly Needs[];
+  /** By unit: the right side of each lookup, and the types of its keys. */
+  tables?: readonly (RightTable | undefined)[];
 }
 
 /** `index` and `line` count from the task's start; the coordinator knows what came before. */

@@ -65,6 +65,16 @@ export const FIRST = 5;
 export const LAST = 6;
 export const COLLECT = 7;
 export const COUNT_DISTINCT = 8;
+export const NUMBERS = 9;
+export const MOMENTS = 10;
+
+// A variance's state is a count, and the parts of two sums (see lib/aggregators/variance.ts).
+export const SUM_PARTS = 3;
+export const SQUARES_PARTS = 6;
+export const MOMENTS_BYTES = 8 * (1 + SUM_PARTS + SQUARES_PARTS);
+/** Between these, two doubles hold a square exactly, and no sum of squares overflows. */
+export const LEAST_SQUARED = 1e-140;
+export const GREATEST_SQUARED = 1e140;
 
 // Sums count millionths (see lib/aggregators/millionths.ts).
 export const MILLION = 1e6;

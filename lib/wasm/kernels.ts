@@ -27,7 +27,7 @@ export interface Kernels {
   readRecords(...all: [...EntryWindow, most: number, column: number, takesFirst: number]): number;
   readGroups(...all: [...EntryWindow, most: number, ...KeyColumns, values: number]): number;
   readResults(...all: [...EntryWindow, most: number, ...KeyColumns, results: number, ...Aggregators]): number;
-  describeJoin(...all: [...KeyColumns, left: number, keepsLeft: number, keepsRight: number]): void;
+  describeJoin(...all: [...KeyColumns, left: number, keepsLeft: number, keepsRight: number, filters: number]): void;
   readJoined(...all: [...EntryWindow, ...EntryWindow, most: number]): number;
 
   writeRows(from: number, to: number, template: number, least: number): number;

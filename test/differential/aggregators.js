@@ -1,7 +1,7 @@
 // Draws aggregators, each with what it means for a plain array of records.
 import { agg } from 'spillway';
 import { plainCompare } from '../codec/helpers.js';
-import { exactTotals } from './exact.js';
+import { exactTotals, exactVariance } from './exact.js';
 import { select } from './fields.js';
 
 const isPresent = (value) => value !== null && value !== undefined;
@@ -20,7 +20,22 @@ function totals(values) {
 
 const inOrder = (values) => values.filter(isFilled).map(asNumber).sort(plainCompare);
 
+const numbersIn = (values) => values.filter(isFilled).map(asNumber).map(Number);
+
+function quantile(values, part) {
+  const numbers = numbersIn(values).sort((a, b) => a - b);
+  const at = (numbers.length - 1) * part;
+  const [low, high] = [numbers[Math.floor(at)], numbers[Math.ceil(at)]];
+  return numbers.length === 0 ? null : (low === high ? low : low * (1 - (at % 1)) + high * (at % 1)) + 0;
+}
+
+const QUANTILES = [0.99, 0, 0.25];
+
 const MEANINGS = {
+  median: (values) => quantile(values, 0.5),
+  quantile: (values) => (numbersIn(values).length > 0 ? QUANTILES.map((part) => quantile(values, part)) : null),
+  variance: (values) => exactVariance(numbersIn(values)),
+  stddev: (values) => (numbersIn(values).length < 2 ? null : Math.sqrt(exactVariance(numbersIn(values)))),
   count: (values) => values.filter(isPresent).length,
   sum: (values) => totals(values).sum,
   mean: (values) => totals(values).mean,
@@ -37,12 +52,27 @@ const MEANINGS = {
 
 /** `make` takes a function that gives the selector for a field. `refuses` says which records are bad. */
 export function builtIn(name, field) {
-  const adds = name === 'sum' || name === 'mean';
+  const adds = ['sum', 'mean', 'median', 'quantile', 'variance', 'stddev'].includes(name);
   return {
     label: `${name}(${field ?? ''})`,
-    make: (selectorOf) => agg[name](selectorOf(field)),
+    make: (selectorOf) => agg[name](...(name === 'quantile' ? [QUANTILES] : []), selectorOf(field)),
     refuses: (record) => adds && select(record, field) === 'n/a',
     result: (records) => MEANINGS[name](records.map((record) => select(record, field))),
+  };
+}
+
+function ranked(name, count, field) {
+  const rankOf = (record) => asNumber(select(record, field));
+  const sign = name === 'top' ? -1 : 1;
+  return {
+    label: `${name}(${count}, ${field})`,
+    make: (selectorOf) => agg[name](count, selectorOf(field)),
+    refuses: () => false,
+    result: (records) =>
+      records
+        .filter((record) => isFilled(rankOf(record)))
+        .sort((a, b) => sign * plainCompare(rankOf(a), rankOf(b)))
+        .slice(0, count),
   };
 }
 
@@ -71,6 +101,8 @@ export function drawAggregators({ random, format: { values }, dirty, builtInOnly
     random.pick([
       builtIn('sum', values[0]),
       builtIn('mean', values[0]),
+      builtIn(random.pick(['median', 'quantile']), values[0]),
+      builtIn(random.pick(['variance', 'stddev']), values[0]),
       builtIn('count', random.pick([undefined, ...values])),
     ]);
   const other = () =>
@@ -79,6 +111,7 @@ export function drawAggregators({ random, format: { values }, dirty, builtInOnly
       random.pick(values),
     );
   const own = () => listing(dirty ? random.below(70) : 50);
-  const kinds = builtInOnly ? [total, other] : [total, other, other, own];
+  const best = () => ranked(random.pick(['top', 'bottom']), random.pick([1, 3]), random.pick(values));
+  const kinds = builtInOnly ? [total, other] : [total, total, other, other, own, best];
   return Array.from({ length: 1 + random.below(4) }, () => random.pick(kinds)());
 }

@@ -33,3 +33,21 @@ export function exactTotals(values, sawBigInt = values.some((value) => typeof va
   }
   return { sum: nearest(units, 1n), mean: nearest(units, BigInt(values.length)) };
 }
+
+const SCALE = 1100;
+
+/** A double times 2^SCALE. */
+function scaled(number) {
+  let shift = SCALE;
+  for (; !Number.isInteger(number); shift--) number *= 2;
+  return BigInt(number) << BigInt(shift);
+}
+
+/** Of a sample, from the deviations as bigints. Reading enough decimal digits rounds it once. */
+export function exactVariance(numbers) {
+  if (numbers.length < 2) return null;
+  const [count, wholes] = [BigInt(numbers.length), numbers.map(scaled)];
+  const sum = wholes.reduce((a, b) => a + b);
+  const squares = wholes.reduce((total, whole) => total + (whole * count - sum) ** 2n, 0n);
+  return Number(`${(squares * 10n ** 1200n) / ((count * count * (count - 1n)) << BigInt(2 * SCALE))}e-1200`);
+}

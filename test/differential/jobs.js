@@ -1,6 +1,6 @@
 // Draws jobs. A step has `stage`, which makes it in a given way, and `model`, which does the same to an array and gives
 // `reject` each bad record.
-import { aggregate, distinct, filter, group, join, map, partition, reduce, sort } from 'spillway';
+import { aggregate, distinct, filter, group, join, lookup, map, partition, reduce, sort } from 'spillway';
 import { plainCompare } from '../codec/helpers.js';
 import { grouped, joined, sorted } from '../model/oracle.js';
 import { builtIn, drawAggregators } from './aggregators.js';
@@ -82,18 +82,56 @@ function repeating() {
   };
 }
 
-function sorting({ random, format }) {
+/** As text in which every run of digits has one length. */
+const padded = (key) =>
+  typeof key === 'string' ? key.replace(/\d+/g, (run) => run.replace(/^0+/, '').padStart(40, '0')) : key;
+
+/** `by` gives it as sort takes it, and `apply` puts an array in that order. */
+function drawOrder(random, format) {
   const key = drawKey(random, format);
-  const orders = [key].flat().map(() => random.pick(['asc', 'desc']));
-  const limit = random.pick([undefined, undefined, 7]);
-  const ordered = (parts) => parts.map((by, at) => ({ by, order: orders[at] }));
+  const rules = [key].flat().map(() => ({
+    order: random.pick(['asc', 'desc']),
+    natural: random.oneIn(6),
+    nulls: random.oneIn(5) ? random.pick(['first', 'last']) : undefined,
+  }));
+  const parts = [reading(key)].flat().flatMap((read, at) => {
+    const { order, natural, nulls } = rules[at];
+    const isNull = { by: (record) => (read(record) ?? null) === null, order: nulls === 'first' ? 'desc' : 'asc' };
+    return [...(nulls ? [isNull] : []), { by: (record) => (natural ? padded(read(record)) : read(record)), order }];
+  });
+  const withRules = (by, at) => ({ by, ...rules[at] });
   return {
-    label: `sort by ${key} ${orders}, limit ${limit}`,
-    stage(way) {
-      const by = Array.isArray(key) ? ordered(selectors(key, way)) : selectors(key, way);
-      return sort({ by, order: orders[0], limit, ...way.shuffleOptions });
-    },
-    model: (records) => sorted(records, ordered([reading(key)].flat())).slice(0, limit),
+    label: `${key} ${JSON.stringify(rules)}`,
+    options: (way) =>
+      Array.isArray(key) ? { by: selectors(key, way).map(withRules) } : withRules(selectors(key, way), 0),
+    apply: (records) => sorted(records, parts),
+  };
+}
+
+function sorting({ random, format }) {
+  const order = drawOrder(random, format);
+  const limit = random.pick([undefined, undefined, 7]);
+  return {
+    label: `sort by ${order.label}, limit ${limit}`,
+    stage: (way) => sort({ ...order.options(way), limit, ...way.shuffleOptions }),
+    model: (records) => order.apply(records).slice(0, limit),
+  };
+}
+
+/** The same step, perhaps with `sortBy`. A bad value would then be reported at its key, so it takes only clean input. */
+function perhapsOrdered(draw) {
+  return (given) => {
+    const { random, format, dirty } = given;
+    const step = draw(given);
+    if (dirty || format.name === 'Lines' || !random.oneIn(3)) return step;
+    const order = drawOrder(random, format);
+    const sortBy = (options) => (Array.isArray(options.by) ? options.by : options);
+    return {
+      label: `${step.label}, sortBy ${order.label}`,
+      stage: (way) =>
+        step.stage({ ...way, shuffleOptions: { ...way.shuffleOptions, sortBy: sortBy(order.options(way)) } }),
+      model: (records, reject) => step.model(order.apply(records), reject),
+    };
   };
 }
 
@@ -185,13 +223,30 @@ function aggregating(given) {
   };
 }
 
-function joining({ random, format, right }) {
+const PAIRING = ['inner', 'left'];
+const FILTERING = ['semi', 'anti'];
+
+function joinedAs(left, right, by, type) {
+  if (!FILTERING.includes(type)) return joined(left, right, by, type);
+  const matched = new Set(joined(left, right, by, 'inner').map((row) => row.left));
+  return sorted(left, by).filter((record) => matched.has(record) === (type === 'semi'));
+}
+
+function joining({ random, format, right }, types = [...PAIRING, 'right', 'full']) {
   const on = random.pick(format.keys) ?? 'length';
-  const type = random.pick(['inner', 'left', 'right', 'full']);
+  const type = random.pick(types);
+  if (type !== 'right' && type !== 'full' && random.oneIn(2)) {
+    return {
+      label: `${type} lookup on ${on}`,
+      // Its right side must fit in memory.
+      stage: (way) => lookup(way.open(right), { on: way.selectorOf(on), type, ...way.options, memory: undefined }),
+      model: (records) => records.flatMap((record) => joinedAs([record], right.records, reading(on), type)),
+    };
+  }
   return {
     label: `${type} join on ${on}`,
     stage: (way) => join(way.open(right), { on: way.selectorOf(on), type, ...way.shuffleOptions }),
-    model: (records) => joined(records, right.records, reading(on), type),
+    model: (records) => joinedAs(records, right.records, reading(on), type),
   };
 }
 
@@ -223,6 +278,7 @@ function countingPairs({ random, dirty }) {
   ];
 }
 
+const matching = (given) => joining(given, FILTERING);
 const KEEPING_RECORDS = [
   keeping,
   keeping,
@@ -232,9 +288,14 @@ const KEEPING_RECORDS = [
   sorting,
   comparing,
   partitioning,
-  deduplicating,
+  matching,
+  perhapsOrdered(deduplicating),
 ];
-const CHANGING_RECORDS = [grouping, grouping, reducing, folding, joining, joining, aggregating, aggregating];
+const CHANGING_RECORDS = [
+  joining,
+  joining,
+  ...[grouping, grouping, reducing, folding, aggregating, aggregating].map(perhapsOrdered),
+];
 
 /** `given` has `random`, the input's `format`, whether it is `dirty`, and a `right` side for joins. */
 export function drawJob(given) {

@@ -1,5 +1,16 @@
 // The jobs of the sweep, each with what it must write, worked out from plain arrays.
-import { join, map, partition, readJsonl, reduce, sort, writeJsonl } from '../../build/streams/index.js';
+import {
+  agg,
+  aggregate,
+  join,
+  lookup,
+  map,
+  partition,
+  readJsonl,
+  reduce,
+  sort,
+  writeJsonl,
+} from '../../build/streams/index.js';
 
 const COUNT = 4000;
 export const left = Array.from({ length: COUNT }, (_, at) => ({ id: (at * 7919) % 1500, at, pad: 'x'.repeat(80) }));
@@ -47,6 +58,16 @@ export const jobs = {
         side,
         piped: [...reading(file, options), join(side, { ...options, on: 'id' }), writeJsonl(file('out'))],
       };
+    },
+  },
+  'lookup and sortBy': {
+    expected: { out: [{ median: (COUNT - 1) / 2, last: 0 }] },
+    streams(file, options) {
+      const side = readJsonl(file('right'));
+      const aggregators = { median: agg.median('left.at'), last: agg.last('left.at') };
+      const totals = aggregate(aggregators, { ...options, sortBy: { by: 'left.at', order: 'desc' } });
+      const looking = lookup(side, { ...options, on: 'id', memory: '300KB' });
+      return { side, piped: [...reading(file, options), looking, totals, writeJsonl(file('out'))] };
     },
   },
   'partition at once': partitionJob(2, (options) => [sort({ ...options, workers: 0, by: 'id' })], sorted),

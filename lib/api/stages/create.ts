@@ -8,7 +8,7 @@ import type { Callable } from '../../functions/types.js';
 import { type Paths, pathsRule } from '../../io/input/find-files.js';
 import type { Operation, ShuffleOperation, Step } from '../../plan/steps.js';
 import { SinkStream, SourceStream, StageStream } from '../fusion/stage-streams.js';
-import { callOf, type CheckedOptions, codecOf, settingsOf, stepOf } from './describe.js';
+import { callOf, type CheckedOptions, codecOf, keyOf, settingsOf, stepOf } from './describe.js';
 import { callable, callRules, location, stageRules } from './rules.js';
 import type { CallOptions, Sink, Source, Stage, WriterOptions } from './types.js';
 
@@ -45,7 +45,8 @@ export function shuffleStage<In, Out>(
   operation: ShuffleOperation<Callable>,
   options: CheckedOptions,
 ): Stage<In, Out> {
-  return stageOf([step(name, { ...operation, codec: codecOf(options) }, options)], options);
+  const sortBy = options.sortBy === undefined ? undefined : keyOf(options.sortBy);
+  return stageOf([step(name, { ...operation, sortBy, codec: codecOf(options) }, options)], options);
 }
 
 function parsingStep<Options>(name: string, reading: Reading<Options>, options: Options & CheckedOptions): Step {

@@ -1,6 +1,6 @@
 // Turns checked arguments into the parts of a step.
 import { builtInOf, refuseUncalled } from '../../aggregators/built-in.js';
-import { parseSize, rule } from '../../base/options.js';
+import { badOption, parseSize, rule } from '../../base/options.js';
 import { absolutePath } from '../../base/paths.js';
 import { loadLocal } from '../../functions/local.js';
 import { isModuleRef, resolveModuleUrl } from '../../functions/module-ref.js';
@@ -12,6 +12,7 @@ import {
   DEFAULT_KEY,
   type Failure,
   type Folding,
+  type KeyPart,
   type KeySpec,
   type Operation,
   type Selector,
@@ -20,10 +21,10 @@ import {
   type Step,
 } from '../../plan/steps.js';
 import { isCallable, isRecord } from './rules.js';
-import type { StageOptions } from './types.js';
+import type { KeyOrder, StageOptions } from './types.js';
 
 /** Options after their check, whatever the records' type. */
-export type CheckedOptions = StageOptions<never> & { codec?: unknown };
+export type CheckedOptions = StageOptions<never> & { codec?: unknown; sortBy?: unknown };
 
 export function callOf(fn: unknown, self?: object): Call<Callable> {
   return { call: fn as Callable, self };
@@ -63,20 +64,41 @@ function selectorOf(by: unknown): Selector<Callable> {
   return isCallable(by) ? callOf(by) : (by as string | number);
 }
 
-/** An item may be `{ by, order }`; `order` is for those that give none. */
-export function keyOf(by: unknown, order?: unknown): KeySpec<Callable> {
-  if (by === undefined && order !== 'desc') return DEFAULT_KEY;
-  const parts = (Array.isArray(by) ? by : [by]).map((item: unknown) => {
-    const part = isRecord(item) ? item : { by: item, order };
-    return { by: selectorOf(part.by), descending: (part.order ?? order) === 'desc' };
+/** An item may be `{ by, order, natural, nulls }`; `usual` is for what it does not give. */
+export function keyOf(by: unknown, usual: KeyOrder = {}): KeySpec<Callable> {
+  if (by === undefined && usual.order !== 'desc' && !usual.natural && !usual.nulls) return DEFAULT_KEY;
+  const parts = (Array.isArray(by) ? by : [by]).map((item: unknown): KeyPart<Callable> => {
+    const part: KeyOrder & { by?: unknown } = isRecord(item) ? item : { by: item };
+    const { order = usual.order, natural = usual.natural, nulls = usual.nulls } = part;
+    return { by: selectorOf(part.by), descending: order === 'desc', natural, nulls };
   });
   return { parts, list: Array.isArray(by) };
 }
 
-/** A list of one would never equal the other side's field, so it is taken as its item. */
-export function joinKeysOf(...sides: [left: unknown, right: unknown]): KeySpec<Callable>[] {
-  const namesField = sides.some((by) => typeof by === 'string' || typeof by === 'number');
-  return sides.map((by) => keyOf(namesField && Array.isArray(by) && by.length === 1 ? by[0] : by));
+export interface JoinKeyOptions {
+  on?: unknown;
+  leftOn?: unknown;
+  rightOn?: unknown;
+}
+
+export function joinKeysOf(name: string, options: JoinKeyOptions): Record<'key' | 'rightKey', KeySpec<Callable>> {
+  const { on, leftOn = on, rightOn = on } = options;
+  if (
+    leftOn === undefined ||
+    rightOn === undefined ||
+    (on !== undefined && (options.leftOn ?? options.rightOn) !== undefined)
+  ) {
+    throw badOption(name, "give either option 'on', or both 'leftOn' and 'rightOn'");
+  }
+  // A list of one would never equal the other side's field, so it is taken as its item.
+  const namesField = [leftOn, rightOn].some((by) => typeof by === 'string' || typeof by === 'number');
+  const [key, rightKey] = [leftOn, rightOn].map((by) =>
+    keyOf(namesField && Array.isArray(by) && by.length === 1 ? by[0] : by),
+  );
+  if (key.list && rightKey.list && key.parts.length !== rightKey.parts.length) {
+    throw badOption(name, "options 'leftOn' and 'rightOn' must be lists of the same length");
+  }
+  return { key, rightKey };
 }
 
 export function isAggregator(value: unknown): boolean {
@@ -89,7 +111,8 @@ export function isAggregator(value: unknown): boolean {
 export function foldingOf(aggregator: unknown): Folding<Callable> {
   if (!isRecord(aggregator)) return { kind: 'module', exported: callOf(aggregator) };
   const builtIn = builtInOf(aggregator);
-  if (builtIn) return { kind: 'builtIn', name: builtIn.name, selector: selectorOf(builtIn.selector) };
+  if (builtIn)
+    return { kind: 'builtIn', name: builtIn.name, setting: builtIn.setting, selector: selectorOf(builtIn.selector) };
   const method = (name: string) => callOf(aggregator[name], aggregator);
   const finish = aggregator.finish === undefined ? undefined : method('finish');
   return { kind: 'custom', init: method('init'), add: method('add'), merge: method('merge'), finish };

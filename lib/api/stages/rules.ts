@@ -1,5 +1,5 @@
 // What each option accepts.
-import { anything, boolean, oneOf, rule, type Rules, size, text, wholeNumber } from '../../base/options.js';
+import { anything, boolean, oneOf, type Rule, rule, type Rules, size, text, wholeNumber } from '../../base/options.js';
 import { isModuleRef } from '../../functions/module-ref.js';
 import type { Callable } from '../../functions/types.js';
 import { isIterable } from '../../operators/common/spread.js';
@@ -28,7 +28,23 @@ export const comparator = rule(
   (value) => typeof value !== 'function' || value.length !== 1,
 );
 export const by = rule('a field name, an array index, a function, or a list of these', oneOrList(isSelector));
+export const joinKeyRules = { on: by, leftOn: by, rightOn: by };
 export const order = oneOf('asc', 'desc');
+export const orderRules = { order, natural: boolean, nulls: oneOf('first', 'last') };
+
+function isSortKey(item: unknown): boolean {
+  if (!isRecord(item)) return isSelector(item);
+  const rules: Record<string, Rule | undefined> = orderRules;
+  const { by, ...others } = item;
+  const fits = ([name, value]: [string, unknown]) =>
+    Object.hasOwn(rules, name) && (value === undefined || rules[name]!.accepts(value));
+  return isSelector(by) && Object.entries(others).every(fits);
+}
+
+export const sortBy = rule(
+  "a field name, an array index, a function, { by, order: 'asc' | 'desc' }, or a list of these",
+  oneOrList(isSortKey),
+);
 export const location = rule('a path or a URL', (value) => text.accepts(value) || value instanceof URL);
 
 export const iterable = rule(

@@ -78,6 +78,39 @@ export type Selector<In, Key = unknown, Context = unknown> =
 
 export type By<In, Context = unknown> = Selector<In, unknown, Context> | readonly Selector<In, unknown, Context>[];
 
+export interface JoinKeys<Left, Right, Context> {
+  /** The key of both sides. */
+  on?: By<Left | Right, Context>;
+  leftOn?: By<Left, Context>;
+  rightOn?: By<Right, Context>;
+}
+
+export type Joined<Left, Right, Type> = [Type] extends ['semi' | 'anti']
+  ? Left
+  : {
+      key: unknown;
+      left: Type extends 'right' | 'full' ? Left | null : Left;
+      right: Type extends 'left' | 'full' ? Right | null : Right;
+    } & {};
+
+export interface KeyOrder {
+  /** The default is `'asc'`. */
+  order?: 'asc' | 'desc';
+  /** Runs of digits in text compare as numbers, so `f9` comes before `f10`. */
+  natural?: boolean;
+  /** Where null keys go, whatever the direction. Without it they are the least. */
+  nulls?: 'first' | 'last';
+}
+
+type SortKey<In, Context> = Selector<In, unknown, Context> | ({ by: Selector<In, unknown, Context> } & KeyOrder);
+
+export type SortBy<In, Context = unknown> = SortKey<In, Context> | readonly SortKey<In, Context>[];
+
+export interface ValueOrder<Value, Context = unknown> {
+  /** The order of each key's values, written as `sort`'s `by`. Ties keep input order. */
+  sortBy?: SortBy<Value, Context>;
+}
+
 /**
  * The records of a stage that is given `In`, and whose functions declare `Seen`. A function that declares a few fields
  * does not hide the others from the next stage, and one that declares the records says what unknown ones are.

@@ -6,26 +6,26 @@ import { setField } from '../../codec/field.js';
 import type { ShuffleOperation } from '../../plan/steps.js';
 import type { StoreOptions } from '../../shuffle/run-store.js';
 import { groupMerger } from '../common/group-handler.js';
-import { shapeOf } from '../common/grouping.js';
+import { cutBetweenGroups, shapeOf } from '../common/grouping.js';
 import { addKeyColumns, type MergedRows, type MergerOptions } from '../common/merger.js';
 import type { Verb } from '../common/verb.js';
-import { GroupCollector } from '../group.js';
+import { valuesCollector } from '../group.js';
 import { FoldCollector, ONE_GROUP } from './fold-collector.js';
 import { FoldHandler, type FoldOutput } from './fold-handler.js';
 import { placeAggregators } from './fold-set.js';
-import { bindFolds, foldingsOf, foldsEarly, type Reducing } from './folding.js';
+import { bindFolds, foldingsOf, foldsEarly, type Reducing, SPILLING } from './folding.js';
 
 export const aggregate: Verb<'aggregate' | 'reduce'> = {
   createCollector(operation, options) {
     const key = operation.key ?? ONE_GROUP;
-    if (!foldsEarly(operation)) return new GroupCollector(key, shapeOf(operation), options);
+    if (!foldsEarly(operation)) return valuesCollector(key, operation, options);
     const grouped = operation.kind === 'reduce' && operation.grouped === true;
     return new FoldCollector(key, shapeOf(operation), bindFolds(operation, options), options, grouped);
   },
   createMerger(operation, options) {
     const { context, watch, account } = options;
     const early = foldsEarly(operation);
-    const spill = counterOptions(operation, options);
+    const spill = spillOptions(operation, options);
     const folds = bindFolds(operation, { context, watch, skips: options.skips && !early, spill });
     const output: FoldOutput = {
       folds,
@@ -34,18 +34,18 @@ export const aggregate: Verb<'aggregate' | 'reduce'> = {
       toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
       always: !operation.key,
     };
-    const merger = groupMerger(shapeOf(operation), options, (...base) => new FoldHandler(output, ...base));
+    const merger = groupMerger(operation, options, (...base) => new FoldHandler(output, ...base));
     const { kernels } = folds;
-    const takesRows = early && operation.key && kernels?.every(({ isList }) => !isList);
+    const takesRows = early && operation.key && kernels?.every(({ mergesInKernels }) => mergesInKernels);
     return { ...merger, readInto: takesRows ? (batch) => resultRows(batch, operation, kernels!) : undefined };
   },
-  cutRule: ({ key }) => (key ? 'betweenKeys' : 'nowhere'),
+  cutRule: (operation) => (operation.key ? cutBetweenGroups(operation) : 'nowhere'),
 };
 
-/** The counters of a thread divide half its share. The rest is for the merge that feeds them. */
-function counterOptions(operation: Reducing, { account, shuffle }: MergerOptions): StoreOptions {
-  const counters = foldingsOf(operation).filter((each) => each.kind === 'builtIn' && each.name === 'countDistinct');
-  return { account, place: shuffle.place, sharers: shuffle.sharers * counters.length * 2 };
+/** The aggregators of a thread that can spill divide half its share. The rest is for the merge that feeds them. */
+function spillOptions(operation: Reducing, { account, shuffle }: MergerOptions): StoreOptions {
+  const spilling = foldingsOf(operation).filter((each) => each.kind === 'builtIn' && each.name in SPILLING);
+  return { account, place: shuffle.place, sharers: shuffle.sharers * spilling.length * 2 };
 }
 
 function resultRows(batch: Batch, operation: Reducing, kernels: KernelFold[]): MergedRows {

@@ -1,7 +1,8 @@
 // Gives built-in aggregators and users' own one form.
 import { customFold, isolatingFold, type OwnMethods } from '../../aggregators/custom.js';
-import { createFold } from '../../aggregators/folds.js';
-import type { Aggregator } from '../../aggregators/types.js';
+import { createFold, type FoldName } from '../../aggregators/folds.js';
+import { ranking } from '../../aggregators/top.js';
+import type { Aggregator, Warn } from '../../aggregators/types.js';
 import { SpillwayError } from '../../base/errors.js';
 import { preview } from '../../base/preview.js';
 import type { Folding, ShuffleOperation } from '../../plan/steps.js';
@@ -12,6 +13,7 @@ import { selecting } from '../common/key-reader.js';
 import { counting } from './distinct-counter.js';
 import { gathering } from './distinct-sets.js';
 import { type BoundFold, FoldSet } from './fold-set.js';
+import { listing, ordering } from './number-lists.js';
 
 export interface FoldOptions {
   context: unknown;
@@ -21,6 +23,13 @@ export interface FoldOptions {
   /** Set after the shuffle: where a state that is too large for memory can spill. */
   spill?: StoreOptions;
 }
+
+/** The aggregators whose values need not fit in memory: how each keeps them before the shuffle, and after it. */
+export const SPILLING: Partial<Record<FoldName, { before: typeof gathering; after: typeof counting }>> = {
+  countDistinct: { before: gathering, after: counting },
+  median: { before: listing, after: ordering },
+  quantile: { before: listing, after: ordering },
+};
 
 type OwnAggregator = Aggregator<unknown, unknown, unknown>;
 
@@ -43,7 +52,7 @@ export function bindFolds(operation: Reducing, options: FoldOptions): FoldSet {
 }
 
 function bindBuiltIn(
-  { name, selector }: Folding<unknown> & { kind: 'builtIn' },
+  { name, selector, setting }: Folding<unknown> & { kind: 'builtIn' },
   early: boolean,
   { context, watch, spill }: FoldOptions,
   set: FoldSet,
@@ -51,10 +60,14 @@ function bindBuiltIn(
   // After the shuffle values are fresh copies already, and may be instances that a codec made.
   const keep = early ? undefined : (value: unknown) => value;
   const field = typeof selector === 'object' ? undefined : selector;
-  const fold = createFold(name, field?.toString(), selector !== null, keep, (code, message) => set.warn(code, message));
+  const warn: Warn = (code, message) => set.warn(code, message);
+  const fold = createFold(name, field?.toString(), selector !== null, keep, warn, setting);
+  const select = selector === null ? undefined : selecting(selector, context, watch);
+  if (fold.ranks) return { fold, select: ranking(select), field: undefined, custom: false };
+  const spilling = SPILLING[name];
   return {
-    ...(name !== 'countDistinct' ? { fold } : spill ? counting(fold, spill, set) : gathering(fold)),
-    select: selector === null ? undefined : selecting(selector, context, watch),
+    ...(!spilling ? { fold } : spill ? spilling.after(fold, spill, set) : spilling.before(fold)),
+    select,
     field,
     custom: false,
   };
@@ -106,8 +119,8 @@ export function foldingsOf(operation: Reducing): Folding<unknown>[] {
   return !reducer || reducer.kind === 'function' || reducerFunctionOf(operation) ? [] : [reducer];
 }
 
-/** Whether the shuffle carries aggregators' states. A codec is for records, so with one it carries those. */
+/** Whether the shuffle carries aggregators' states. With a codec, which is for records, or with an order, it carries values. */
 export function foldsEarly(operation: Reducing): boolean {
-  if (operation.codec) return false;
+  if (operation.codec || operation.sortBy) return false;
   return operation.kind === 'aggregate' || (!operation.late && foldingsOf(operation).length > 0);
 }

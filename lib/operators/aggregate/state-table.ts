@@ -223,7 +223,7 @@ export class StateTable {
     const rows = to - from;
     const stateBytes = offsets[kernels.length];
     // An aggregator may also keep a text of each row, from either window.
-    const rowBytes = stateBytes + (this.keysPerRow - 1) * (LARGEST_CHUNK + KEY_OVERHEAD);
+    const rowBytes = stateBytes + (this.keysPerRow - 1) * (LARGEST_CHUNK + 2 * KEY_OVERHEAD);
     this.table.reserve(rows * this.keysPerRow, rows * rowBytes + encodedBytes + kernels.length * 2 * WINDOW_BYTES);
     const step = this.table.rowsAtOnce;
     for (let row = from; row < to; row += step) this.addReserved(columns, row, Math.min(to, row + step));

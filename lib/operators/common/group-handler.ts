@@ -1,10 +1,11 @@
 // Mergers that give output for each key.
+import type { ShuffleOperation } from '../../plan/steps.js';
 import type { EntryCursor } from '../../shuffle/entry.js';
 import { GroupReader } from '../../shuffle/group-reader.js';
 import { Halt, type Reporter } from '../../task/reporter.js';
 import type { Consumer, Wait } from '../../task/task.js';
 import { ValueSource } from './group-values.js';
-import type { Shape } from './grouping.js';
+import { shapeOf } from './grouping.js';
 import type { Merger, MergerOptions } from './merger.js';
 import { Spreader } from './spread.js';
 
@@ -80,14 +81,19 @@ export abstract class GroupHandler extends Spreader {
 export type HandlerArguments = ConstructorParameters<typeof GroupHandler>;
 
 export function groupMerger(
-  shape: Shape,
+  operation: ShuffleOperation<unknown>,
   { codec }: MergerOptions,
   create: (...base: HandlerArguments) => GroupHandler,
 ): Merger {
   return {
     emit: ([cursor]: EntryCursor[], reporter, next) =>
       create(
-        new ValueSource(new GroupReader(cursor), shape, codec, reporter.attempt.headers),
+        new ValueSource(
+          new GroupReader(cursor, !!operation.sortBy),
+          shapeOf(operation),
+          codec,
+          reporter.attempt.headers,
+        ),
         reporter,
         next,
       ).handleAll(),

@@ -2,6 +2,7 @@
 import { SpillwayError } from '../../base/errors.js';
 import { preview } from '../../base/preview.js';
 import { isDefaultKey, type ShuffleOperation } from '../../plan/steps.js';
+import type { CutRule } from '../../shuffle/range-splitter.js';
 
 /**
  * - `records`: the key is selected, and the record is the value.
@@ -13,6 +14,10 @@ export type Shape = 'records' | 'pairs' | 'loose';
 export function shapeOf(operation: ShuffleOperation<unknown>): Shape {
   if ((operation.kind !== 'group' && operation.kind !== 'reduce') || !isDefaultKey(operation.key)) return 'records';
   return operation.kind === 'group' || operation.grouped ? 'loose' : 'pairs';
+}
+
+export function cutBetweenGroups({ sortBy }: ShuffleOperation<unknown>): CutRule {
+  return sortBy ? 'betweenFirstKeys' : 'betweenKeys';
 }
 
 export function isPair(record: unknown): record is [unknown, unknown] {

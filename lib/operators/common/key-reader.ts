@@ -2,8 +2,10 @@ import type { ByteWriter } from '../../base/bytes.js';
 import { columnOf, columnOfField, type Schema } from '../../batch/schema.js';
 import { Template } from '../../batch/template.js';
 import { closeListKey, openListKey, writeKey } from '../../codec/key.js';
+import { FALSE, TRUE } from '../../codec/key-tags.js';
+import { naturalKey } from '../../codec/natural.js';
 import { invertKey } from '../../codec/number-key.js';
-import type { KeySpec, Selector } from '../../plan/steps.js';
+import type { KeyPart, KeySpec, Selector } from '../../plan/steps.js';
 import type { FieldWatch } from '../../task/field-watch.js';
 import { AS_DESCENDING_KEY, AS_KEY } from '../../wasm/codes.js';
 import { functionOf, refusePromise } from './functions.js';
@@ -20,19 +22,21 @@ export function selecting(by: NonNullable<Selector<unknown>>, context: unknown, 
 
 /** Finds a record's key, and encodes it. */
 export class KeyReader {
-  /** No part of the key takes a function. */
+  /** No part of the key takes a function, or has an order of its own. */
   readonly namesFields: boolean;
   private readonly selectors: Selector<unknown>[];
   private readonly parts: Select[];
-  private readonly descending: boolean[];
+  private readonly orders: KeyPart<unknown>[];
   private readonly list: boolean;
 
   constructor({ parts, list }: KeySpec<unknown>, context: unknown, watch: FieldWatch, withoutBy: Select = defaultKey) {
     this.parts = parts.map(({ by }) => (by === null ? withoutBy : selecting(by, context, watch)));
-    this.descending = parts.map((part) => part.descending);
+    this.orders = parts.map(({ descending, natural, nulls }) => ({ by: null, descending, natural, nulls }));
     this.list = list;
     this.selectors = parts.map(({ by }) => by);
-    this.namesFields = this.selectors.every((by) => by === null || typeof by !== 'object');
+    this.namesFields = parts.every(
+      ({ by, natural, nulls }) => (by === null || typeof by !== 'object') && !natural && !nulls,
+    );
   }
 
   of(record: unknown): unknown {
@@ -58,18 +62,19 @@ export class KeyReader {
   }
 
   /** It gives the bytes that `write` would. */
-  templateOf(columns: number[]): Template {
-    const template = new Template();
+  templateOf(columns: number[], template = new Template()): Template {
     if (this.list) openListKey(template.out);
-    columns.forEach((column, at) => template.cell(column, this.descending[at] ? AS_DESCENDING_KEY : AS_KEY));
+    columns.forEach((column, at) => template.cell(column, this.orders[at].descending ? AS_DESCENDING_KEY : AS_KEY));
     if (this.list) closeListKey(template.out);
     return template;
   }
 
   private writePart(out: ByteWriter, at: number, value: unknown): boolean {
+    const { descending, natural, nulls } = this.orders[at];
+    if (nulls !== undefined) out.byte((value === null) === (nulls === 'last') ? TRUE : FALSE);
     const start = out.length;
-    const exact = writeKey(out, value);
-    if (this.descending[at]) invertKey(out, start);
+    const exact = writeKey(out, natural ? naturalKey(value) : value);
+    if (descending) invertKey(out, start);
     return exact;
   }
 }

@@ -17,6 +17,11 @@ export interface JoinRun extends Run {
   keyTypes?: KeyTypes;
 }
 
+/** A null key, or a list with a null in it. */
+export function matchesNothing(key: unknown): boolean {
+  return key === null || (Array.isArray(key) && key.some((part) => part === null || part === undefined));
+}
+
 export function noteKey(seen: KeyTypes, key: unknown): void {
   seen[0] |= typeOf(key);
   if (!Array.isArray(key)) return;

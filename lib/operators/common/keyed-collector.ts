@@ -27,7 +27,8 @@ export class KeyedCollector extends Collector {
   ) {
     super(options, { limit });
     this.keys = new KeyReader(key, options.context, options.watch, orderingKey);
-    this.textIsKey = isDefaultKey(key) && !key.parts[0].descending && !emitsKeys && !options.codec;
+    this.textIsKey =
+      isDefaultKey(key) && !key.parts[0].descending && this.keys.namesFields && !emitsKeys && !options.codec;
     this.takesRows = this.keys.namesFields;
   }
 

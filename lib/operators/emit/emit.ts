@@ -7,7 +7,7 @@ import type { Reporter } from '../../task/reporter.js';
 import type { Consumer, Wait } from '../../task/task.js';
 import { functionOf, isThenable, refusePromise, type UserFunction } from '../common/functions.js';
 import { GroupHandler, groupMerger } from '../common/group-handler.js';
-import { isPair, shapeOf } from '../common/grouping.js';
+import { isPair } from '../common/grouping.js';
 import { Spreader } from '../common/spread.js';
 import type { Verb } from '../common/verb.js';
 import { group } from '../group.js';
@@ -203,7 +203,7 @@ export const buckets: Verb<'buckets'> = {
     const { context, account } = options;
     const decode = converting(operation.decode, context);
     const reducing = { reducer: functionOf(operation.fn), context, memory: account.limit, decode };
-    return groupMerger(shapeOf(operation), options, (...base) => new BucketHandler(reducing, ...base));
+    return groupMerger(operation, options, (...base) => new BucketHandler(reducing, ...base));
   },
   cutRule: () => 'betweenKeys',
 };

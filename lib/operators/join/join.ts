@@ -12,6 +12,7 @@ import type { Reporter } from '../../task/reporter.js';
 import type { Consumer } from '../../task/task.js';
 import type { EntryWindow } from '../../wasm/kernels.js';
 import { OUT_COUNT, STRIDE } from '../../wasm/layout.js';
+import { matchesNothing } from '../common/key-types.js';
 import { KeyedCollector } from '../common/keyed-collector.js';
 import { addKeyColumns, type MergedRows, type Merger, type MergerOptions } from '../common/merger.js';
 import { RecordReader } from '../common/record-reader.js';
@@ -24,6 +25,8 @@ class JoinMerger implements Merger {
   readonly readInto: Merger['readInto'];
   private readonly keepsLeft: boolean;
   private readonly keepsRight: boolean;
+  /** It gives the left records themselves: those without a match if it `keepsLeft`, and otherwise those with one. */
+  private readonly filters: boolean;
   private readonly records: RecordReader;
   /** Kernels have given some of the next key's rows. */
   private isInKey = false;
@@ -32,14 +35,15 @@ class JoinMerger implements Merger {
     { type, key }: { type: JoinType; key: KeySpec<unknown> },
     private readonly options: MergerOptions,
   ) {
-    this.keepsLeft = type === 'left' || type === 'full';
+    this.filters = type === 'semi' || type === 'anti';
+    this.keepsLeft = type === 'left' || type === 'full' || type === 'anti';
     this.keepsRight = type === 'right' || type === 'full';
     this.records = new RecordReader(options.codec);
     this.readInto = options.codec ? undefined : (batch) => this.rowsIn(batch, key);
   }
 
   async emit(sides: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void> {
-    const { keepsLeft, keepsRight } = this;
+    const { keepsLeft, keepsRight, filters } = this;
     const { account, shuffle } = this.options;
     const [left, right] = sides.map((cursor) => new GroupReader(cursor));
     const matches = new ReplayBuffer((account.allowance / shuffle.sharers) * REPLAY_PART, shuffle.place, account);
@@ -47,7 +51,7 @@ class JoinMerger implements Merger {
     const current = ({ values }: GroupReader) => read(values, values.position);
     const give = (key: unknown, left: unknown, right: unknown) => {
       reporter.out++;
-      return next.push({ key, left, right });
+      return next.push(filters ? left : { key, left, right });
     };
     try {
       let hasLeft = left.nextGroup();
@@ -57,7 +61,7 @@ class JoinMerger implements Merger {
         const first = order > 0 ? right : left;
         if (this.isInKey) first.forgetOriginal();
         this.isInKey = false;
-        if (order === 0) {
+        if (order === 0 && !filters) {
           for (matches.clear(); right.hasValue(); right.skipEntry())
             matches.add(right.values, right.values.position, right.entryEnd);
           for (const key = left.key(); left.hasValue(); left.skipEntry()) {
@@ -67,9 +71,9 @@ class JoinMerger implements Merger {
               if (wait) await wait;
             }
           }
-        } else if (order < 0 ? keepsLeft : keepsRight) {
+        } else if (order === 0 ? !keepsLeft : order < 0 ? keepsLeft : keepsRight) {
           for (const key = first.key(); first.hasValue(); first.skipEntry()) {
-            const wait = order < 0 ? give(key, current(left), null) : give(key, null, current(right));
+            const wait = order <= 0 ? give(key, current(left), null) : give(key, null, current(right));
             if (wait) await wait;
           }
         }
@@ -86,28 +90,24 @@ class JoinMerger implements Merger {
     const key = addKeyColumns(batch, spec);
     const column = batch.addColumns(2);
     const items = [key.schema, packed(batch, column), packed(batch, column + STRIDE)];
-    kernels.describeJoin(...key.columns, column, Number(this.keepsLeft), Number(this.keepsRight));
+    kernels.describeJoin(...key.columns, column, Number(this.keepsLeft), Number(this.keepsRight), Number(this.filters));
     const read = ([left, right]: EntryWindow[]) => {
       const rows = kernels.readJoined(...left, ...right, BATCH_ROWS);
       if (rows > 0) this.isInKey = batch.intAt(OUT_COUNT) === 1;
       return rows;
     };
-    return { schema: { kind: 'object', names: ['key', 'left', 'right'], items }, read };
+    return { schema: this.filters ? items[1] : { kind: 'object', names: ['key', 'left', 'right'], items }, read };
   }
 
-  /** A null key, or a list with a null in it, matches nothing: its left records go first, alone. */
+  /** The left records of a key that matches nothing go first, alone. */
   private compare(left: GroupReader, right: GroupReader): number {
     const a = left.keyBytes;
     const b = right.keyBytes;
     const order = compareBytes(a.view, 0, a.length, b.view, 0, b.length);
     if (order !== 0) return order;
     const tag = a.bytes[0];
-    return tag === NULL_KEY || (tag === LIST && (left.key() as unknown[]).some(isNull)) ? -1 : 0;
+    return tag === NULL_KEY || (tag === LIST && matchesNothing(left.key())) ? -1 : 0;
   }
-}
-
-function isNull(part: unknown): boolean {
-  return part === null || part === undefined;
 }
 
 export const join: Verb<'join'> = {

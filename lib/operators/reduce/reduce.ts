@@ -3,7 +3,6 @@ import { aggregate } from '../aggregate/aggregate.js';
 import { reducerFunctionOf } from '../aggregate/folding.js';
 import type { UserFunction } from '../common/functions.js';
 import { GroupHandler, groupMerger, type HandlerArguments } from '../common/group-handler.js';
-import { shapeOf } from '../common/grouping.js';
 import type { Verb } from '../common/verb.js';
 import { Values } from './values.js';
 
@@ -34,10 +33,6 @@ export const reduce: Verb<'reduce'> = {
   createMerger(operation, options) {
     const reducer = reducerFunctionOf(operation);
     if (!reducer) return aggregate.createMerger(operation, options);
-    return groupMerger(
-      shapeOf(operation),
-      options,
-      (...base) => new FunctionHandler(reducer, options.context, ...base),
-    );
+    return groupMerger(operation, options, (...base) => new FunctionHandler(reducer, options.context, ...base));
   },
 };
