@@ -47,7 +47,7 @@ export function aggregate<
   Aggregators,
   States,
   Context = unknown,
-  const Selected extends Grouping<In, Context> | undefined = By<In, Context> | undefined,
+  const Selected extends Grouping<In, Context> | undefined = Grouping<In, Context> | undefined,
   Stored = unknown,
 >(
   aggregators: Aggregators & {

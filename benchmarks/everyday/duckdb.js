@@ -55,7 +55,7 @@ const queries = {
 
   'h2o-6': [grouped('id4, id5', 'quantile_cont(v3, 0.5) AS median, stddev_samp(v3) AS sd'), CSV],
   'h2o-8-top': twoLargest,
-  'h2o-9': [grouped('id2, id4', '1 + pow(corr(v1, v2), 2) AS r2'), CSV],
+  'h2o-9': [grouped('id2, id4', "1 + coalesce(nullif(pow(corr(v1, v2), 2), 'nan'), 0) AS r2"), CSV],
   percentiles: [
     `SELECT path, hour, ms[1] AS p50, ms[2] AS p95, ms[3] AS p99
       FROM (${grouped('request.path AS path, time[:13] AS hour', 'quantile_cont(ms, [0.5, 0.95, 0.99]) AS ms')})`,

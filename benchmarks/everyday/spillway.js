@@ -53,7 +53,7 @@ const squaredCorrelation = {
   },
   merge: (a, b) => ({ n: a.n + b.n, x: a.x + b.x, y: a.y + b.y, xx: a.xx + b.xx, yy: a.yy + b.yy, xy: a.xy + b.xy }),
   // One is added, because the answers are compared by their leading digits.
-  finish: ({ n, x, y, xx, yy, xy }) => 1 + (n * xy - x * y) ** 2 / ((n * xx - x * x) * (n * yy - y * y)),
+  finish: ({ n, x, y, xx, yy, xy }) => 1 + ((n * xy - x * y) ** 2 / ((n * xx - x * x) * (n * yy - y * y)) || 0),
 };
 
 const jobs = {

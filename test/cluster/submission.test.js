@@ -30,6 +30,8 @@ describe('submitting to Spark', () => {
     foreign: 'stage 2 of the job, an instance of PassThrough',
     generator: 'the function tidy',
     comparator: 'sort with a comparator',
+    looking: 'lookup',
+    ordered: "distinct with the option 'sortBy'",
     arrayJoin: 'a join whose right side is an instance of Array',
     reparsed: 'toJsonl in the middle of a job',
     drained: 'drain',

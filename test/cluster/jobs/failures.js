@@ -40,6 +40,8 @@ const middles = {
     },
   ],
   comparator: () => [s.sort((a, b) => a.id - b.id)],
+  looking: () => [s.lookup([], { on: 'id' })],
+  ordered: () => [s.distinct({ by: 'id', sortBy: 'user' })],
   arrayJoin: () => [s.join([{ id: 1 }], { on: 'id' })],
   reparsed: () => [s.toJsonl(), s.parseJsonl()],
 };
