@@ -67,7 +67,7 @@ function createBuiltIn(
     merge: (a: unknown, b: unknown) => fold.merge(a, b),
     finish: (state: unknown) => fold.finish(state),
   });
-  builtIns.set(aggregator, { name, selector, setting });
+  builtIns.set(aggregator, { name, selector, ...(setting !== undefined && { setting }) });
   return aggregator;
 }
 

@@ -22,8 +22,11 @@ describe('agg', () => {
       last: 2,
       collect: [2, '4', null, 2],
       countDistinct: 2,
+      median: 2,
+      variance: 4 / 3,
+      stddev: Math.sqrt(4 / 3),
     };
-    expect(agg).to.have.all.keys(Object.keys(answers));
+    expect(agg).to.have.all.keys([...Object.keys(answers), 'quantile', 'top', 'bottom']);
     for (const [name, answer] of Object.entries(answers)) {
       expect(byHand(agg[name]('price.net'), orders), name).to.deep.equal(answer);
     }

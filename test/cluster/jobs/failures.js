@@ -40,7 +40,7 @@ const middles = {
     },
   ],
   comparator: () => [s.sort((a, b) => a.id - b.id)],
-  looking: () => [s.lookup([], { on: 'id' })],
+  looking: () => [s.lookup(s.readJsonl('users'), { on: 'id' })],
   ordered: () => [s.distinct({ by: 'id', sortBy: 'user' })],
   arrayJoin: () => [s.join([{ id: 1 }], { on: 'id' })],
   reparsed: () => [s.toJsonl(), s.parseJsonl()],
