@@ -6,7 +6,7 @@ import { FORMATS, type FormatName } from '../streams/format-names.js';
 export interface CommonFlags {
   output?: string;
   to?: FormatName;
-  workers?: 'auto' | number;
+  workers?: 'auto' | true | number;
   memory?: string;
   tmpDir?: string;
   maxDisk?: string;
@@ -34,7 +34,11 @@ export function formatFlag(flags: string, description: string): Option {
   return new Option(flags, description).choices(FORMATS);
 }
 
-const workers = rule("'auto' or a whole number", (value) => value === 'auto' || wholeNumber(0).accepts(value));
+const workers = rule(
+  "true, 'auto' or a whole number",
+  (value) => value === true || value === 'auto' || wholeNumber(0).accepts(value),
+);
+const trueOrDigits = (given: string) => given === 'true' || digits(given);
 // A bare 512 is more likely meant as megabytes than as bytes.
 const memory = rule(
   'a size of 1MB or more, such as 64MB',
@@ -44,7 +48,7 @@ const memory = rule(
 export function addCommonFlags(command: Command): Command {
   return command
     .optionsGroup('Resources:')
-    .option('--workers <count>', 'worker threads; 0 for none (default: auto)', checked(workers, digits))
+    .option('--workers <count>', 'threads; true for all, 0 for none (default: auto)', checked(workers, trueOrDigits))
     .option('--memory <size>', 'held before spilling to disk (default: 256MB)', checked(memory))
     .option('--tmp-dir <folder>', "where spill goes (default: the system's)", checked(text))
     .option('--max-disk <size>', 'the most spill allowed', checked(size))

@@ -112,7 +112,7 @@ async function runOnCluster(jobFile: string, sparkArguments: string[], flags: Ru
     ...{ jobFile, output, master, sparkArguments, memory, explain },
     input: oneOrList(flags.input),
     args: flags.arg ?? {},
-    workers: workers === 'auto' ? undefined : workers,
+    workers: typeof workers === 'number' ? workers : undefined,
   });
   if (!flags.quiet) summarize(totals);
 }

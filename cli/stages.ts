@@ -1,6 +1,7 @@
 // Applies the command line to stages that are already made, so that a job file need not pass its flags on.
 import { type Link, linkOf } from '../lib/api/fusion/link.js';
 import { settingsOf } from '../lib/api/stages/describe.js';
+import { hasClosures } from '../lib/plan/shipping.js';
 import type { Step } from '../lib/plan/steps.js';
 import type { CommonFlags } from './flags.js';
 import { STANDARD_INPUT, STANDARD_OUTPUT } from './output.js';
@@ -16,7 +17,9 @@ export function applyFlags(streams: readonly unknown[], flags: CommonFlags): voi
   const { workers, memory, tmpDir, maxDisk } = flags;
   const defaults = settingsOf('spillway', { workers, memory, tmpDir, maxDisk });
   for (const step of linksOf(streams).flatMap(({ steps }) => steps)) {
-    step.settings.workers ??= defaults.workers;
+    // A number is no word on what a closure may lose by moving, so such a stage only follows its neighbours.
+    const follows = typeof workers === 'number' && workers > 0 && !step.settings.preload && hasClosures(step);
+    if (!follows) step.settings.workers ??= defaults.workers;
     step.settings.memory ??= defaults.memory;
     step.settings.tmpDir ??= defaults.tmpDir;
     step.settings.maxDisk ??= defaults.maxDisk;

@@ -49,7 +49,7 @@ export { type JoinRun, type KeyTypes, keyTypesWarning } from '../operators/commo
 export { verbOf } from '../operators/verbs.js';
 export { callsOf } from '../plan/calls.js';
 export { columnsTakenBy, noteColumns } from '../plan/flow.js';
-export { insistsOnWorkers } from '../plan/placement.js';
+export { insistsOnWorkers } from '../plan/shipping.js';
 export type { ShuffleOperation, SourceOperation, Step } from '../plan/steps.js';
 export { rightCollector, toUnits, type Unit } from '../plan/units.js';
 

@@ -4,7 +4,7 @@ import { type Surroundings, surroundingsOf } from './inspection.js';
 import { type Outline, outlineOf, type OutsideName } from './outline.js';
 import { BUNDLED, loadParsers } from './parsers.js';
 import { isStrict } from './strictness.js';
-import type { AnyFunction, ShippedSource } from './types.js';
+import type { AnyFunction, Source } from './types.js';
 
 export type Meaning =
   /** The function itself. */
@@ -105,7 +105,10 @@ function valueIn(scope: object, name: string): unknown {
 }
 
 /** Whether a copy of `fn` would part ways with it over the name by which it refers to itself. */
-export function keepsStateOnItself(fn: AnyFunction, { changed, members }: Binding): boolean {
+export function keepsStateOnItself(
+  fn: AnyFunction,
+  { changed, members }: Pick<Binding, 'changed' | 'members'>,
+): boolean {
   const standard = ['length', 'name', 'prototype', 'arguments', 'caller'];
   return (
     changed ||
@@ -118,21 +121,21 @@ export function nameOf(fn: AnyFunction): string {
   return typeof fn.name === 'string' ? fn.name : '';
 }
 
-/** The function's source, with nothing yet asked of a preload module. Undefined when its mode cannot be found. */
-export function sourceOf(fn: AnyFunction, { outline, bindings, surroundings }: Analysis): ShippedSource | undefined {
+export function namesWith(wanted: Meaning, bindings: Binding[]): string[] {
+  return bindings.filter(({ meaning }) => meaning === wanted).map(({ name }) => name);
+}
+
+/** The function's source, with nothing captured yet. Undefined when its mode cannot be found. */
+export function sourceOf(fn: AnyFunction, { outline, bindings, surroundings }: Analysis): Source | undefined {
   const strict = isStrict(fn, outline, surroundings);
   if (strict === undefined) return undefined;
-  const named = (wanted: Meaning) => bindings.filter(({ meaning }) => meaning === wanted).map(({ name }) => name);
   return {
-    kind: 'source',
     expression: outline.expression,
     name: nameOf(fn),
     strict,
-    selfNames: named('self'),
-    nameHelpers: named('nameHelper'),
-    globals: named('global'),
-    needs: [],
-    patches: [],
+    selfNames: namesWith('self', bindings),
+    nameHelpers: namesWith('nameHelper', bindings),
+    captures: [],
   };
 }
 

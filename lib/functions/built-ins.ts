@@ -55,6 +55,12 @@ export function kindOfGlobal(name: string): 'pure' | 'node' | undefined {
   return PURE_NODE.has(name) || Object.hasOwn(fresh(), name) ? 'pure' : undefined;
 }
 
+export function pureGlobals(): string[] {
+  // Node loads DOMException only when it is asked for.
+  const names = [...Object.getOwnPropertyNames(fresh()), ...PURE_NODE.keys()];
+  return names.filter((name) => !IMPURE.has(name) && name !== 'DOMException');
+}
+
 /** Whether the application has put something else in the place of a global that `kindOfGlobal` knows. */
 export function isReplaced(name: string): boolean {
   const value = here[name];

@@ -3,7 +3,8 @@ import type { AnyNode, CallExpression, MemberExpression, NewExpression } from 'a
 import * as BuiltIn from './built-in-calls.js';
 import type { ContextShape } from './context-data.js';
 import { ANY, type Heights, highest, ITEMS } from './context-heights.js';
-import { type FunctionNode, isFunctionNode, type ScopedFunction } from './scoped-function.js';
+import type { ScopedFunction } from './scoped-function.js';
+import { type FunctionNode, isFunctionNode } from './syntax-tree.js';
 
 /** A function that a call leads to. */
 export interface Callee {

@@ -4,8 +4,8 @@ import type { AnyNode, MemberExpression, Pattern } from 'acorn';
 import { type Callee, CallFlow, type Walk } from './call-flow.js';
 import type { ContextShape } from './context-data.js';
 import { ANY, Heights, highest, ITEMS } from './context-heights.js';
-import type { FunctionNode, ScopedFunction } from './scoped-function.js';
-import { childrenOf, nameOfKey } from './syntax-tree.js';
+import type { ScopedFunction } from './scoped-function.js';
+import { childrenOf, type FunctionNode, nameOfKey } from './syntax-tree.js';
 
 /** In place of a field's name: whatever is thrown. */
 const THROWN = ' thrown';

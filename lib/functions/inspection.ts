@@ -18,6 +18,7 @@ export interface Surroundings {
 }
 
 export interface Script {
+  url: string;
   source: string;
   isModule: boolean;
   startLine: number;
@@ -69,31 +70,62 @@ export function surroundingsOf(fn: AnyFunction): Surroundings | undefined {
   }
 }
 
+/** The loaded scripts, which the inspector lists only to a debugger. That costs some milliseconds. */
+class Scripts {
+  readonly byId = new Map<string, Debugger.ScriptParsedEventDataType>();
+  readonly idsByUrl = new Map<string, string>();
+  readonly session = connect();
+
+  constructor() {
+    this.session.on('Debugger.scriptParsed', ({ params }) => {
+      this.byId.set(params.scriptId, params);
+      this.idsByUrl.set(params.url, params.scriptId);
+    });
+    ask(this.session, 'Debugger.enable');
+    ask(this.session, 'Debugger.setSkipAllPauses', { skip: true });
+  }
+}
+
+let scripts: Scripts | undefined;
 let lastingSession: Session | undefined;
 
-/** The script as V8 compiled it, after any loader's changes. It costs some milliseconds. */
-export function scriptOf(scriptId: string): Script | undefined {
-  let session: Session | undefined;
+/** The debugger leaves when the code that is running now has ended. */
+function listScripts(): Scripts | undefined {
+  if (scripts) return scripts;
   try {
-    session = connect();
-    let parsed: Debugger.ScriptParsedEventDataType | undefined;
-    session.on('Debugger.scriptParsed', ({ params }) => {
-      if (params.scriptId === scriptId) parsed = params;
-    });
-    ask(session, 'Debugger.enable');
-    const { scriptSource } = ask<Debugger.GetScriptSourceReturnType>(session, 'Debugger.getScriptSource', { scriptId });
-    // V8 discards block coverage when its last debugger leaves, so under a coverage tool one stays, and never pauses.
-    if (process.env.NODE_V8_COVERAGE && !lastingSession) {
-      ask(session, 'Debugger.setSkipAllPauses', { skip: true });
-      lastingSession = session.removeAllListeners();
-    }
-    if (!parsed) return undefined;
-    const { isModule = false, startLine, startColumn } = parsed;
-    return { source: scriptSource, isModule, startLine, startColumn };
+    scripts = new Scripts();
   } catch {
     return undefined;
-  } finally {
-    if (session !== lastingSession) session?.disconnect();
+  }
+  const { session } = scripts;
+  void Promise.resolve().then(() => {
+    scripts = undefined;
+    // V8 discards block coverage when its last debugger leaves, so under a coverage tool one stays, and never pauses.
+    if (process.env.NODE_V8_COVERAGE && !lastingSession) lastingSession = session.removeAllListeners();
+    else session.disconnect();
+  });
+  return scripts;
+}
+
+export function scriptUrlOf(scriptId: string): string | undefined {
+  return listScripts()?.byId.get(scriptId)?.url;
+}
+
+export function scriptIdAt(url: string): string | undefined {
+  return listScripts()?.idsByUrl.get(url);
+}
+
+/** The script as V8 compiled it, after any loader's changes. */
+export function scriptOf(scriptId: string): Script | undefined {
+  const listed = listScripts();
+  const parsed = listed?.byId.get(scriptId);
+  if (!listed || !parsed) return undefined;
+  const { url, isModule = false, startLine, startColumn } = parsed;
+  try {
+    const answer = ask<Debugger.GetScriptSourceReturnType>(listed.session, 'Debugger.getScriptSource', { scriptId });
+    return { url, source: answer.scriptSource, isModule, startLine, startColumn };
+  } catch {
+    return undefined;
   }
 }
 

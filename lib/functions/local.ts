@@ -1,9 +1,11 @@
 import { analyse, type Binding, keepsStateOnItself, nameOf, NO_INSPECTOR, sourceOf } from './analysis.js';
 import { textOf } from './built-ins.js';
+import { declarationOf } from './closures/declarations.js';
 import { type Exports, importExport, importModule } from './import-module.js';
 import { isModuleRef } from './module-ref.js';
 import { describeFunction, notPortable, notProvided, twoMeanings } from './not-portable.js';
-import { revive } from './revive.js';
+import { isFromPackage } from './portability.js';
+import { reviveWith } from './revive.js';
 import type { AnyFunction, Callable } from './types.js';
 
 /** What `loadShipped` gives a worker, for the calling thread. */
@@ -16,7 +18,7 @@ export async function loadLocal(fn: Callable, preloadUrl: string | undefined): P
 /**
  * As on a worker, an export comes before a global, and a variable that differs from the export of its name is an
  * error. A function that already sees all it needs is left alone. Any other is compiled again, which would cut it off
- * from its variables, so it may not have any.
+ * from its variables, so they must be constants.
  */
 function withExports(fn: AnyFunction, exports: Exports, preloadUrl: string): unknown {
   const isExported = (name: string) => Object.hasOwn(exports, name);
@@ -35,10 +37,12 @@ function withExports(fn: AnyFunction, exports: Exports, preloadUrl: string): unk
     return fn;
   }
 
-  const { bindings, outline } = analysis;
-  for (const { name, meaning, value, probed } of bindings) {
+  const { bindings, outline, surroundings } = analysis;
+  const differs = (binding: Binding) => !isSameExport(binding.value, exports[binding.name]);
+  for (const binding of bindings) {
+    const { name, meaning, probed } = binding;
     if (meaning === 'undeclared' && !isExported(name) && !probed) throw notProvided(nameOf(fn), name, preloadUrl);
-    if (meaning === 'variable' && isExported(name) && !isSameExport(value, exports[name])) {
+    if (meaning === 'variable' && isExported(name) && differs(binding) && !isFromPackage(binding, surroundings)) {
       throw twoMeanings(nameOf(fn), name, preloadUrl);
     }
   }
@@ -48,16 +52,22 @@ function withExports(fn: AnyFunction, exports: Exports, preloadUrl: string): unk
   if (!wanted) return fn;
 
   if (outline.anchor) throw cannotReach(wanted.name, `uses ${outline.anchor}`);
-  const isProvided = ({ name, meaning }: Binding) =>
-    isExported(name) && (meaning === 'undeclared' || meaning === 'global' || meaning === 'variable');
+  const isProvided = (binding: Binding) =>
+    isExported(binding.name) &&
+    (binding.meaning === 'variable' ? !differs(binding) : ['undeclared', 'global'].includes(binding.meaning));
   const tie = bindings.find((binding) => {
     if (binding.meaning === 'self') return keepsStateOnItself(fn, binding);
-    return isProvided(binding) ? binding.assigned : binding.meaning === 'variable';
+    if (isProvided(binding)) return binding.assigned;
+    return binding.meaning === 'variable' && declarationOf(binding, surroundings).doubt !== undefined;
   });
   if (tie) throw cannotReach(wanted.name, `also depends on the variable \`${tie.name}\``);
   const source = sourceOf(fn, analysis);
   if (!source) throw cannotReach(wanted.name, NO_INSPECTOR);
-  return revive(source, new Map(bindings.filter(isProvided).map(({ name }) => [name, exports[name]])));
+  const kept = bindings.filter((binding) => isProvided(binding) || binding.meaning === 'variable');
+  return reviveWith(
+    source,
+    new Map(kept.map((each) => [each.name, isProvided(each) ? exports[each.name] : each.value])),
+  );
 }
 
 /** A loader may hold one module twice, as ESM and as CommonJS, so functions are compared by their text. */

@@ -4,8 +4,9 @@ import { SpillwayError } from '../base/errors.js';
 export function notPortable(problem: string): SpillwayError {
   return new SpillwayError(
     'SPILLWAY_NOT_PORTABLE',
-    `${problem}. Pass data in the option \`context\`, export helpers from a \`preload\` module, or move the function ` +
-      'to a module of its own and pass `fromModule(path)`',
+    `${problem}. Use constants and data that is only read, and import any other object from a module. Or pass data in ` +
+      'the option `context`, export helpers from a `preload` module, or move the function to a module of its own ' +
+      'and pass `fromModule(path)`',
   );
 }
 

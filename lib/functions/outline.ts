@@ -14,6 +14,10 @@ export interface OutsideName {
   probed: boolean;
   /** The properties read straight from it; '' stands for a computed one. */
   members: Set<string>;
+  /** For each use, the names that follow it, up to the first that is computed. */
+  paths: string[][];
+  /** Those of them, in full, that are assigned or deleted. */
+  assignedPaths: string[][];
 }
 
 export interface Outline {
@@ -237,6 +241,8 @@ class Survey {
       changed: false,
       probed: false,
       members: new Set<string>(),
+      paths: [],
+      assignedPaths: [],
     };
     this.outline.names.set(name, use);
 
@@ -244,11 +250,15 @@ class Survey {
     let parent = this.parents.get(reached);
     use.assigned ||= this.isTarget(identifier);
     use.probed ||= parent?.type === 'UnaryExpression' && parent.operator === 'typeof';
+    const path: string[] = [];
     while (parent?.type === 'MemberExpression' && parent.object === reached) {
+      path.push(memberName(parent));
       if (reached === identifier) use.members.add(memberName(parent));
       reached = parent;
       parent = this.parents.get(reached);
     }
+    use.paths.push(path.includes('') ? path.slice(0, path.indexOf('')) : path);
+    if (this.isTarget(reached)) use.assignedPaths.push(path);
     use.changed ||= this.isTarget(reached);
   }
 }

@@ -3,9 +3,11 @@
 import { types } from 'node:util';
 import { type Binding, changedBuiltIns } from './analysis.js';
 import { nameOfBuiltIn } from './built-ins.js';
-import { isConstant } from './declarations.js';
+import { declarationOf } from './closures/declarations.js';
+import { isModuleObject, memberOf } from './closures/members.js';
+import { isObject } from './context-data.js';
 import { Flow } from './flow/flow.js';
-import { ANY, escape, type Name, PRIMITIVE, Shape, Unknown, UNKNOWN, type Value } from './flow/values.js';
+import { ANY, escape, Members, type Name, PRIMITIVE, Shape, Unknown, UNKNOWN, type Value } from './flow/values.js';
 import { ScopedFunction } from './scoped-function.js';
 import type { AnyFunction, Callable } from './types.js';
 
@@ -145,14 +147,25 @@ function analyseReads(fn: Callable, parameterIndex: number, wrap: (record: Value
     return flow.functionOf(isPatched ? undefined : scoped);
   }
 
+  function constantOf(value: unknown): Value {
+    if (typeof value === 'function') return functionOf(value);
+    return isObject(value) && isCollection(value) ? COLLECTION : UNKNOWN;
+  }
+
   function outside(owner: ScopedFunction, binding: Binding): Value {
-    const { value, meaning } = binding;
-    // Asking the script takes time, and a primitive that becomes something else matters only if that is called.
-    if (meaning !== 'self' && Object(value) !== value) return UNKNOWN;
-    if (meaning !== 'self' && typeof value === 'object' && !isCollection(value!)) return UNKNOWN;
-    if (!isConstant(binding, owner.surroundings)) return UNKNOWN;
-    if (meaning === 'self') return flow.functionOf(owner);
-    return typeof value === 'function' ? functionOf(value) : COLLECTION;
+    const { value, meaning, paths } = binding;
+    const isModule = isModuleObject(value, paths, false);
+    // Asking the script takes time, which is wasted on a value that could not be followed.
+    const isOfUse = meaning === 'self' || typeof value === 'function' || isModule || constantOf(value) !== UNKNOWN;
+    if (!isOfUse) return UNKNOWN;
+    const { doubt, origin } = declarationOf(binding, owner.surroundings);
+    if (doubt) return UNKNOWN;
+    if (!isModule) return meaning === 'self' ? flow.functionOf(owner) : constantOf(value);
+    const members = paths.map(([name]): [string, Value] => {
+      const member = memberOf(value, name, origin);
+      return [name, member.doubt || member.isOpen ? UNKNOWN : constantOf(member.value)];
+    });
+    return [new Members(new Map(members))];
   }
 
   const flow: Flow = new Flow((owner, binding) => {

@@ -1,24 +1,17 @@
 // A function's syntax tree, with what each name in it refers to.
 import { types } from 'node:util';
-import type { AnyNode, Function as FunctionSyntax } from 'acorn';
+import type { AnyNode } from 'acorn';
 import type { Scope, ScopeManager, Variable } from 'eslint-scope';
 import { analyse, type Analysis, type Binding } from './analysis.js';
 import { kindOfGlobal } from './built-ins.js';
 import type { Surroundings } from './inspection.js';
 import { type Outline, scopesOf } from './outline.js';
 import { loadParsers } from './parsers.js';
+import { type FunctionNode, isFunctionNode } from './syntax-tree.js';
 import type { AnyFunction } from './types.js';
-
-export type FunctionNode = AnyNode & FunctionSyntax;
 
 /** Each takes the inspector a millisecond or so, and a library may have thousands. */
 const MOST_HELPERS = 32;
-
-export function isFunctionNode(node: AnyNode): node is FunctionNode {
-  return (
-    node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression' || node.type === 'FunctionDeclaration'
-  );
-}
 
 export class ScopedFunction {
   readonly node: FunctionNode;
@@ -32,9 +25,9 @@ export class ScopedFunction {
   /** By the function's body. */
   private readonly withArguments = new Set<unknown>();
 
-  private constructor(
+  constructor(
     { outline, bindings, surroundings }: Analysis,
-    private readonly family: Map<unknown, ScopedFunction | undefined>,
+    private readonly family = new Map<unknown, ScopedFunction | undefined>(),
   ) {
     ({ root: this.node, text: this.text } = outline.tree);
     this.bindings = bindings;

@@ -1,4 +1,4 @@
-import type { AnyNode } from 'acorn';
+import type { AnyNode, Function as FunctionSyntax } from 'acorn';
 
 export function childrenOf(node: AnyNode): AnyNode[] {
   return Object.values(node).flat().filter(isNode);
@@ -17,4 +17,17 @@ export function hasUseStrict(statements: readonly AnyNode[]): boolean {
 export function nameOfKey(key: AnyNode, computed: boolean): string {
   if (key.type === 'Literal') return String(key.value);
   return !computed && key.type === 'Identifier' ? key.name : '';
+}
+
+export type FunctionNode = AnyNode & FunctionSyntax;
+
+export function isFunctionNode(node: AnyNode): node is FunctionNode {
+  return (
+    node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression' || node.type === 'FunctionDeclaration'
+  );
+}
+
+export function* nodesIn(node: AnyNode): Generator<AnyNode> {
+  yield node;
+  for (const child of childrenOf(node)) yield* nodesIn(child);
 }

@@ -10,6 +10,8 @@ export interface Need {
   name: string;
   /** The function sees a variable of this name, so a worker's global cannot stand in for it. */
   exportOnly: boolean;
+  /** The function has the variable's own value with it, for when the module lacks the name. */
+  optional?: boolean;
   /** Of the value that the function sees on the calling thread, if it sees one. */
   fingerprint?: string;
 }
@@ -21,8 +23,7 @@ export interface Patch {
   fingerprint: string;
 }
 
-export interface ShippedSource {
-  kind: 'source';
+export interface Source {
   /** An expression whose value is the function. */
   expression: string;
   name: string;
@@ -31,10 +32,43 @@ export interface ShippedSource {
   selfNames: string[];
   /** The outside names that stand for esbuild's `__name`. */
   nameHelpers: string[];
+  /** Its other outside names, each with its place among the captured values. */
+  captures: [name: string, place: number][];
+}
+
+/** With 'interop', a compiler has made a `require` look like an import. */
+export type Loader = 'import' | 'dynamic import' | 'require' | 'interop';
+
+/** How a worker comes by a value that a function closes over. Numbers are places among such values. */
+export type Captured =
+  | { kind: 'primitive'; value: unknown }
+  | { kind: 'registered symbol'; key: string }
+  /** `at` is a place in `data`. */
+  | { kind: 'data'; at: number }
+  | { kind: 'function'; source: Source }
+  /** Every thread has its own: in one of Node's modules, or else from the global object. */
+  | { kind: 'known'; module?: string; path: string[]; fingerprint: string }
+  | { kind: 'import'; url: string; loader: Loader; path: string[]; type: string }
+  /** Plain data with functions in it; or the members that are used of a module, which may inherit the others. */
+  | {
+      kind: 'table';
+      type: 'object' | 'bare object' | 'array' | 'map' | 'set';
+      entries: [key: number, value: number][];
+      frozen: boolean;
+      inherits?: number;
+    };
+
+export interface ShippedSource extends Source {
+  kind: 'source';
   /** The globals that it uses. An export of the `preload` module with the same name comes first. */
   globals: string[];
   needs: Need[];
   patches: Patch[];
+  captured: Captured[];
+  /** The plain data among those. It travels with the contexts, and on its way each is a place among them. */
+  data: unknown[];
+  /** The data that code may get hold of which could not be followed. A worker checks that it stays unchanged. */
+  guarded: { name: string; at: number }[];
 }
 
 export interface ShippedModule {
@@ -43,8 +77,5 @@ export interface ShippedModule {
   exportName: string;
 }
 
-/** A function as plain data, which can be posted to a worker or written as JSON. */
+/** A function as plain data, which can be posted to a worker. */
 export type Shipped = ShippedSource | ShippedModule;
-
-/** `reason` completes the sentence "It runs on the calling thread because it …". */
-export type Portability = { portable: true; shipped: Shipped } | { portable: false; reason: string };

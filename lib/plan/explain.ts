@@ -1,8 +1,9 @@
 import { pathsOf, type Wanted } from '../batch/wanted.js';
 import { formatOf } from '../formats/formats.js';
+import { shipAll } from './closure-use.js';
 import { type Needs, needsOf } from './needs.js';
-import { hasCalls, ship } from './placement.js';
 import { type Segment, segmentsOf } from './plan.js';
+import { hasCalls, listReasons } from './shipping.js';
 import { isFilteringJoin, type Step } from './steps.js';
 import type { Unit } from './units.js';
 
@@ -45,11 +46,15 @@ function listOf(wanted: Wanted): string {
   return pathsOf(wanted).join(', ') || 'no field';
 }
 
-function describePlacement({ placement: { workers, why }, units }: Segment): string {
-  if (workers === 0) return onCallingThread(why);
+function describePlacement(segment: Segment): string {
+  const { workers, why, heldBy } = segment.placement;
+  if (workers === 0)
+    return onCallingThread(listReasons([...(heldBy ? [] : [why]), ...segment.holds.map((hold) => hold.why)]));
+  if (workers === true) return `on workers, because ${why}`;
   if (workers !== 'auto') return onWorkers(workers, why);
-  const obstacle = units.map(ship).find((shipped) => typeof shipped === 'string');
-  return obstacle ? onCallingThread(obstacle) : 'on the calling thread until there is enough work to pay for workers';
+  const obstacle = shipAll(segment);
+  if (typeof obstacle === 'string') return onCallingThread(obstacle);
+  return 'on the calling thread until there is enough work to pay for workers';
 }
 
 export function onCallingThread(why: string): string {

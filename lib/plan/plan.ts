@@ -1,12 +1,14 @@
-// The planner: a pure function from fused steps to segments. A segment is a chain of units that runs on one thread at a
+// The planner: a function from fused steps to segments. A segment is a chain of units that runs on one thread at a
 // time, a task after a task, with records passed by plain calls.
-import { type Placement, place } from './placement.js';
+import type { Stretch } from './closure-use.js';
+import { type Placement, place, readsFiles } from './placement.js';
 import type { Step } from './steps.js';
 import { rightCollector, toUnits, type Unit } from './units.js';
 
-export interface Segment {
-  units: Unit[];
+export interface Segment extends Stretch {
   placement: Placement;
+  /** The placements of those of its units that a function keeps on the calling thread. */
+  holds: Placement[];
   /** The segment whose records this one takes; or, if it starts with a merge, those that collect for it. */
   inputs: Segment[];
   /** For each of its lookups, the segment that collects the right side. */
@@ -34,12 +36,16 @@ function planUnits(units: Unit[], steps: Step[]): Segment {
   const placements = place(phase, steps);
   let segment: Segment | undefined;
   phase.forEach((unit, at) => {
-    if (segment?.placement.workers === placements[at].workers && !mustPart(phase[at - 1], unit)) {
-      segment.units.push(unit);
-    } else {
-      segment = { units: [unit], placement: placements[at], inputs, tables: new Map() };
+    const placement = placements[at];
+    const isAlike =
+      segment?.placement.workers === placement.workers && segment.placement.isUndecided === placement.isUndecided;
+    if (!segment || !isAlike || mustPart(phase[at - 1], unit)) {
+      const stretch = { units: [], earlier: phase.slice(0, at), readsFiles: readsFiles(steps) };
+      segment = { ...stretch, placement, holds: [], inputs, tables: new Map() };
       inputs = [segment];
     }
+    segment.units.push(unit);
+    if (placement.heldBy) segment.holds.push(placement);
     if (unit.operation.kind === 'lookup') segment.tables.set(unit, planRight(unit, steps));
   });
   return inputs[0];

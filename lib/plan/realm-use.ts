@@ -6,7 +6,7 @@ import { CLOCK_AND_CHANCE, LANGUAGE_OWNERS, membersOf, NODE_OWNERS, SEEN_BY_WRIT
 import { ScopedFunction } from '../functions/scoped-function.js';
 import type { Shipped } from '../functions/types.js';
 import { callsOf } from './calls.js';
-import { insistsOnWorkers } from './placement.js';
+import { insistsOnWorkers } from './shipping.js';
 import type { Operation } from './steps.js';
 import type { Unit } from './units.js';
 
@@ -20,7 +20,7 @@ export function realmSeenBy(
   loaded: Operation<unknown> | undefined,
 ): string[][] {
   if (unit.role === 'format') return SEEN_BY_WRITERS;
-  const texts = callsOf(shipped).map(({ call }) => (call.kind === 'source' ? call.expression : undefined));
+  const texts = callsOf(shipped).flatMap(({ call }) => textsOf(call));
   if (texts.length === 0) return [];
   const usesModules = texts.includes(undefined) || unit.settings.preload !== undefined;
   // A module may reach anything. With a number of workers, a polyfill that it likely never calls does not hold it back.
@@ -32,6 +32,14 @@ export function realmSeenBy(
   if (words.has('JSON')) words.add('toJSON');
   const named = membersOf(NODE_OWNERS).filter((path) => words.has(path[path.length - 1]));
   return usesModules ? [...CLOCK_AND_CHANCE, ...named] : named;
+}
+
+/** Of a function and its helpers. Undefined stands for a module. */
+export function textsOf(shipped: Shipped): (string | undefined)[] {
+  if (shipped.kind === 'module') return [undefined];
+  const imports = shipped.captured.filter(({ kind }) => kind === 'import').map(() => undefined);
+  const helpers = shipped.captured.flatMap((each) => (each.kind === 'function' ? each.source.expression : []));
+  return [shipped.expression, ...helpers, ...imports];
 }
 
 /** The application's own globals that a function or an aggregator names, or that its helpers do. */

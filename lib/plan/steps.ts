@@ -113,7 +113,7 @@ export interface Failure<T = unknown> {
 }
 
 export interface Settings {
-  workers?: 'auto' | number;
+  workers?: 'auto' | true | number;
   memory?: number;
   tmpDir?: string;
   maxDisk?: number;

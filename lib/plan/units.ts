@@ -5,6 +5,7 @@ import { formatOf } from '../formats/formats.js';
 import type { Callable } from '../functions/types.js';
 import { callsOf } from './calls.js';
 import { columnsTakenBy, connectAll, keepsRecords, reachesWriter } from './flow.js';
+import { asksForWorkers, hasClosures } from './shipping.js';
 import {
   DEFAULT_KEY,
   isDefaultKey,
@@ -215,7 +216,10 @@ function sameKey(a: KeySpec<Callable>, b: KeySpec<Callable>): boolean {
 }
 
 /** One step's functions may run under the other's settings. */
-function sameScope({ settings: a }: Step, { settings: b }: Step): boolean {
+function sameScope(step: Step, { settings: b }: Step): boolean {
+  const a = step.settings;
+  // What a closure may take along depends on whether its own stage asks for workers.
+  if (asksForWorkers(a) !== asksForWorkers(b) && hasClosures(step)) return false;
   const keptApart = a.workers === 0 && b.workers !== undefined && b.workers !== 0;
   return a.context === b.context && a.preload === b.preload && !keptApart;
 }

@@ -2,15 +2,17 @@
 import type { ByteWriter } from '../base/bytes.js';
 import { CLOSEST, EXACT, FAITHFUL, type Fidelity, Inexact, STORED, THOROUGH, TRUSTED } from '../codec/fidelity.js';
 import { type Sharing, writeValue } from '../codec/value.js';
+import type { Captures, Table } from '../functions/closures/captures.js';
 import { loadLocal } from '../functions/local.js';
 import { isModuleRef } from '../functions/module-ref.js';
 import { describeAll } from '../functions/realm.js';
 import type { Shipped } from '../functions/types.js';
-import { callsOf, loadCalls } from '../plan/calls.js';
+import { callsOf, loadCalls, mapCalls } from '../plan/calls.js';
+import { closuresOf, shipAll } from '../plan/closure-use.js';
 import { type ContextUser, findContextChange } from '../plan/context-use.js';
-import { guardedContextOf, hasCalls, insistsOnWorkers, ship } from '../plan/placement.js';
 import type { Segment } from '../plan/plan.js';
-import { realmSeenBy } from '../plan/realm-use.js';
+import { realmSeenBy, textsOf } from '../plan/realm-use.js';
+import { guardedContextOf, hasCalls, insistsOnWorkers } from '../plan/shipping.js';
 import type { Operation } from '../plan/steps.js';
 import type { Summary, Task } from '../task/task.js';
 import type { Share, WorkerLease } from '../workers/lease.js';
@@ -31,6 +33,8 @@ export class Deployment {
   private readonly stubs = clockAndChance();
   private readonly zone: string | undefined;
   private users: ContextUser[] = [];
+  private closures: Captures[] = [];
+  private hasLooked = false;
   private share: Share | undefined;
   private sharing: Sharing | undefined;
 
@@ -47,21 +51,27 @@ export class Deployment {
   async open(base: SpecBase, concurrent: boolean): Promise<string | undefined> {
     const { lease, threads } = this;
     const { units, placement } = this.segment;
-    const verdicts = units.map(ship);
-    const obstacle = verdicts.find((verdict) => typeof verdict === 'string');
-    if (obstacle !== undefined) return obstacle;
-    const shipped = verdicts as Operation<Shipped>[];
-
-    const watched = units.map(guardedContextOf).filter((context) => context !== undefined);
-    if (placement.workers === 'auto' || watched.length > 0) this.users = await this.loadUsers();
+    const guarded = units.map(guardedContextOf).filter((context) => context !== undefined);
+    if (placement.workers === 'auto' || guarded.length > 0) this.users = await this.loadUsers();
+    // What a function may do with its data depends on the data, so nothing is awaited between here and the copy.
+    const shipments = shipAll(this.segment);
+    if (typeof shipments === 'string') return shipments;
     const change = findContextChange(this.users);
     if (change !== undefined || lease.released) return change ?? 'the job has ended';
 
+    this.closures = shipments.flatMap((shipment, at) => closuresOf(units[at], shipment));
     const given = units.map((unit) => (hasCalls(unit) ? unit.settings.context : undefined));
-    const contexts = [...new Set(given)].filter((context) => context !== undefined);
-    if (contexts.length > 0) this.shareContexts(contexts, watched, shipped);
+    const data = shipments.flatMap(({ captures }) => captures.flatMap((each) => each?.data ?? []));
+    const contexts = [...new Set([...given, ...data])].filter((context) => context !== undefined);
     const placeOf = (context: unknown) =>
       context === undefined ? undefined : contexts.findIndex((other) => Object.is(other, context));
+    const shipped = shipments.map(({ operation }) =>
+      mapCalls(operation, ({ call }): Shipped =>
+        call.kind === 'source' ? { ...call, data: call.data.map(placeOf) } : call,
+      ),
+    );
+    const watched = [...guarded, ...this.tables.map(({ value }) => value)];
+    if (contexts.length + watched.length > 0) this.shareContexts(contexts, watched, shipped);
     const opening = {
       spec: { ...base, units: units.map((unit, at) => unitSpec(unit, shipped[at], placeOf(given[at]))) },
       contexts: this.share?.number,
@@ -87,13 +97,26 @@ export class Deployment {
 
   /** Why the workers' copies no longer match what the calling thread has, if so. */
   findChange(): string | undefined {
-    if (this.share?.watch?.look()) return 'its context changed during the job';
+    const watch = this.share?.watch;
+    // The segments before a merge may have run since the copy was made, and filled a table for it.
+    const isThorough = !this.hasLooked && this.tables.length > 0 && this.segment.placement.workers !== 'auto';
+    this.hasLooked = true;
+    if (isThorough ? watch?.hasChanged() : watch?.look()) return `${this.watchedNames} changed during the job`;
+    const replaced = this.closures.flatMap(({ openMembers }) => openMembers).find((member) => member.hasChanged());
+    if (replaced) return `\`${replaced.trail.names.at(-1)}\` changed during the job`;
     if (!this.segment.units.some(hasCalls)) return undefined;
     if (clockAndChance().some((now, at) => now !== this.stubs[at]))
       return '`Date` or `Math.random` was replaced during the job';
     if (process.env.TZ === this.zone) return undefined;
     for (const thread of this.threads) thread.stale = true;
     return 'the time zone changed during the job';
+  }
+
+  /** What is compared with the workers' copies. */
+  get watchedNames(): string {
+    const names = this.tables.map(({ trail }) => `\`${trail.names.at(-1)}\``);
+    const hasContext = this.segment.units.some((unit) => guardedContextOf(unit));
+    return [...(hasContext ? ['its context'] : []), ...new Set(names)].join(' or ');
   }
 
   /** The change that was found may be older than the last task. */
@@ -104,6 +127,11 @@ export class Deployment {
   /** Call after the last task. */
   missedChange(): boolean {
     return this.mayBeStale && this.share!.watch!.hasChanged();
+  }
+
+  /** Those that can change. */
+  private get tables(): Table[] {
+    return this.closures.flatMap(({ tables }) => tables.filter(({ isFrozen }) => !isFrozen));
   }
 
   private loadUsers(): Promise<ContextUser[]> {
@@ -117,7 +145,9 @@ export class Deployment {
 
   private shareContexts(contexts: unknown[], watched: object[], shipped: Operation<Shipped>[]): void {
     const calls = shipped.flatMap(callsOf);
-    const seesClasses = calls.some(({ call }) => call.kind === 'source' && SEES_CLASSES.test(call.expression));
+    const hasContext = this.segment.units.some(({ settings }) => settings.context !== undefined);
+    const seesClasses =
+      hasContext && calls.some(({ call }) => textsOf(call).some((text) => SEES_CLASSES.test(text ?? '')));
     const { objects } = (this.share = this.lease.share(
       contexts,
       watched,

@@ -4,8 +4,9 @@ import { messageOf, SpillwayError } from '../base/errors.js';
 import { Inexact } from '../codec/fidelity.js';
 import { loadParsers } from '../functions/parsers.js';
 import { THREADS_SHARE_FILES } from '../io/descriptors.js';
+import { shipAll } from '../plan/closure-use.js';
 import { onCallingThread, onWorkers } from '../plan/explain.js';
-import { hasCalls, insistsOnWorkers } from '../plan/placement.js';
+import { hasCalls, insistsOnWorkers, requireClosuresPortable } from '../plan/shipping.js';
 import type { Segment } from '../plan/plan.js';
 import type { Summary, UnitSpec } from '../task/task.js';
 import { NO_ROOM, whyNoWorkers } from '../workers/capacity.js';
@@ -23,8 +24,11 @@ const NO_SHARED_SPILL = "this runtime's threads cannot read each other's spill f
 export class ExecutorGroup {
   private readonly concurrency: number;
   workers: Executor[] = [];
-  /** Where the segment has really run, and why. */
-  note: string | undefined;
+  /** It tried to move, and one of its functions could not. */
+  isHeld = false;
+  private note: string | undefined;
+  /** Why it has ended without trying to move. */
+  private whyUntried: string | undefined;
   private units: UnitSpec[] = [];
   private localExecutor: LocalExecutor | undefined;
   private readonly everLocal: LocalExecutor[] = [];
@@ -39,11 +43,18 @@ export class ExecutorGroup {
     private readonly sizing: Sizing,
     private readonly lease: WorkerLease,
     /** Called if tasks may have gone to workers after a context had changed. */
-    private readonly onStaleContext: () => void,
+    private readonly onStaleContext: (names: string) => void,
   ) {
     this.concurrency = sizing.concurrency;
     this.staysLocal = sizing.threads === 0;
     if (this.staysLocal && segment.placement.workers === 'auto') this.note = onCallingThread(whyNoWorkers());
+  }
+
+  /** Where the segment has really run, and why. */
+  explain(): string | undefined {
+    if (this.note !== undefined || this.whyUntried === undefined) return this.note;
+    const obstacle = shipAll(this.segment);
+    return onCallingThread(typeof obstacle === 'string' ? `${obstacle}; and ${this.whyUntried}` : this.whyUntried);
   }
 
   get usesWorkers(): boolean {
@@ -78,7 +89,8 @@ export class ExecutorGroup {
   async prepare(): Promise<void> {
     const { placement, units } = this.segment;
     const preloads = units.some(({ settings }) => settings.preload !== undefined);
-    if (placement.workers !== 'auto') await this.lease.awaiting(this.move(placement.why));
+    for (const { heldBy } of this.segment.holds) requireClosuresPortable(heldBy!);
+    if (placement.workers !== 'auto' && placement.workers !== 0) await this.lease.awaiting(this.move(placement.why));
     if (!this.usesWorkers || preloads) await this.loadLocally();
     if (!this.usesWorkers && !this.closed) void this.local;
   }
@@ -96,7 +108,7 @@ export class ExecutorGroup {
     if (idlest.load >= (this.concurrency > 1 ? this.concurrency : WORKER_QUEUE)) return undefined;
     const change = this.loaded ? this.deployment!.findChange() : undefined;
     if (change === undefined) return idlest;
-    if (this.deployment!.mayBeStale) this.onStaleContext();
+    if (this.deployment!.mayBeStale) this.onStaleContext(this.deployment!.watchedNames);
     this.stayLocal(change);
     return this.choose();
   }
@@ -126,6 +138,7 @@ export class ExecutorGroup {
       if (this.staysLocal || this.lease.released) return;
       const deployment = new Deployment(this.segment, this.lease, threads);
       const obstacle = await deployment.open(this.sizing.specFor(threads.length), this.concurrency > 1);
+      this.isHeld = obstacle !== undefined;
       if (obstacle !== undefined) return this.stayLocal(obstacle);
       if (deployment.canComeBack) await this.loadLocally();
       // The calling thread may have done all the work meanwhile.
@@ -152,9 +165,9 @@ export class ExecutorGroup {
 
   /** What each thread has to say, each thread's runs in their order. `whyLocal` counts if it never tried to move. */
   async finish(whyLocal: string): Promise<Summary[]> {
-    if (this.usesWorkers && this.deployment!.missedChange()) this.onStaleContext();
+    if (this.usesWorkers && this.deployment!.missedChange()) this.onStaleContext(this.deployment!.watchedNames);
     this.staysLocal = true;
-    if (this.segment.placement.workers === 'auto') this.note ??= onCallingThread(whyLocal);
+    if (this.segment.placement.workers === 'auto') this.whyUntried = whyLocal;
     const open = this.localExecutor ? [...this.workers, this.localExecutor] : this.workers;
     this.localExecutor = undefined;
     return [...this.summaries.splice(0), ...(await Promise.all(open.map(async (executor) => executor.finish())))];

@@ -59,7 +59,7 @@ export class Job {
 
   explain(): string {
     const { runs } = this;
-    const noteOf = (segment: unknown) => runs.find((run) => run.segment === segment)?.executors.note;
+    const noteOf = (segment: unknown) => runs.find((run) => run.segment === segment)?.executors.explain();
     return explain(this.steps, this.last?.segment ?? plan(this.steps), noteOf);
   }
 

@@ -24,6 +24,7 @@ export class Scope {
   readonly headers: (readonly string[])[] = [];
   /** Set by the job. */
   needsOf!: (unit: Unit) => Needs;
+  hasWarnedOfStay = false;
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   readonly gate = new PauseGate(this.signal);

@@ -1,11 +1,13 @@
 // Runs one segment from the calling thread: gets its input, and turns its tasks' events into output, counts and errors.
 import { messageOf, SpillwayError } from '../base/errors.js';
+import { msg, optionValue } from '../base/message.js';
 import { formatSize } from '../base/options.js';
 import { placeError } from '../base/place-error.js';
 import { WORTHWHILE_BYTES } from '../base/thresholds.js';
 import { Inexact } from '../codec/fidelity.js';
 import { createFramer } from '../formats/formats.js';
-import { insistsOnWorkers } from '../plan/placement.js';
+import { hasCalls, insistsOnWorkers, listReasons } from '../plan/shipping.js';
+import { onCallingThread } from '../plan/explain.js';
 import type { Segment } from '../plan/plan.js';
 import { isShuffle } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
@@ -13,6 +15,7 @@ import type { Run } from '../shuffle/run.js';
 import type { SpillHandle } from '../shuffle/spill-file.js';
 import { unknownFieldError } from '../task/field-watch.js';
 import type { Fault, RightTable, Task, TaskEnd } from '../task/task.js';
+import { coreCount } from '../workers/capacity.js';
 import { type Assignment, fromChunks, type Input, type PlacedChunk } from './assignments.js';
 import { unlessAborted } from './condition.js';
 import { Dispatcher } from './dispatcher.js';
@@ -27,6 +30,9 @@ import type { RunningTask } from './running-task.js';
 import type { Scope } from './scope.js';
 import { Sizing } from './sizing.js';
 
+/** How long a function may keep a job on one thread before the user is told. */
+const LONG_STAY_MS = 3000;
+
 export class SegmentRun {
   readonly executors: ExecutorGroup;
   private readonly inputs: SegmentRun[];
@@ -40,6 +46,7 @@ export class SegmentRun {
   private readonly first: Unit;
   private readonly last: Unit;
   private layout: unknown;
+  private heldMs = 0;
   private needs: Task['needs'];
   /** Of the input that can come in batches: all that is known of, and what has come. */
   private readonly bytes = { total: 0, seen: 0 };
@@ -61,7 +68,7 @@ export class SegmentRun {
     this.last = units[units.length - 1];
     this.positions = new Positions(units);
     this.sizing = new Sizing(segment, scope, feedsAnother);
-    this.executors = new ExecutorGroup(segment, this.sizing, scope.lease, () => this.warnOfStaleContext());
+    this.executors = new ExecutorGroup(segment, this.sizing, scope.lease, (names) => this.warnOfStaleContext(names));
 
     const { operation } = this.last;
     const needsLayout = operation.kind === 'format' && createFramer(operation.format).needsLayout;
@@ -200,12 +207,15 @@ export class SegmentRun {
       records,
       (liveIn ? weight : 0) + (liveOut ? running.outputBytes : 0),
     );
-    const { workers, why } = this.segment.placement;
+    this.warnIfHeld(Math.min(busyMs, cpuMs) / this.sizing.concurrency);
+    const { placement } = this.segment;
     // Only these inputs have their size counted as the total is.
     const isMeasured = input.kind === 'merge' || input.kind === 'range';
     const tasksLeft = isMeasured && this.bytes.total > 0 ? (this.bytes.total - this.bytes.seen) / size : Infinity;
-    if (workers === 'auto' && !this.offload.paysFor(tasksLeft)) return;
-    this.executors.move(why || 'the work outweighs handing it over').catch((error: unknown) => this.scope.abort(error));
+    if (placement.workers === 'auto' ? !this.offload.paysFor(tasksLeft) : placement.workers === 0) return;
+    this.executors
+      .move(placement.why || 'the work outweighs handing it over')
+      .catch((error: unknown) => this.scope.abort(error));
   }
 
   private async complete(running: RunningTask, end: TaskEnd): Promise<void> {
@@ -238,11 +248,33 @@ export class SegmentRun {
     this.executors.stayLocal(`its records hold something that cannot pass between threads${what}`);
   }
 
-  private warnOfStaleContext(): void {
-    const { step } = this.segment.units.find(({ settings }) => settings.context !== undefined)!;
+  private warnOfStaleContext(names: string): void {
+    const { units } = this.segment;
+    const { step } = units.find(({ settings }) => settings.context !== undefined) ?? units.find(hasCalls)!;
+    const subject = names.replace('its context', 'The context');
     this.scope.monitor.warn(step, {
       code: 'SPILLWAY_CONTEXT_CHANGED',
-      message: 'The context changed during the job, and workers may have gone on with its old content. Set workers: 0',
+      message: `${subject} changed during the job, and workers may have gone on with its old content. Set workers: 0`,
+    });
+  }
+
+  /** Once in a job, for a segment that would have moved if its functions could. */
+  private warnIfHeld(busyMs: number): void {
+    const { segment, executors, scope } = this;
+    if (!executors.isHeld && segment.holds.length === 0) return;
+    if (
+      (this.heldMs += busyMs) < LONG_STAY_MS ||
+      !this.offload.paysFor(Infinity) ||
+      scope.hasWarnedOfStay ||
+      coreCount() === 1
+    )
+      return;
+    scope.hasWarnedOfStay = true;
+    const { step } = segment.holds.at(0)?.heldBy ?? segment.units.find(hasCalls) ?? this.first;
+    const where = executors.explain() ?? onCallingThread(listReasons(segment.holds.map(({ why }) => why)));
+    scope.monitor.warn(step, {
+      code: 'SPILLWAY_ONE_THREAD',
+      message: msg`Seconds have gone by ${where}. With ${optionValue('workers', 'true')}, each worker gets its own copy of data and imports, or an error says what to change. To stay without this warning, set ${optionValue('workers', '0')}`,
     });
   }
 

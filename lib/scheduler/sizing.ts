@@ -59,6 +59,8 @@ export class Sizing {
 }
 
 function threadsFor({ placement }: Segment, memory: number): number {
-  if (placement.workers !== 'auto') return placement.workers;
-  return Math.min(autoWorkers(memory), Math.max(2, Math.floor(memory / LEAST_BYTES_PER_WORKER)));
+  const { workers } = placement;
+  if (typeof workers === 'number') return workers;
+  const most = Math.min(autoWorkers(memory), Math.max(2, Math.floor(memory / LEAST_BYTES_PER_WORKER)));
+  return workers === true ? Math.max(1, most) : most;
 }

@@ -13,6 +13,7 @@ export interface Share {
   threads: Thread[];
   /** As `packContexts` lists them. */
   objects: object[];
+  watched: unknown[];
   watch: ContextWatch | undefined;
 }
 
@@ -52,6 +53,7 @@ export class WorkerLease {
         share.contexts.length === contexts.length &&
         contexts.every((context, at) => Object.is(context, share.contexts[at])) &&
         threads.every((thread) => share.threads.includes(thread)) &&
+        watched.every((object) => share.watched.includes(object)) &&
         (watched.length === 0 || share.watch?.hasChanged() === false),
     );
     if (earlier) return earlier;
@@ -64,7 +66,7 @@ export class WorkerLease {
       );
     }
     const watch = watched.length > 0 ? new ContextWatch(watched) : undefined;
-    return (this.shares[number] = { number, contexts, fidelity, threads, objects, watch });
+    return (this.shares[number] = { number, contexts, fidelity, threads, objects, watched, watch });
   }
 
   /** Workers keep the process alive only while something waits for them, so an abandoned stream lets it exit. */

@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { allocate, free } from '../base/bytes.js';
 import { SegmentRunner } from '../exec/segment-runner.js';
-import { loadShipped } from '../functions/load.js';
+import { guardOf, loadShipped } from '../functions/load.js';
 import { firstMismatch, RealmWatch } from '../functions/realm.js';
 import { callsOf, loadCalls } from '../plan/calls.js';
 import { blocksOf } from '../shuffle/run.js';
@@ -28,6 +28,7 @@ interface Executor {
   unit: number;
   /** The end of the line of tasks, unless they may overlap. */
   queue: Promise<void> | undefined;
+  guards: (() => void)[];
 }
 
 const executors = new Map<number, Executor>();
@@ -55,11 +56,15 @@ async function open(request: Request & { type: 'open' }): Promise<Answer> {
   if (callers.length > 0) realm ??= new RealmWatch();
   const unit = firstUnit + (callers[0] ?? 0);
   whereabouts.rest(unit);
+  const contextAt = (place: unknown) => share?.contexts[place as number];
+  const guards: Executor['guards'] = [];
   const loadUnit = async (unitSpec: (typeof spec.units)[number], at: number) => ({
     ...unitSpec,
-    context: share?.contexts[unitSpec.context as number],
+    context: contextAt(unitSpec.context),
     operation: await loadCalls(unitSpec.operation, async ({ call }) => {
-      const loaded = await loadShipped(call, preloads[at]);
+      const shipped = call.kind === 'source' ? { ...call, data: call.data.map(contextAt) } : call;
+      const loaded = await loadShipped(shipped, preloads[at]);
+      guards.push(guardOf(shipped));
       // The tasks of two segments take turns only where a transform waits.
       const showsItself = callers.length > 1 || unitSpec.role === 'transform';
       return showsItself ? whereabouts.showing(loaded, firstUnit + at) : loaded;
@@ -71,7 +76,7 @@ async function open(request: Request & { type: 'open' }): Promise<Answer> {
   if (declined !== undefined) return { declined };
   const runner = new SegmentRunner({ ...spec, units }, true, { fidelity, known: share?.objects });
   const queue = request.concurrent ? undefined : Promise.resolve();
-  executors.set(request.executor, { runner, creditBytes: spec.creditBytes, unit, queue });
+  executors.set(request.executor, { runner, creditBytes: spec.creditBytes, unit, queue, guards });
   return undefined;
 }
 
@@ -88,8 +93,9 @@ function start(id: number, executor: Executor, task: Task): void {
   track(executor.queue ? (executor.queue = executor.queue.then(run)) : run());
 }
 
-function finish({ runner, unit }: Executor): Answer {
+function finish({ runner, unit, guards }: Executor): Answer {
   whereabouts.rest(unit);
+  for (const guard of guards) guard();
   return runner.finish();
 }
 

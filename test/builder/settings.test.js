@@ -61,7 +61,8 @@ describe("the builder's settings", () => {
     }
 
     it('refuses a closure, naming the remedies; unset, the closure works', async () => {
-      const rate = 3;
+      let rate = 2;
+      rate++;
       const builder = new MapReduceBuilder()
         .input([1, 2])
         .map((n) => [['all', n * rate]])

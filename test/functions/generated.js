@@ -143,6 +143,24 @@ export const recordFunctions = fc
   .tuple(expressionsOf(['r', 'r.a', 'r.b'], 2), endings(expressionsOf(['alias', 'alias', 'r.c'], 2)))
   .map(([alias, result]) => `(r) => { const alias = (${alias}); return ${result}; }`);
 
+export const DECLARATIONS = `
+  const make = () => ({ a: { a: 1, b: { a: 2, b: 3, c: 4 }, c: 5 }, b: [{ a: 6, b: 7, c: 8 }, 9], c: 3 });
+  const freeze = (o) => (typeof o === 'object' && Object.values(o).forEach(freeze), Object.freeze(o));
+  const TABLE = make(), FROZEN = freeze(make()), RATE = 2, byKey = new Map([[1, TABLE.a], [2, 4]]);
+  const lookUp = (r) => byKey.get(r.c === 1 ? 2 : 1);
+  const tools = { same, table: () => TABLE };
+  let count = 0, last;
+  const swap = (value) => { const old = last; last = value; return old; };
+  const state = () => ({ TABLE, FROZEN, count, last });
+`;
+
+const CLOSING = ['r', 'r.a', 'TABLE', 'TABLE.a', 'TABLE.b', 'FROZEN', 'RATE', 'lookUp(r)', 'RATE', 'tools.table()'];
+
+/** Each gives a closure, and what shows the variables that it closes over. */
+export const closures = fc
+  .tuple(endings(expressionsOf(CLOSING, 2)), fc.constantFrom(...Array(10).fill('0'), 'count++', 'swap(r.c)'))
+  .map(([v, w]) => `{ state, fn: (r) => { try { return { v: (${v}), w: ${w} }; } catch { return 'threw'; } } }`);
+
 const LOOPS = lines(`
   [...values].map((r) => $)
   Array.from(values, (r) => $)

@@ -3,11 +3,13 @@ import vm from 'node:vm';
 import { expect } from 'chai';
 import { loadLocal } from '../../build/lib/functions/local.js';
 import { isModuleRef } from '../../build/lib/functions/module-ref.js';
-import { examine, requirePortable } from '../../build/lib/functions/portability.js';
+import { examine } from '../../build/lib/functions/portability.js';
 import { fromModule } from '../../build/streams/fromModule.js';
 import { AUTO, callOnWorker, makeProject } from './support.js';
 
 const script = (text, values = {}) => vm.compileFunction(text, Object.keys(values))(...Object.values(values));
+
+const ship = (fn, preload) => examine(fn, { explicit: true, preload }).shipped;
 
 describe('modules', () => {
   let project;
@@ -52,8 +54,9 @@ describe('modules', () => {
   /** The outcome of each `fn(1)` on a worker, having checked that the calling thread's is the same. */
   async function onBothThreads(functions, preload) {
     const preloadUrl = preload && project.url(preload);
-    const ship = (fn) => requirePortable('map', fn, { preload: Boolean(preload) });
-    const outcomes = await callOnWorker(functions.map((fn) => ({ shipped: ship(fn), args: [1], preloadUrl })));
+    const outcomes = await callOnWorker(
+      functions.map((fn) => ({ shipped: ship(fn, Boolean(preload)), args: [1], preloadUrl })),
+    );
     for (const [at, fn] of functions.entries()) {
       const { value, error } = await callHere(fn, preloadUrl);
       expect([value, error?.message]).to.eql([outcomes[at].value, outcomes[at].error?.message]);
@@ -113,9 +116,10 @@ describe('modules', () => {
         script('return (x) => escape(x)'),
         script('return (x) => twice(x) + rate', { twice }),
         script('return (x) => x + setByPreload'),
+        script('const own = [5]; return (x) => twice(x) + own[0]'),
         script('return function down(x) { return x ? down(x - 1) : rate }'),
       ];
-      expect(await onBothThreads(functions, 'helpers.mjs')).to.eql([6, 'ours', 5, 6, 3]);
+      expect(await onBothThreads(functions, 'helpers.mjs')).to.eql([6, 'ours', 5, 6, 7, 3]);
       expect(await onBothThreads([script('return (x) => hidden(x)')], 'plain.cjs')).to.eql([4]);
     });
 
@@ -133,7 +137,7 @@ describe('modules', () => {
     });
 
     it("does not let a worker's global stand in for a variable", async () => {
-      const shipped = requirePortable('map', script('const crypto = {}; return () => crypto'), { preload: true });
+      const shipped = ship(script('const crypto = new WeakMap(); return () => crypto'), true);
       const [{ error }] = await callOnWorker([{ shipped, preloadUrl: project.url('helpers.mjs') }]);
       expect(error.message).to.match(/`crypto`.*does not export/);
     });
@@ -146,14 +150,14 @@ describe('modules', () => {
     });
 
     it('refuses a function that needs both a closure and an export that it cannot see', async () => {
-      const { error } = await callHere(script('let n = 1; return (x) => twice(x) + n'), project.url('helpers.mjs'));
+      const { error } = await callHere(script('let n; n = 1; return (x) => twice(x) + n'), project.url('helpers.mjs'));
       expect(error.message).to.match(/`twice`.*`n`.*Import `twice`/);
     });
 
     it('carries a polyfill only if it installs it', async () => {
       await import(project.url('polyfill.cjs'));
       try {
-        const shipped = requirePortable('map', (x) => [0, x].second(), { preload: true });
+        const shipped = ship((x) => [0, x].second(), true);
         const calls = ['helpers.mjs', 'polyfill.cjs'].map((name) => ({
           shipped,
           args: [9],

@@ -13,7 +13,7 @@ const reasonFor = (fn, options = AUTO) => examine(fn, options).reason;
 async function resultsOnWorker(cases, options = AUTO) {
   const calls = cases.map(([fn, ...args]) => {
     expect(reasonFor(fn, options), String(fn)).to.equal(undefined);
-    return { shipped: JSON.parse(JSON.stringify(examine(fn, options).shipped)), args };
+    return { shipped: examine(fn, options).shipped, args };
   });
   return (await callOnWorker(calls)).map(({ value, error }) => (error ? error.name : value));
 }
@@ -133,7 +133,10 @@ describe('a self-contained function', () => {
 
 describe('a function with ties to the outside', () => {
   const tied = {
-    '`rate`': ['const rate = 2; return (x) => x * rate', 'const rate = 2; return (x = rate) => { var rate; return x }'],
+    '`rate`': [
+      'let rate; rate = 2; return (x) => x * rate',
+      'let rate; rate = 2; return (x = rate) => { var rate; return x }',
+    ],
     '`nowhere`': ['return () => typeof nowhere', 'return () => { nowhere = 1 }', 'return () => ({ nowhere })'],
     '`this`': [
       'return () => this.x',
@@ -151,7 +154,7 @@ describe('a function with ties to the outside', () => {
     '`eval`': ['return (x) => eval(x)'],
     '`with`': ['return (x) => { with (x) return 1 }'],
     '`import()`': ['return () => import("./x.js")'],
-    '`require`': ['const require = 1; return () => require("x")'],
+    '`require`': ['const require = Math.abs.bind(); return () => require("x")'],
     'changes `Math`': ['return () => Math.calls++', 'return (x) => { [Math.last] = x }', 'return () => delete Math?.x'],
     'state on itself': [
       'return function f(x) { return (f.seen ??= x) }',
@@ -161,18 +164,12 @@ describe('a function with ties to the outside', () => {
     'bound or native': ['return ((x) => x).bind(null)', 'return new Proxy((x) => x, {})', 'return Math.abs.bind(Math)'],
     'is a class': ['return class { m() {} }', 'return class {}'],
     '`Map`': [
-      'const Map = 1; return () => Map',
-      'return ((Map) => () => Map)()',
-      '{ let Map; return () => Map }',
-      'try { throw 1 } catch (Map) { return () => Map }',
       'return class Map { static fn = () => new Map() }.fn',
       'return (function Map(a) { (() => a)(); return () => Map })()',
       'return () => Map; let Map',
       'with ({ Map: 1 }) return () => Map',
       'eval("var Map = 1"); return () => Map',
-      'for (const Map of [1]) return () => Map',
     ],
-    '`undefined`': ['const undefined = 1; return () => undefined'],
   };
   for (const [reason, texts] of Object.entries(tied)) {
     it(`is refused: ${reason}`, () => {
@@ -182,10 +179,22 @@ describe('a function with ties to the outside', () => {
     });
   }
 
-  it("is refused for a module's imports, exports and import.meta", () => {
-    expect(reasonFor(() => new WeakSet())).to.equal('uses `WeakSet` from outside itself');
-    expect(reasonFor(() => Intl.EOL)).to.include('`Intl`');
-    expect(reasonFor(() => WeakRef)).to.include('`WeakRef`');
+  it('takes along a constant that hides a global', async () => {
+    const texts = [
+      'const Map = 1; return () => Map',
+      'return ((Map) => () => Map)()',
+      '{ let Map; return () => Map }',
+      'try { throw 1 } catch (Map) { return () => Map }',
+      'for (const Map of [1]) return () => Map',
+      'const undefined = 1; return () => undefined',
+    ];
+    const cases = [...texts.map(script), () => WeakRef].map((fn) => [fn]);
+    expect(await resultsOnWorker(cases)).to.eql([1, undefined, undefined, 1, 1, 1, 'an export']);
+  });
+
+  it('is refused for imports that are no helpers, and for import.meta', () => {
+    expect(reasonFor(() => new WeakSet())).to.equal('uses `WeakSet` from outside itself, a class');
+    expect(reasonFor(() => Intl.uptime())).to.include('`Intl.uptime`');
     expect(reasonFor(() => import.meta.url)).to.include('`import.meta`');
   });
 
@@ -242,8 +251,8 @@ describe('a function with ties to the outside', () => {
   });
 
   it('gets an error that names the variable and the remedies', () => {
-    const rate = 2;
-    expect(() => requirePortable('map', (x) => x * rate, { preload: false }))
+    let rate = 2;
+    expect(() => requirePortable('map', [(x) => x * rate++], { preload: false }))
       .to.throw(/^map: .*`rate`.*`context`.*`preload`.*`fromModule/)
       .with.property('code', 'SPILLWAY_NOT_PORTABLE');
   });

@@ -13,10 +13,18 @@ const fromModuleFile = path.join(root, 'build/streams/fromModule.js');
 const APP = `
 import { runAll } from ${quote(support)};
 import { fromModule } from ${quote(fromModuleFile)};
-import { Map, rate } from './values.js';
+import { calls, count, label, Level, Map, rate } from './values.js';
+import * as values from './values.js';
+import path from 'node:path';
+import { createHash } from 'node:crypto';
+export const OWN = 4;
 runAll({
   inner: (x: number) => { const double = (y: number) => y * 2; function one() { return 1; } return double(x) + one(); },
   imported: (x: number) => x * rate,
+  helper: (x: number) => label(x) + values.label(OWN) + Level.High,
+  pure: (x: number) => path.extname('a.b') + createHash('md5').update(String(x)).digest('hex')[0],
+  assigned: (x: number) => x + calls,
+  assigning: (x: number) => x + count(),
   shadowed: (x: number) => new Map().size + x,
   awaits: async (x: number) => (await x) + 1,
   strict: (x: any) => { try { x.field = 1; return 'sloppy'; } catch { return 'strict'; } },
@@ -25,13 +33,19 @@ runAll({
 `;
 const SOURCES = {
   'app.ts': APP,
-  'values.ts': 'export const rate: number = 3; export class Map { size = 100; }',
+  'values.ts': `export const rate: number = 3; export class Map { size = 100; } export enum Level { High = 9 }
+    const NAMES = new Set([5]); export function label(x: number) { return NAMES.has(x) ? 'five' : 'other'; }
+    export let calls = 0; export const count = () => ++calls;`,
   'mapper.ts':
     "import { rate } from './values.js'; enum Step { One = 1 } export default (x: number) => x + rate + Step.One;",
 };
 const EXPECTED = {
   inner: ['worker', 11],
-  imported: ['here', 15],
+  imported: ['worker', 15],
+  helper: ['worker', 'fiveother9'],
+  pure: ['worker', '.be'],
+  assigned: ['here', 5],
+  assigning: ['here', 6],
   shadowed: ['here', 105],
   awaits: ['worker', 6],
   strict: ['worker', 'strict'],
@@ -55,13 +69,15 @@ describe('toolchains', () => {
     return Object.fromEntries(await Promise.all(entries));
   }
 
-  for (const [type, module, target, differences] of [
-    ['module', 'esnext', 'es2022', {}],
-    ['commonjs', 'commonjs', 'es2015', { awaits: ['here', 6] }],
+  for (const [type, module, target] of [
+    ['module', 'esnext', 'es2022'],
+    ['commonjs', 'commonjs', 'es2015'],
   ]) {
     it(`tsc, ${module}, ${target}`, async () => {
-      const files = await compileAll((text) => require('typescript').transpile(text, { module, target }));
-      expect(await run(files, type, ['app.js', 'mapper.js'])).to.eql({ ...EXPECTED, ...differences });
+      const files = await compileAll((text) =>
+        require('typescript').transpile(text, { module, target, esModuleInterop: true }),
+      );
+      expect(await run(files, type, ['app.js', 'mapper.js'])).to.eql(EXPECTED);
     });
 
     it(`tsx, ${type}`, async () => {
@@ -78,19 +94,19 @@ describe('toolchains', () => {
     });
   }
 
-  it("a function that only looks like the minifier's name helper is a closure variable", async () => {
+  it("a function that only looks like the minifier's name helper is a helper like any other", async () => {
     const app = `
       const { runAll } = require(${quote(support)});
       const d = (target, field, { value }) => target + value;
       const n = (e,t)=>d(e,"name",{value:t,configurable:!0});
       runAll({ alike: (x) => n(x, 1) }, 5).then((results) => console.log(JSON.stringify(results)));`;
-    expect(await run({ 'app.js': app }, 'commonjs', ['app.js'])).to.eql({ alike: ['here', 6] });
+    expect(await run({ 'app.js': app }, 'commonjs', ['app.js'])).to.eql({ alike: ['worker', 6] });
   });
 
   it("istanbul's counters stay on the calling thread, and V8's coverage keeps its blocks", async () => {
     const app = `
       const { runAll } = require(${quote(support)});
-      function cov_1a2b() { return { s: [0] }; }
+      function cov_1a2b() { const counts = { s: [0] }; cov_1a2b = () => counts; return counts; }
       function branch(x) { if (x) { return 1; } else { return 2; } }
       branch(1);
       runAll({ counted: (x) => (cov_1a2b().s[0]++, x), writes: (x) => { x.field = 1; return x; } }, 5)

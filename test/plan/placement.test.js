@@ -36,11 +36,10 @@ describe("where a function runs, under 'auto'", () => {
       .and.match(/calling thread, because filter.*seen/);
   });
 
-  it('is the calling thread for a heavy function that uses an import', async () => {
+  it('is workers for a heavy function that uses a helper', async () => {
     const stage = map((n) => heavy(n) + 1);
     expect(await run(range(40), stage)).to.deep.equal(range(40, (n) => n + 1));
-    expect(stage.stats.workers).to.equal(0);
-    expect(stage.explain()).to.include('heavy');
+    expect(stage.stats.workers).to.be.above(0);
   });
 
   it('is the calling thread again once a record cannot go to a worker', async () => {
@@ -78,7 +77,8 @@ describe('where a function runs, with a number of workers', () => {
   });
 
   it('is followed by fused neighbours that set none, where they can', async () => {
-    const outside = '!';
+    let outside = '';
+    outside += '!';
     const stages = [here(), sort({ workers: 2 }), map((text) => text.length), map((n) => n + outside)];
     expect(await run([1], ...stages)).to.deep.equal(['6!']);
     expect(workersOf(stages)).to.deep.equal([2, 2, 2, 0]);
@@ -95,8 +95,9 @@ describe('where a function runs, with a number of workers', () => {
     expect(await run([1], stage)).to.deep.equal([['function', 'function', 2]]);
   });
 
-  it('refuses anything else from outside at the call, with the three remedies', () => {
-    const rate = 2;
+  it('refuses a variable that is assigned at the call, with the three remedies', () => {
+    let rate = 1;
+    rate++;
     for (const call of [
       () => map((n) => n * rate, { workers: 1 }),
       () => sort({ by: ['a', (n) => n * rate], workers: 1 }),

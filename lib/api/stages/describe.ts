@@ -7,6 +7,7 @@ import { isModuleRef, resolveModuleUrl } from '../../functions/module-ref.js';
 import { requirePortable } from '../../functions/portability.js';
 import type { Callable } from '../../functions/types.js';
 import { callsOf } from '../../plan/calls.js';
+import { asksForWorkers } from '../../plan/shipping.js';
 import {
   type Call,
   DEFAULT_KEY,
@@ -46,11 +47,11 @@ export function settingsOf(name: string, options: CheckedOptions): Settings {
   };
 }
 
-/** With a number of workers, a function that cannot go to one is an error here, at the call. */
+/** Where workers are asked for, a function that cannot go to one is an error here, at the call. */
 export function stepOf(name: string, operation: Operation<Callable>, settings: Settings): Step {
-  const { workers, preload } = settings;
-  if (typeof workers === 'number' && workers > 0 && operation.kind !== 'drain') {
-    for (const { call } of callsOf(operation)) requirePortable(name, call, { preload: preload !== undefined });
+  if (asksForWorkers(settings) && operation.kind !== 'drain') {
+    const functions = callsOf(operation).map(({ call }) => call);
+    requirePortable(name, functions, { preload: settings.preload !== undefined });
   }
   return { name, operation, settings };
 }

@@ -53,7 +53,10 @@ export const iterable = rule(
 );
 
 export const stageRules: Rules<StageOptions> = {
-  workers: rule("'auto' or a whole number, 0 or more", (value) => value === 'auto' || wholeNumber(0).accepts(value)),
+  workers: rule(
+    "true, 'auto' or a whole number, 0 or more",
+    (value) => value === true || value === 'auto' || wholeNumber(0).accepts(value),
+  ),
   memory: size,
   tmpDir: text,
   maxDisk: rule(size.expected, (value) => value === 0 || size.accepts(value)),

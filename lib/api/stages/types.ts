@@ -10,8 +10,8 @@ import type { Accepting, Gives, Takes } from './neighbours.js';
 export type Fn<F> = F | ModuleRef<F>;
 
 export interface StageOptions<In = unknown, Context = unknown> {
-  /** `'auto'` (the default), `0` for the calling thread, or a number of threads. */
-  workers?: 'auto' | number;
+  /** `'auto'` (the default), `true` for workers in any case, a number of them, or `0` for the calling thread. */
+  workers?: 'auto' | true | number;
   /** For all the stage's threads together. Stages that set none share one budget for the process. */
   memory?: Size;
   /** Where spill goes. The default is the system's temporary folder. */

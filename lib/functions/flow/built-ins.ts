@@ -68,7 +68,7 @@ function valuesOf(self: Value): Value {
 /** Items may change places. */
 function change(self: Value, added: Value = PRIMITIVE): void {
   write(self, ANY, added);
-  for (const shape of self) if (shape instanceof Container) shape.write(ANY, shape.read(ANY));
+  for (const shape of self) if (shape instanceof Container) shape.shuffle();
 }
 
 /** The results of the first argument, called for each item. */
@@ -128,7 +128,7 @@ const METHODS = table({
     for (const shape of self) {
       if (!(shape instanceof Container)) continue;
       if (shape.entry) shape.entry.write('0', first(site));
-      else consume(from(site, 0));
+      else shape.write(ANY, (consume(from(site, 0)), first(site)));
     }
     test(first(site));
     change(self, second(site));
@@ -165,6 +165,7 @@ const METHODS = table({
   'has includes indexOf lastIndexOf': reading((_, self) => (test(union(valuesOf(self), keysOf(self))), PRIMITIVE)),
   hasOwnProperty: reading((_, self) => (list(self), PRIMITIVE)),
   valueOf: (_: CallSite, self: Value) => (consume(self), self),
+  update: reading((_, self) => self),
   test: reading((_, self) => (match(self, /[gy]/), PRIMITIVE)),
   exec: reading((site, self) => (match(self, /[gy]/), fresh(site))),
   'match matchAll split search'(site) {
@@ -181,7 +182,7 @@ const METHODS = table({
     consume(site.call(code, { placed: [], rest: fresh(site) }));
     return PRIMITIVE;
   },
-  [`charAt charCodeAt codePointAt compare endsWith equals format join localeCompare normalize padEnd padStart repeat
+  [`charAt charCodeAt codePointAt compare digest endsWith equals format join localeCompare normalize padEnd padStart repeat
     startsWith substr substring toDateString toExponential toFixed toISOString toJSON toLocaleDateString
     toLocaleLowerCase toLocaleString toLocaleTimeString toLocaleUpperCase toLowerCase toPrecision toString toTimeString
     toUpperCase toUTCString trim trimEnd trimStart`]: describe,
@@ -191,6 +192,9 @@ const DATE_PART = '(UTC)?(FullYear|Month|Date|Day|Hours|Minutes|Seconds|Millisec
 const GETS_NUMBER = new RegExp(`^(get${DATE_PART}|read(Big)?(U?Int|Float|Double)\\w*)$`);
 const SETS_NUMBER = new RegExp(`^set${DATE_PART}$`);
 const setNumber = reading((_, self) => (change(self), PRIMITIVE));
+
+/** Methods of a string, which take a RegExp and leave it as it was. */
+export const TAKES_REGEXP = /^(match|matchAll|replace|replaceAll|search|split)$/;
 
 export function ruleForMethod(name: string): Rule | undefined {
   return METHODS.get(name) ?? (GETS_NUMBER.test(name) ? describe : SETS_NUMBER.test(name) ? setNumber : undefined);

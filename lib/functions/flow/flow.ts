@@ -4,9 +4,9 @@
 import type { AnyNode, CallExpression, MemberExpression, NewExpression, Property } from 'acorn';
 import type { Binding } from '../analysis.js';
 import { kindOfGlobal } from '../built-ins.js';
-import type { FunctionNode, ScopedFunction } from '../scoped-function.js';
-import { childrenOf } from '../syntax-tree.js';
-import { type CallSite, ruleForGlobal, ruleForMethod } from './built-ins.js';
+import type { ScopedFunction } from '../scoped-function.js';
+import { childrenOf, type FunctionNode } from '../syntax-tree.js';
+import { type CallSite, ruleForGlobal, ruleForMethod, TAKES_REGEXP } from './built-ins.js';
 import {
   ANY,
   argumentAt,
@@ -25,6 +25,7 @@ import {
   PRIMITIVE,
   Progress,
   read,
+  type Shape,
   test,
   union,
   UNKNOWN,
@@ -109,6 +110,7 @@ export class Flow extends Progress {
   call(callee: Value, args: Arguments, site: object): Value {
     const results = callee.map((shape) => {
       if (shape instanceof Callee) return shape.call(args);
+      if (!shape.mayBeFunction) return PRIMITIVE;
       const rule = shape instanceof Global ? ruleForGlobal(shape.path) : undefined;
       return rule?.(this.siteOf(site, args), PRIMITIVE) ?? callUnknown([shape], args);
     });
@@ -175,7 +177,7 @@ export class Flow extends Progress {
     switch (target.type) {
       case 'Identifier': {
         const variable = this.owner.variableOf(target);
-        return variable ? this.cellOf(variable).add(value) : escape(value);
+        return variable ? this.cellOf(variable).add(value) : this.escapeAt(target, value);
       }
       case 'MemberExpression': {
         const object = this.evaluate(target.object);
@@ -208,6 +210,11 @@ export class Flow extends Progress {
       default:
         escape(union(value, this.evaluate(target)));
     }
+  }
+
+  private escapeAt(node: AnyNode, value: Value): void {
+    this.node = node;
+    escape(value);
   }
 
   private copyFields(site: object, source: Value): Container {
@@ -255,8 +262,8 @@ export class Flow extends Progress {
       .map((shape) => {
         const methods = shape instanceof Global || shape.holdsFunctions ? shape.read(name) : UNKNOWN;
         // A method may do anything with its `this`.
-        if (methods.some((method) => !(method instanceof Closure) || method.owner.outline.usesOwnThis)) shape.escape();
-        return this.call(methods, args, node);
+        if (methods.some(mayUseThis)) shape.escape();
+        return this.call(methods, methods === UNKNOWN ? withoutRegExp(name, args) : args, node);
       });
     if (receiver.length > 0 && plain.length === 0) return union(...results);
     // With no receiver in sight, it is a primitive.
@@ -391,7 +398,7 @@ export class Flow extends Progress {
         return union(UNKNOWN, results === value ? PRIMITIVE : results);
       }
       case 'ThrowStatement':
-        escape(this.evaluate(node.argument));
+        this.escapeAt(node, this.evaluate(node.argument));
         return PRIMITIVE;
       case 'CatchClause':
         if (node.param) this.bind(node.param, UNKNOWN);
@@ -425,6 +432,19 @@ export class Flow extends Progress {
       consume(union(left, right));
     }
   }
+}
+
+function mayUseThis(method: Shape): boolean {
+  if (method instanceof Closure) return method.owner.outline.usesOwnThis;
+  return method.mayBeFunction && !(method instanceof Global || method instanceof Callee);
+}
+
+/** Whatever has a method of that name, and is given a RegExp, is taken for a string. */
+function withoutRegExp(method: Name, args: Arguments): Arguments {
+  if (method === ANY || !TAKES_REGEXP.test(method) || args.placed.length === 0) return args;
+  const [first, ...others] = args.placed;
+  for (const shape of first) if (shape.isRegExp) shape.match(/y/);
+  return { ...args, placed: [first.filter((shape) => !shape.isRegExp), ...others] };
 }
 
 function callUnknown(callee: Value, args: Arguments): Value {

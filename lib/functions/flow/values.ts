@@ -34,7 +34,9 @@ export class Cell {
 /** Stands for some objects. Each method is something that code does to one of them. */
 export abstract class Shape {
   /** Its methods are what reading them gives. */
-  readonly holdsFunctions: boolean = false;
+  holdsFunctions = false;
+  isRegExp = false;
+  mayBeFunction = true;
 
   abstract read(name: Name): Value;
   abstract write(name: Name, value: Value): void;
@@ -123,6 +125,23 @@ export class Global extends Unknown {
 
 const globalNamed = (name: string): unknown => Reflect.get(globalThis, name);
 
+/** The members that are used of a module's object. */
+export class Members extends Unknown {
+  override holdsFunctions = true;
+
+  constructor(private readonly members: Map<Name, Value>) {
+    super();
+  }
+
+  override read(name: Name): Value {
+    return this.members.get(name) ?? UNKNOWN;
+  }
+
+  override escape(): void {
+    this.members.forEach(escape);
+  }
+}
+
 /** Code that can be followed. */
 export abstract class Callee extends Unknown {
   abstract call(args: Arguments): Value;
@@ -149,7 +168,7 @@ export class Container extends Shape {
   private readonly fields = new Map<string, Cell>();
   private readonly others: Cell;
   private escaped = false;
-  private readonly passes = { escape: -1, consume: -1, yield: -1 };
+  protected readonly passes = { escape: -1, consume: -1, yield: -1 };
 
   constructor(
     private readonly progress: Progress,
@@ -173,6 +192,11 @@ export class Container extends Shape {
     // A function in an object may be called as its method, by anyone.
     const holdsCode = value.some((shape) => shape instanceof Callee) || (HOOKS.has(name) && value.length > 0);
     if (holdsCode || this.escaped) this.escape();
+  }
+
+  /** Its items may have changed places. */
+  shuffle(): void {
+    for (const [name, { value }] of this.fields) if (/^\d/.test(name)) this.others.add(value);
   }
 
   override items(): Value {
@@ -205,10 +229,34 @@ export class Container extends Shape {
     this.spread('yield');
   }
 
-  private spread(deed: keyof Container['passes']): void {
+  protected spread(deed: keyof Container['passes']): void {
     if (this.passes[deed] === this.progress.pass) return;
     this.passes[deed] = this.progress.pass;
     for (const shape of this.read(ANY)) shape[deed]();
     this.entry?.[deed]();
+  }
+}
+
+/** Plain data of any form, such as records and all that is in them. It has only what is put there to follow. */
+export class PlainData extends Container {
+  isWritten = false;
+
+  constructor(progress: Progress) {
+    super(progress, 'list');
+    this.hold([this]);
+  }
+
+  hold(value: Value): void {
+    super.write(ANY, value);
+  }
+
+  override write(name: Name, value: Value): void {
+    this.isWritten = true;
+    super.write(name, value);
+  }
+
+  /** It stands for too much to be given up as a whole. */
+  override escape(): void {
+    this.spread('escape');
   }
 }
