@@ -194,7 +194,7 @@ export function allRows(scale) {
     speed: [...fileRows(files), ...overheadRows(files)],
     everyday: everydayRows(files),
     verbs: verbRows(files),
-    functions: functionRows(files),
+    functions: [...functionRows(files), ...closureRows(files)],
     builder: builderRows(files),
     keys: keyRows(files),
     gigabyte: gigabyteRows(files),
