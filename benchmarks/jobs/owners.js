@@ -10,7 +10,10 @@ const owners = new Map(Array.from({ length: 10_000 }, (_, user) => [`user-${user
 const totals = { count: agg.count(), most: agg.max('ms') };
 
 const ways = {
-  closure: () => [filter((hit) => hit.ms > SLOW_MS), aggregate(totals, { by: (hit) => owners.get(hit.user) ?? 'none' })],
+  closure: () => [
+    filter((hit) => hit.ms > SLOW_MS),
+    aggregate(totals, { by: (hit) => owners.get(hit.user) ?? 'none' }),
+  ],
   context: () => [
     filter((hit, slowMs) => hit.ms > slowMs, { context: SLOW_MS }),
     aggregate(totals, { by: (hit, teams) => teams.get(hit.user) ?? 'none', context: owners }),

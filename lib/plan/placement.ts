@@ -50,7 +50,7 @@ export function place(units: Unit[], steps: Step[]): Placement[] {
     const neighbour = placements.at(at === 0 ? 1 : at - 1);
     const handsOverAnyway = at === 0 && units[1] && isPinned(units[1]) && placement.workers !== 'auto';
     const follows = neighbour?.workers === 0 || (neighbour?.isUndecided && placement.workers === 'auto');
-    return follows && !handsOverAnyway ? neighbour! : placement;
+    return follows && !handsOverAnyway ? neighbour : placement;
   });
 }
 

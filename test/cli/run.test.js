@@ -14,7 +14,17 @@ describe('spillway run', () => {
     write('b.txt', 'b\n');
     const { out, err } = await run('run job.mjs -i a.txt -i b.txt -o out.txt --arg before=x= --workers 1 --explain');
     expect([out, read('out.txt')]).to.eql(['', 'x=a\nx=b\n']);
-    expect(err).to.include("on the calling thread, because map's function uses `args`").and.include('on 1 worker');
+    expect(err).to.match(/readLines → map → writeLines\s+on 1 worker/);
+  });
+
+  it('keeps a function that writes to its variables on the calling thread, whatever --workers says', async () => {
+    job('[s.readLines(input), s.filter((line) => !args[line] && (args[line] = true)), s.writeLines(output)]');
+    write('a.txt', 'a\nb\na\n');
+    const { err } = await run('run job.mjs -i a.txt -o out.txt --workers 2 --explain');
+    expect(read('out.txt')).to.equal('a\nb\n');
+    expect(err).to.include("on the calling thread, because filter's function uses `args`");
+    const refused = await run('run job.mjs -i a.txt -o out.txt --workers true');
+    expect(refused.err).to.include('cannot run on workers').and.include('`args`');
   });
 
   it('reads - from a pipe or a file, and writes it to standard output', async () => {

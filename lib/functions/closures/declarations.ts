@@ -35,9 +35,9 @@ export function declarationOf(binding: Binding, surroundings: Surroundings | und
   const origin = originOf(variable, script);
   if (origin?.loader === 'import') return { origin, doubt: doubtAboutImport(origin, new Set()) };
   // Any other script may assign to the variables at a classic script's top level.
-  const isShared = holder !== undefined && holder === surroundings!.sharedScope;
+  const isShared = holder !== undefined && holder === surroundings.sharedScope;
   if (isShared ? kindOf(variable) !== 'const' : isAssigned(variable, script)) return { doubt: ASSIGNED };
-  const isSet = value !== undefined || meaning === 'self' || precedes(variable, script, surroundings!);
+  const isSet = value !== undefined || meaning === 'self' || precedes(variable, script, surroundings);
   return { origin, doubt: isSet ? undefined : UNSET };
 }
 

@@ -49,7 +49,7 @@ export function memberOf(holder: object, name: string, origin: Origin | undefine
   } catch {
     return { doubt: UNSET };
   }
-  const property = Object.getOwnPropertyDescriptor(holder, name) as { get?: AnyFunction; value?: unknown } | undefined;
+  const property: { get?: AnyFunction; value?: unknown } | undefined = Object.getOwnPropertyDescriptor(holder, name);
   if (property?.get) return steps < MOST_STEPS ? throughGetter(property.get, steps + 1) : { doubt: GETTER };
   const { value } = property ?? {};
   // Only a module compiled from ESM is left alone by the modules that import it.

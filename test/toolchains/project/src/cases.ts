@@ -2,10 +2,11 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
-import streams, { PassThrough, Readable, type Stream } from 'node:stream';
+import streams, { type Duplex, PassThrough, Readable, type Stream } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { gzipSync } from 'node:zlib';
 import * as s from 'spillway';
+import { label, Money, RATES } from './money';
 import type priced from './priced';
 
 const isBundle = process.env.TOOLCHAIN === 'esbuild';
@@ -115,5 +116,29 @@ for (const workers of isBundle ? [] : ([0, 'auto', 2] as const)) {
     const onWorkers = workers === 'auto' ? os.availableParallelism() > 1 : workers > 0;
     assertText(`${file}.out`, '3 EUR\n'.repeat(COUNT));
     assert.equal(pricing.stats.workers > 0, onWorkers, pricing.explain());
+  };
+}
+
+if (hasInspector && !isBundle) {
+  const LEAST = 1;
+  const twoOf = (stage: Duplex) => all(Readable.from([1, 2]).pipe(stage));
+
+  cases["takes constants and imported helpers along, by the rules of 'auto'"] = async () => {
+    const labels = s.map((n: number) => (n > LEAST ? label(n) : `${RATES.EUR}`));
+    const onWorkers = s.filter((text: string) => text !== '', { workers: 1 });
+    assert.deepEqual(await all(Readable.from([1, 2]).pipe(labels).pipe(onWorkers)), ['2', '4 EUR']);
+    assert.equal(labels.stats.workers, 1, labels.explain());
+  };
+
+  cases['has each worker import a class'] = async () => {
+    const amounts = s.map((n: number) => String(new Money(n)), { workers: true });
+    assert.deepEqual(await twoOf(amounts), ['0.01', '0.02']);
+    assert.ok(amounts.stats.workers > 0, amounts.explain());
+  };
+
+  cases['takes an imported helper beside preload'] = async () => {
+    const labels = s.map((n: number) => label(n), { preload: 'src/money.ts', workers: 1 });
+    assert.deepEqual(await twoOf(labels), ['2 EUR', '4 EUR']);
+    assert.equal(labels.stats.workers, 1, labels.explain());
   };
 }
