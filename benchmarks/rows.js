@@ -8,6 +8,7 @@
 //   answer       how to compare (see harness/answers.js); without it, byte for byte
 //   live         its input is objects, not a file
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
+import { closureRows } from './everyday/closures.js';
 import { everydayRows, functionRows, verbRows } from './everyday/rows.js';
 import { OUTPUT, program } from './harness/program.js';
 import { inputFiles } from './inputs/files.js';
