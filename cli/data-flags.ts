@@ -1,8 +1,8 @@
 // The flags that `sort` and `aggregate` share: how the input is read, and how the output is written.
 import { type Command, Option } from 'commander';
-import { size, text, wholeNumber } from '../lib/base/options.js';
+import { oneOf, rule, size, text, wholeNumber } from '../lib/base/options.js';
 import type { DateOrder, DecimalMark } from '../lib/formats/csv/dialect.js';
-import { delimiter } from '../lib/formats/csv/rules.js';
+import { comment, delimiter } from '../lib/formats/csv/rules.js';
 import type { WriteCsvOptions } from '../lib/formats/write-options.js';
 import { encodingRule } from '../lib/io/input/encoding-names.js';
 import { type FormatName, isTable } from '../streams/format-names.js';
@@ -17,7 +17,11 @@ export interface DataFlags extends CommonFlags {
   delimiter?: string;
   skipLines?: number;
   header: boolean;
-  quote: boolean;
+  quote?: '"' | "'" | false;
+  comment?: string;
+  escape?: '\\';
+  ragged?: boolean;
+  trim?: boolean;
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
   nulls?: string[];
@@ -29,6 +33,8 @@ export interface DataFlags extends CommonFlags {
 
 // A tab is hard to type in a shell.
 const aDelimiter = checked(delimiter, (given) => (given === '\\t' || given === 'tab' ? '\t' : given));
+const anEscape = rule('a backslash', (value) => value === '\\');
+const undoubled = (given: string) => given.replace('\\\\', '\\');
 
 export function addDataFlags(command: Command): Command {
   const onError = new Option('--on-error <action>', 'what a bad record does').choices(['fail', 'skip']);
@@ -37,10 +43,16 @@ export function addDataFlags(command: Command): Command {
     .optionsGroup('Input:')
     .addOption(formatFlag('--from <format>', 'default: by extension, or lines'))
     .option('--encoding <name>', 'such as windows-1251 (default: detected)', checked(encodingRule))
-    .option('--delimiter <char>', "CSV: between cells, or 'tab' (default: detected)", aDelimiter)
+    .option('--delimiter <text>', "CSV: between cells, or 'tab' (default: detected)", aDelimiter)
     .option('--skip-lines <count>', 'CSV: lines above the header', checked(wholeNumber(0), digits))
     .option('--no-header', 'CSV: the first row is data; name columns 1, 2, 3')
+    .option('--quote <char>', `CSV: what encloses cells, " or '`, checked(oneOf('"', "'")))
     .option('--no-quote', 'CSV: quotes are ordinary text')
+    .option('--escape <char>', "CSV: '\\' reads escapes as MySQL writes them", checked(anEscape, undoubled))
+    .option('--comment <text>', "CSV: pass over lines that start so, such as '#'", checked(comment))
+    .option('--ragged', 'CSV: rows may have fewer or more cells')
+    .option('--trim', 'CSV: drop spaces around cells (default: detected)')
+    .option('--no-trim', 'CSV: keep them')
     .option('--pick <path>', 'JSON: where the array is, such as data.items', checked(text))
     .addOption(new Option('--decimal <mark>', 'settles 1,234 and 1.234').choices(['.', ',']))
     .addOption(new Option('--date-order <order>', 'settles 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
@@ -69,7 +81,13 @@ export function checkReadFlags(format: FormatName, flags: DataFlags): void {
     '--delimiter': flags.delimiter !== undefined,
     '--skip-lines': flags.skipLines !== undefined,
     '--no-header': !flags.header,
-    '--no-quote': !flags.quote,
+    '--no-quote': flags.quote === false,
+    '--quote': Boolean(flags.quote),
+    '--escape': flags.escape !== undefined,
+    '--comment': flags.comment !== undefined,
+    '--ragged': flags.ragged === true,
+    '--trim': flags.trim === true,
+    '--no-trim': flags.trim === false,
   });
 }
 

@@ -111,7 +111,8 @@ export class Input {
       dateOrder,
       nulls,
     };
-    return { ...options, quote: quote ? undefined : false };
+    const { comment, escape, ragged, trim } = this.flags;
+    return { ...options, quote, comment, escape, ragged, trim };
   }
 }
 

@@ -3,6 +3,7 @@ import type { PhraseName, Term } from '../lib/base/message.js';
 
 const OPTIONS_WITH_FLAGS = new Set([
   ...['delimiter', 'skipLines', 'encoding', 'nulls', 'decimal', 'dateOrder', 'pick', 'maxRecordSize'],
+  ...['comment', 'escape', 'quote', 'lineEnd'],
   ...['memory', 'maxDisk', 'tmpDir'],
 ]);
 
@@ -28,9 +29,11 @@ export function inTermsOfFlags(term: Term): string {
     case 'stage':
       return '';
     case 'option':
-      return OPTIONS_WITH_FLAGS.has(term.name) ? flag(term.name, term.value) : term.text;
+      return OPTIONS_WITH_FLAGS.has(term.name) ? flag(term.name, term.value?.replace('\\\\', '\\')) : term.text;
     case 'turn off':
       return `give --no-${hyphenated(term.name)}`;
+    case 'turn on':
+      return `give ${flag(term.name)}`;
     case 'aggregator':
       return flag(term.name, term.field);
     case 'reader':

@@ -49,16 +49,18 @@ export interface TableTop extends Pick<Head, 'dialect' | 'header' | 'warnings'> 
   marks: Marks;
 }
 
-/** Of whole lines, which may start inside a quoted cell. */
+/** Of whole lines, which may start inside a cell. */
 export interface LinesSurvey {
   length: number;
   /** They are all empty. */
   isBlank: boolean;
   /**
-   * How many bytes follow the last row's end, if the lines start with a row and if they start inside quotes. That is
-   * more than `length` if the open cell's row does not end. Null if a row is past `maxRecordSize`.
+   * How many bytes follow the last row's end, if the lines start with a row, inside quotes, and after an escaped line
+   * end. That is more than `length` if the open cell's row does not end. Null if a row is past `maxRecordSize`.
    */
   rests: (number | null)[];
+  /** In each of those cases. */
+  endsInQuotes: boolean[];
 }
 
 /** `text` is the file's stored text, past any byte-order mark. Nothing if the file must be read whole. */
@@ -105,7 +107,7 @@ export async function readTop(
 }
 
 export async function surveyLines(source: Source, { dialect }: TableTop, format: ReadFormat): Promise<LinesSurvey> {
-  const cutters = ['', dialect.quote || ''].map((before) => {
+  const cutters = ['', dialect.quote || '', ...(dialect.escape ? [`${dialect.escape}\n`] : [])].map((before) => {
     const cutter = new BlockCutter(dialect, format.maxRecordSize, false);
     passOver(cutter, Buffer.from(before));
     return cutter;
@@ -119,6 +121,7 @@ export async function surveyLines(source: Source, { dialect }: TableTop, format:
     length: source.bytesRead,
     isBlank,
     rests: cutters.map(({ isOverLimit, partialRow }) => (isOverLimit ? null : partialRow.length)),
+    endsInQuotes: cutters.map(({ isInQuotes }) => isInQuotes),
   };
 }
 
@@ -214,7 +217,7 @@ async function* blocksOf(text: AsyncIterable<Buffer>, cutter: BlockCutter, size:
     yield* cutter.cut(chunk, size);
     if (cutter.isOverLimit) return;
   }
-  if (cutter.partialRow.length > 0) yield cutter.partialRow;
+  if (cutter.lastRow.length > 0) yield cutter.lastRow;
 }
 
 /** The rows up to the first fault. A block lasts until the next is asked for. */

@@ -3,10 +3,10 @@ import { DAY_FIRST, MONTH_FIRST } from '../lib/wasm/codes';
 import { byteAt, isDigit } from './bytes';
 import { DECLINED } from './cells';
 import { MINUS, PLUS, POINT, writeDigits, ZERO } from './decimal';
+import { COLON } from './json/scan';
+import { SPACE } from './rows';
 
-const SPACE = 0x20;
-const SLASH = 0x2f;
-const COLON = 0x3a;
+export const SLASH = 0x2f;
 const UPPER_T = 0x54;
 const UPPER_Z = 0x5a;
 // Two lower-case letters, as a little-endian number.

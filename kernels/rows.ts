@@ -3,8 +3,10 @@ import { TEXT_CELL } from '../lib/wasm/codes';
 import { ROW_LINES, ROW_STARTS } from '../lib/wasm/layout';
 import { setSpan } from './cells';
 
+export const TAB = 0x09;
 export const LF = 0x0a;
 export const CR = 0x0d;
+export const SPACE = 0x20;
 
 function lineEnds(bytes: v128): v128 {
   return v128.or(i8x16.eq(bytes, i8x16.splat(<i8>LF)), i8x16.eq(bytes, i8x16.splat(<i8>CR)));

@@ -69,6 +69,7 @@ class FoundTop(TypedDict):
 class LinesSurvey(TypedDict):
     length: int
     isBlank: bool
+    endsInQuotes: list[bool]
     rests: list[int | None]
 
 

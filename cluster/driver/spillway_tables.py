@@ -16,6 +16,8 @@ from spillway_task import Node, file_frames
 
 # A reader waits for evidence through 4 MB of rows, and counts a CRLF among them as one byte.
 WAITING_BYTES = 8 << 20
+# Where a survey's lines may start.
+AT_ROW, IN_QUOTES, AFTER_ESCAPE = range(3)
 
 
 @dataclass
@@ -69,19 +71,19 @@ def cut_tables(spark: SparkContext, node: Node, phase: int, tops: dict[File, Fou
 
 
 def _edges(table: Table, surveys: list[LinesSurvey]) -> list[int]:
-    """Each survey says whether the next one's lines start inside quotes, and so which of its answers holds."""
+    """Each survey says whether the next one's lines start inside a cell, and so which of its answers holds."""
     edges = [table.rows_start]
-    position, in_quotes = table.rows_start, False
+    position, case = table.rows_start, AT_ROW
     # The last split must have the last row, to warn of a row of totals.
     last = max((at for at, survey in enumerate(surveys) if not survey["isBlank"]), default=0)
     for survey in surveys[:last]:
         position += survey["length"]
-        rest = survey["rests"][in_quotes]
+        rest = survey["rests"][case]
         if rest is None:
             break  # The job will fail at this row.
         if rest < survey["length"]:
             edges.append(position - rest)
-        in_quotes = rest > 0
+        case = AT_ROW if rest == 0 else IN_QUOTES if survey["endsInQuotes"][case] else AFTER_ESCAPE
     return [*edges, table.file.size]
 
 

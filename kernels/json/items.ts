@@ -1,18 +1,12 @@
 // Finds the items of a JSON array as ItemFinder does (lib/formats/json/item-finder.ts), and stops before any that is
 // cut short or faulty. A zero must stand at the text's end, and 64 bytes after it must be readable.
+import { DECLINED } from '../cells';
+import { CR, LF, SPACE, TAB } from '../rows';
+import { CLOSE_BRACE, COMMA, OPEN_BRACE } from './scan';
+import { BACKSLASH, QUOTE } from './strings';
 
-const DECLINED: usize = 0;
-const TAB: u8 = 0x09;
-const LF: u8 = 0x0a;
-const CR: u8 = 0x0d;
-const SPACE: u8 = 0x20;
-const QUOTE: u8 = 0x22;
-const COMMA: u8 = 0x2c;
-const BACKSLASH: u8 = 0x5c;
 /** With this bit set, brackets are braces. */
 const BRACE_BIT: u8 = 0x20;
-const OPEN_BRACE: u8 = 0x7b;
-const CLOSE_BRACE: u8 = 0x7d;
 
 let lines: u32 = 0;
 let linesToComma: u32 = 0;
@@ -32,7 +26,7 @@ function passWhitespace(at: usize): usize {
 }
 
 function quotesAt(at: usize): u64 {
-  return <u64>i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(QUOTE)));
+  return <u64>i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(<i8>QUOTE)));
 }
 
 /** Control characters, brackets, braces, the backslash and the vertical bar. */
@@ -127,7 +121,7 @@ export function findItems(
     let itemEnd: usize;
     if ((first | BRACE_BIT) == OPEN_BRACE) itemEnd = passContainer(start, end, deepest);
     else itemEnd = first == QUOTE ? passString(start) : passWord(start, end);
-    if (itemEnd == DECLINED || itemEnd - start > longest) break;
+    if (itemEnd == <usize>DECLINED || itemEnd - start > longest) break;
     const comma = passWhitespace(itemEnd);
     if (load<u8>(comma) != COMMA) break;
     store<f64>(out, offset + <f64>start);

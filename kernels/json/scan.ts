@@ -16,11 +16,9 @@ import { MOST_DEPTH } from '../codec/value';
 import { EXACT_DIGITS, LOWER_E, MINUS, parseNumber, PLUS, POINT, ZERO } from '../decimal';
 import { cellOf, childNamed, hasChildren, NO_CELL, REFUSED, UNWANTED } from '../field-tree';
 import { FALSE_TEXT, NULL_TEXT, TRUE_TEXT } from '../plain-text';
-import { isLineEnd } from '../rows';
+import { isLineEnd, SPACE, TAB } from '../rows';
 import { pastEscapes, QUOTE, setUnescaped, stringStop } from './strings';
 
-const TAB = 0x09;
-const SPACE = 0x20;
 export const COMMA = 0x2c;
 export const COLON = 0x3a;
 export const OPEN_BRACKET = 0x5b;

@@ -2,6 +2,8 @@
 
 export const LF = 0x0a;
 export const CR = 0x0d;
+/** Programs from the days of DOS write this as a file's last byte. */
+export const END_OF_FILE = 0x1a;
 
 /** The first CR or LF in `[from, to)`, or `to`. */
 export function findLineEnd(bytes: Uint8Array, from: number, to = bytes.length): number {

@@ -9,7 +9,7 @@ export type Message = string | readonly (Message | Term)[];
 export type Term = { text: string } & (
   | { kind: 'stage' }
   | { kind: 'option'; name: string; value?: string }
-  | { kind: 'turn off'; name: string }
+  | { kind: 'turn off' | 'turn on'; name: string }
   | { kind: 'aggregator'; name: string; field?: string }
   | { kind: 'reader'; format: string }
   | { kind: 'phrase'; name: PhraseName }
@@ -52,6 +52,10 @@ export function optionValue(name: string, value: string): Message {
 
 export function turnOff(name: string): Message {
   return [{ kind: 'turn off', name, text: `set ${name}: false` }];
+}
+
+export function turnOn(name: string): Message {
+  return [{ kind: 'turn on', name, text: `set ${name}: true` }];
 }
 
 /** With `field`, as it would be typed, this is the whole call. */

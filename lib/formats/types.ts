@@ -98,6 +98,8 @@ export interface ParseSink {
   warn(code: string, message: Message, line: number): void;
   /** If false, a batch is worth filling only where that is the fastest way to its records. */
   readonly mayTakeRows: boolean;
+  /** Set if nothing reads any other field of the records. */
+  readonly wantedFields?: readonly string[];
   /** At most once for a piece. `describe` adds the format's columns. Nothing where there are no kernels. */
   openPipe(describe: (batch: Batch) => Schema): RowPipe | undefined;
   /** The rows in the batch follow the records so far. `parse` must then return true, without giving more. */

@@ -88,3 +88,8 @@ export const LARGEST_MILLIONTHS = 9e21;
 // What a CSV column is watched for: a decimal mark or a date order. Zero is neither.
 export const WATCHED_NUMBER = 1;
 export const WATCHED_DATE = 2;
+
+// In place of the number of delimiters that may trail a CSV row: it may have any number of cells.
+export const RAGGED = -1;
+/** And nothing reads the extra ones. */
+export const RAGGED_UNREAD = -2;

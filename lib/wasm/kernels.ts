@@ -9,7 +9,7 @@ export interface Kernels {
   startMerge(runs: number, sharedPrefix: number): void;
   mergeEntries(runs: number, sharedPrefix: number, out: number, full: number): number;
 
-  passUnmarkedRows(at: number, end: number, delimiter: number, quote: number, columns: number, count: number): number;
+  passUnmarkedRows(at: number, end: number, columns: number, count: number, ...syntax: CsvSigns): number;
   findItems(at: number, end: number, longest: number, deepest: number, offset: number, ...rest: ItemsOutput): number;
   foundItemsEnd(): number;
   foundItemsLines(): number;
@@ -49,6 +49,7 @@ export interface Kernels {
 export type EntryWindow = [at: number, end: number, isAll: number];
 export type KeyColumns = [first: number, parts: number];
 export type Aggregators = [plan: number, count: number];
-export type CsvSyntax = [spares: number, delimiter: number, quote: number, trim: number];
+export type CsvSyntax = [spares: number, delimiter: number, quote: number, trim: number, escape: number, comment: number, commentLength: number];
+type CsvSigns = [delimiter: number, quote: number, comment: number, escape: number];
 type ItemsOutput = [firstLine: number, out: number, full: number];
 type EntryRules = [sequence: number, cutoff: number, cutoffLength: number, onlyNew: number];

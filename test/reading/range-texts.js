@@ -1,6 +1,7 @@
 // Draws CSV files and JSON documents that are ordinary for long stretches, and hard to cut in between.
 
 const LEGACY = '\ue000';
+const COMMENTS = ['# a,1.5;1.5', '# 5" nail,"open;"open', '#C:\\'];
 const LINE_ENDS = [['\n'], ['\r\n'], ['\r'], ['\n', '\r\n', '\r']];
 
 /** LEGACY becomes one byte of windows-1252. */
@@ -16,13 +17,14 @@ function drawer(random, usual, oddities) {
 }
 
 export function drawCsv(random) {
-  const delimiter = random.pick([',', ',', ';', ';', '\t', '§']);
+  const delimiter = random.pick([',', ',', ';', ';', '\t', '§', '||']);
   const lineEnds = random.pick(LINE_ENDS);
   const trim = random.oneIn(5);
   const row = (...cells) => cells.join(trim ? `${delimiter} ` : delimiter);
   const text = drawer(random, () => 'word.'.repeat(random.below(4)) + random.below(99), [
     ...['"a\nb"', '"\r\n"', '""', '"""\n"""', `"\n${row('x', 1.5, '13/1/2020', 'y')}\n"`, `"a${delimiter}"`, '"plain"'],
     ...['5" nail', '"a"b', '"a"b"c', 'é😀，', `caf${LEGACY}`, `"${'a line\n'.repeat(60)}"`, row(1.5, 1.5)],
+    ...['"a\\"\nb"', 'a\\\n"b', `a\\${delimiter}"b`, '\\N', '"\\\\"', 'a\\\r\n#b', '"\n#a"', '|"a'],
   ]);
   const rare = drawer(random, text, ['"never closed', 'x'.repeat(2500), `"${'y\n'.repeat(1300)}"`]);
   const number = drawer(random, () => String(random.below(2000) - 99), ['', 'n.a.', '"7"', 'x.y', '"1\n"']);
@@ -32,7 +34,7 @@ export function drawCsv(random) {
   const seldom = (odd, usual) => (random.oneIn(60) ? odd() : usual());
   const record = () =>
     row(seldom(rare, text), seldom(late, number), seldom(lateDate, date), seldom(late, number), text());
-  const line = drawer(random, record, ['', row('', '', ''), row('Total', 5, '', 6, ''), row('short', 1.5)]);
+  const line = drawer(random, record, ['', row('', '', ''), row('Total', 5, '', 6, ''), row('short', 1.5), ...COMMENTS, row(1, 2, '', 3, 4, '"a\nb"')]);
 
   const names = ['s', 'n', 'd', 'm', 't'];
   const [top, topOptions] = random.pick([
@@ -51,6 +53,9 @@ export function drawCsv(random) {
     ...topOptions,
     delimiter,
     trim,
+    comment: random.pick([undefined, '#', '# ']),
+    escape: random.pick([undefined, '\\']),
+    ragged: random.oneIn(3),
     nulls: ['n.a.'],
     types: random.pick([{}, { n: 'number' }, { n: 'number', m: 'number' }, { d: 'date', m: 'number' }]),
     quote: random.oneIn(8) ? false : quote,

@@ -28,12 +28,12 @@ export async function readSplits(bytes, format, random) {
     surveys.push({ end, ...(await surveyLines(sourceOf(start, end), top, format)) });
   }
   const last = surveys.findLastIndex(({ isBlank }) => !isBlank);
-  let inQuotes = false;
-  for (const { end, length, rests } of surveys.slice(0, last)) {
-    const rest = rests[Number(inQuotes)];
+  let startCase = 0;
+  for (const { end, length, rests, endsInQuotes } of surveys.slice(0, last)) {
+    const rest = rests[startCase];
     if (rest === null) break;
     if (rest < length) edges.push(end - rest);
-    inQuotes = rest > 0;
+    startCase = rest === 0 ? 0 : endsInQuotes[startCase] ? 1 : 2;
   }
   const rows = edges.map((start, at) => [start, edges[at + 1] ?? bytes.length]);
 

@@ -2,7 +2,7 @@ import { BATCH_ROWS } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
 import type { Schema } from '../../batch/schema.js';
 import { isWellFormed } from '../../codec/text.js';
-import { DAY_FIRST, MONTH_FIRST, UNDECIDED } from '../../wasm/codes.js';
+import { DAY_FIRST, MONTH_FIRST, RAGGED, RAGGED_UNREAD, UNDECIDED } from '../../wasm/codes.js';
 import type { CsvSyntax } from '../../wasm/kernels.js';
 import { MOST_COLUMNS, STRIDE } from '../../wasm/layout.js';
 import { LineWindow } from '../line-window.js';
@@ -10,6 +10,7 @@ import type { PieceText } from '../piece-text.js';
 import type { ReadFormat } from '../types.js';
 import type { Column, Dialect } from './dialect.js';
 import type { CsvSettings } from './options.js';
+import { byteOf } from './row-scanner.js';
 
 const ORDERS = { dmy: DAY_FIRST, mdy: MONTH_FIRST, ymd: UNDECIDED };
 
@@ -26,9 +27,10 @@ export class CsvBatchReader {
   constructor(
     readonly batch: Batch,
     text: PieceText,
-    { delimiter, quote, trim, arrays, columns: all }: Dialect,
+    { delimiter, quote, trim, comment = '', escape, ragged, arrays, columns: all }: Dialect,
     private readonly columns: Column[],
     { settings, maxRecordSize }: ReadFormat,
+    wantedFields: readonly string[] | undefined,
   ) {
     const first = (this.first = batch.addColumns(columns.length));
     const items = columns.map(({ cell }): Schema => ({ kind: 'cell', column: first + cell * STRIDE, isSliced: true }));
@@ -36,11 +38,15 @@ export class CsvBatchReader {
       ? { kind: 'array', items }
       : { kind: 'object', names: columns.map(({ field }) => field), items };
     this.window = new LineWindow(batch, text, maxRecordSize);
+    const readsExtras = !wantedFields?.every((name) => columns.some(({ field }) => field === name));
     this.syntax = [
-      all.length - columns.length,
-      delimiter.charCodeAt(0),
-      quote ? quote.charCodeAt(0) : -1,
+      ragged ? (readsExtras ? RAGGED : RAGGED_UNREAD) : all.length - columns.length,
+      byteOf(delimiter),
+      byteOf(quote),
       Number(trim),
+      byteOf(escape),
+      batch.place(Buffer.from(comment)),
+      Buffer.byteLength(comment),
     ];
     this.typed = columns.filter(({ type }) => type !== 'string');
     // A cell is trimmed before it is compared with these.

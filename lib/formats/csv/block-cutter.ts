@@ -1,4 +1,5 @@
 import { allocate, free } from '../../base/bytes.js';
+import { END_OF_FILE } from '../../base/line-ends.js';
 import type { Syntax } from './dialect.js';
 import { RowEnds } from './row-ends.js';
 import { CR, LF } from './row-scanner.js';
@@ -21,6 +22,15 @@ export class BlockCutter {
   /** The start of a row whose end has not come. */
   get partialRow(): Buffer {
     return this.buffer.subarray(0, this.length);
+  }
+
+  /** Once the text has ended: its last row, if that has no line end, without the end-of-file mark of DOS. */
+  get lastRow(): Buffer {
+    return this.buffer.subarray(0, this.length - Number(this.buffer[this.length - 1] === END_OF_FILE));
+  }
+
+  get isInQuotes(): boolean {
+    return this.rowEnds.endsInQuotes;
   }
 
   /** False if `partialRow` may still turn out to start a byte later. */

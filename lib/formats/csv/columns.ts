@@ -1,15 +1,15 @@
 // Turns a header into the fields of records.
-import { msg, phrase } from '../../base/message.js';
+import { type Message, msg, optionValue, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { Column } from './dialect.js';
-import { faultError } from './faults.js';
+import { commentRemedy, faultError } from './faults.js';
 import type { CsvSettings } from './options.js';
 
 const MOST_NAMES_LISTED = 50;
 
-/** A name without regard to letter case, or to how its accents are stored. */
+/** A name without regard to letter case, to no-break spaces, or to how its accents are stored. */
 export function looseName(name: string): string {
-  return name.normalize('NFC').toLowerCase();
+  return name.normalize('NFC').toLowerCase().replace(/[\u00a0\u202f]/g, ' ');
 }
 
 /** Names an empty header cell after its position, and numbers repeats, so that every column has a field of its own. */
@@ -54,7 +54,7 @@ export function typedColumns(fields: string[], firstSpare: number, settings: Csv
   const types = new Map(settings.types);
   const unknown = [...types.keys()].find((field) => !real.includes(field));
   if (unknown !== undefined) {
-    const message = msg`${phrase('source of types', "Option 'types'")} names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}`;
+    const message = msg`${phrase('source of types', "Option 'types'")} names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}${headerRemedy(real)}`;
     throw faultError({ code: 'SPILLWAY_UNKNOWN_FIELD', message, line });
   }
   return fields.map((field, cell) => {
@@ -70,6 +70,15 @@ export function inOrderOf(earlier: readonly string[], columns: Column[]): Column
   const ranks = new Map(earlier.map((field, rank) => [field, rank]));
   const rankOf = (column: Column) => ranks.get(column.field) ?? earlier.length;
   return columns.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
+
+/** What may be wrong with a header that lacks a column. It starts with a full stop. */
+export function headerRemedy([first, ...others]: readonly string[]): Message {
+  const comments = commentRemedy(first, 'that line');
+  if (comments) return msg`. ${comments}`;
+  if (/^'.*'$/.test(first)) return msg`. If cells are in single quotes, set ${optionValue('quote', `"'"`)}`;
+  const delimiter = others.length === 0 && /[^\p{L}\p{N}\s"'()_.+-]+/u.exec(first)?.[0];
+  return delimiter ? msg`. If ${preview(delimiter)} divides the cells, set ${optionValue('delimiter', `'${delimiter}'`)}` : '';
 }
 
 export function listNames(names: readonly string[]): string {

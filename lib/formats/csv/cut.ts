@@ -152,7 +152,7 @@ class Body {
   }
 
   *finish(): Generator<Piece> {
-    if (this.cutter.partialRow.length > 0) this.hold(this.cutter.partialRow);
+    if (this.cutter.lastRow.length > 0) this.hold(this.cutter.lastRow);
     for (const watcher of this.watchers) watcher.finish?.();
     yield* this.release();
   }

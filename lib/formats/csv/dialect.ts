@@ -10,6 +10,10 @@ export interface Syntax {
   delimiter: string;
   quote: string | false;
   trim: boolean;
+  comment?: string;
+  escape?: string;
+  /** A row may have any number of cells. */
+  ragged?: boolean;
 }
 
 export interface Column {

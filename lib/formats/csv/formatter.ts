@@ -176,7 +176,7 @@ export class CsvFormatter implements Formatter {
 
   /** Readers pass over blank rows. Quotes on the first cell mark a row of empty cells as a record. */
   private endRow(row: string, cellCount: number): string {
-    if (row === '' || row.length < cellCount) return `""${row}${this.settings.newline}`;
+    if (row === '' || row.length <= (cellCount - 1) * this.delimiter.length) return `""${row}${this.settings.newline}`;
     return (cellCount === 1 ? guardDelimiters(row) : row) + this.settings.newline;
   }
 

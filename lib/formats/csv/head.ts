@@ -1,15 +1,15 @@
 // Reads what stands above a file's first record. The outcome depends on the bytes alone, never on how many have come.
 import type { Warning } from '../../base/errors.js';
-import { msg, option, phrase } from '../../base/message.js';
+import { msg, option, optionValue, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { ReadFormat } from '../types.js';
 import { distinctNames, inOrderOf, listNames, looseName, respell, typedColumns } from './columns.js';
 import type { Dialect, Fault, Syntax } from './dialect.js';
-import { faultError, QUOTE_REMEDY, rowTooBig, unclosedQuote } from './faults.js';
+import { commentRemedy, faultError, quoteRemedy, rowTooBig, unclosedQuote } from './faults.js';
 import type { CsvSettings } from './options.js';
 import { isTsvPath, USUAL_DELIMITERS } from './rules.js';
 import { MOST_COLUMNS, NeedsMoreInput, Sample, type SampleRow } from './sample.js';
-import { findTable, type Table } from './sniff.js';
+import { findTable, isCommentAboveHeader, startsWithTabs, type Table } from './sniff.js';
 
 /** Excel's way to name the delimiter. Saved again, the line gains quotes or trailing delimiters. */
 const SEP_LINE = /^("?)sep=([^\r\n"a-z\d])\1[,;\t]*(?:\r\n?|\n|$)/i;
@@ -54,17 +54,25 @@ export function readHead(input: HeadInput): Head | undefined {
   const named = settings.delimiter ?? sepLine?.[2];
   const usual = isTsvPath(input.file) ? [...new Set(['\t', ...USUAL_DELIMITERS])] : USUAL_DELIMITERS;
   const expectsHeader = settings.header ?? !settings.columns;
-  const samples = (named === undefined ? usual : [named]).map((delimiter) => {
-    const syntax = { delimiter, quote: settings.quote ?? '"', trim: expectsHeader || (settings.trim ?? false) };
-    return new Sample(bytes, syntax, input.rest !== 'coming');
-  });
-  const table = findTable(samples, {
-    mayHaveTitle: expectsHeader && settings.skipLines === undefined,
+  const { quote = '"', comment, escape } = settings;
+  const trim = expectsHeader || (settings.trim ?? false);
+  const samples = (named === undefined ? usual : [named]).map(
+    (delimiter) => new Sample(bytes, { delimiter, quote, trim, comment, escape }, input.rest !== 'coming'),
+  );
+  const mayHaveTitle = expectsHeader && settings.skipLines === undefined;
+  const table = findTable(isTsvPath(input.file) && startsWithTabs(samples[0]) ? samples.slice(0, 1) : samples, {
+    mayHaveTitle,
     names: (input.earlierFields ?? settings.types.map(([field]) => field)).map(looseName),
   });
   const top = table.sample.row(table.top);
+  if (top && mayHaveTitle && comment === undefined && isCommentAboveHeader(table)) {
+    const remedy = commentRemedy(top.cells[0], 'it')!;
+    const message = msg`The first line may be a comment or the header. ${remedy}. If it is the header, set ${optionValue('skipLines', String(top.line))}`;
+    throw faultError({ code: 'SPILLWAY_AMBIGUOUS_INPUT', message, line: top.line });
+  }
   if (top) return describeTable(input, table, top);
   if (input.rest === 'none') return undefined;
+  if (comment !== undefined && bytes.length < input.format.maxRecordSize) throw new NeedsMoreInput();
   throw faultError(NO_TABLE);
 }
 
@@ -74,7 +82,7 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
   const repeatsGiven =
     given?.length === top.span && given.every((name, i) => looseName(name) === looseName(top.cells[i]));
   const hasHeader = settings.header ?? (!given || repeatsGiven);
-  const syntax: Syntax = { ...sample.syntax, trim: settings.trim ?? (hasHeader && top.spaced) };
+  const syntax: Syntax = { ...sample.syntax, ragged: settings.ragged, trim: settings.trim ?? (hasHeader && top.spaced) };
   if (hasHeader) checkHeader(input, top, sample.syntax);
   else checkFirstRow(input, top, sample.syntax);
   const arrays = !hasHeader && !given;
@@ -127,9 +135,10 @@ function checkFirstRow({ bytes, rest, format }: HeadInput, row: SampleRow, synta
 
 function checkHeader(input: HeadInput, header: SampleRow, syntax: Syntax): void {
   checkFirstRow(input, header, syntax);
-  if (header.unclosedLine >= 0) throw faultError(unclosedQuote(header.unclosedLine));
+  const row = input.bytes.subarray(header.start, header.end);
+  if (header.unclosedLine >= 0) throw faultError(unclosedQuote(row, syntax, header.unclosedLine));
   if (!header.broken) return;
-  const message = msg`A name in the header has text after its closing quote. ${QUOTE_REMEDY}`;
+  const message = msg`A name in the header has text after its closing quote. ${quoteRemedy(row, syntax)}`;
   throw faultError({ code: 'SPILLWAY_BAD_INPUT', message, line: header.line });
 }
 

@@ -1,8 +1,9 @@
+import { msg, option } from '../../base/message.js';
 import { badOption, boolean, oneOf, rule, type Rules, wholeNumber } from '../../base/options.js';
 import { readFormat, type Reading, type ReadLinesOptions, textRules } from '../read-options.js';
 import type { Dialect } from './dialect.js';
 import type { RowWatcher } from './row-watcher.js';
-import { columnNames, delimiter } from './rules.js';
+import { columnNames, comment, delimiter } from './rules.js';
 
 export type CsvType = 'string' | 'number' | 'date' | 'boolean';
 
@@ -11,10 +12,16 @@ export interface ReadCsvOptions extends ReadLinesOptions {
   header?: boolean;
   /** Names for all the columns of a file without a header. With `header: true` they replace the header's names. */
   columns?: readonly string[];
-  /** Default: a comma, semicolon, tab or vertical bar, whichever the file uses. */
+  /** One character or several. Default: a comma, semicolon, tab or vertical bar, whichever the file uses. */
   delimiter?: string;
   /** `false` reads quotes as ordinary text. Default: `'"'`. */
   quote?: '"' | "'" | false;
+  /** Lines that start with this text, such as `'#'`, are passed over, above the header too. */
+  comment?: string;
+  /** Reads backslash escapes such as `\"`, as MySQL and PHP write them. */
+  escape?: '\\';
+  /** Rows may have any number of cells. Missing cells are empty, and extra ones become `column4` and so on. */
+  ragged?: boolean;
   /** Drops spaces around cells, outside quotes. Default: only if the header has a space after every delimiter. */
   trim?: boolean;
   /** How many lines stand above the table. Default: an evident title is passed over, with a warning. */
@@ -55,6 +62,9 @@ const rules: Rules<ReadCsvOptions> = {
   columns: columnNames,
   delimiter,
   quote: oneOf('"', "'", false),
+  comment,
+  escape: oneOf('\\'),
+  ragged: boolean,
   trim: boolean,
   skipLines: wholeNumber(0),
   types: rule(
@@ -73,12 +83,13 @@ const rules: Rules<ReadCsvOptions> = {
 export const csvReading: Reading<ReadCsvOptions> = {
   rules,
   format(call, options) {
-    const { header, delimiter, quote, trim, skipLines, decimal, dateOrder } = options;
-    if (delimiter !== undefined && delimiter === quote) {
-      throw badOption(call, "options 'delimiter' and 'quote' must differ");
+    const { header, delimiter, quote, comment, escape, ragged, trim, skipLines, decimal, dateOrder } = options;
+    for (const [name, text] of Object.entries({ delimiter, comment })) {
+      const other = quote && text?.includes(quote) ? 'quote' : escape && text?.includes(escape) ? 'escape' : undefined;
+      if (other) throw badOption(call, msg`${option(name, `options '${name}'`)} and ${option(other, `'${other}'`)} must differ`);
     }
     const settings: CsvSettings = {
-      ...{ header, delimiter, quote, trim, skipLines, decimal, dateOrder },
+      ...{ header, delimiter, quote, comment, escape, ragged, trim, skipLines, decimal, dateOrder },
       columns: options.columns?.slice(),
       nulls: options.nulls?.slice(),
       types: Object.entries(options.types ?? {}),

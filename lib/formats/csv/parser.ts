@@ -1,6 +1,5 @@
 // Kernels read plain rows into a batch. Any other row is scanned here, which gives its record or its error.
 import { SpillwayError } from '../../base/errors.js';
-import { msg } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { TextRuns } from '../../base/text-runs.js';
 import { LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
@@ -10,11 +9,13 @@ import type { FileRange, ParseSink, PieceParser, ReadFormat, RowPipe, TextBlock 
 import { CsvBatchReader } from './batch-reader.js';
 import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
-import { faultError, QUOTE_REMEDY, rowTooBig, SHAPE_REMEDY, unclosedQuote } from './faults.js';
+import { ExtraCells } from './extra-cells.js';
+import { faultError, misshapenRow, rowTooBig, unclosedQuote } from './faults.js';
 import { scanNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { type RecordBuilder, recordBuilder } from './record-builder.js';
 import { RowScanner } from './row-scanner.js';
+import { MOST_COLUMNS } from './sample.js';
 import { loadRows } from './survey.js';
 import { readTypedCell } from './typed-cell.js';
 
@@ -42,6 +43,7 @@ class CsvParser implements PieceParser {
   private readonly values: unknown[];
   private reader: CsvBatchReader | undefined;
   private pipe: RowPipe | undefined;
+  private extras: ExtraCells | undefined;
   private build: RecordBuilder | undefined;
   private readonly exactTimes: boolean;
   private warnedOfTime = false;
@@ -90,7 +92,7 @@ class CsvParser implements PieceParser {
     this.started = true;
     if (text.end - text.start < LEAST_KERNEL_PIECE || !CsvBatchReader.suits(dialect, format)) return;
     this.pipe = sink.openPipe(
-      (batch) => (this.reader = new CsvBatchReader(batch, text, dialect, this.columns, format)).schema,
+      (batch) => (this.reader = new CsvBatchReader(batch, text, dialect, this.columns, format, sink.wantedFields)).schema,
     );
   }
 
@@ -123,7 +125,9 @@ class CsvParser implements PieceParser {
     if (end - start > maxRecordSize) {
       throw faultError(rowTooBig(scanner.bytes.subarray(start), this.dialect, maxRecordSize), line);
     }
-    if (scanner.unclosedLine >= 0) throw faultError(unclosedQuote(scanner.unclosedLine));
+    if (scanner.unclosedLine >= 0) {
+      throw faultError(unclosedQuote(scanner.bytes.subarray(start), this.dialect, scanner.unclosedLine));
+    }
     if (scanner.isBlank()) return;
     const problem = this.checkShape() ?? this.readTypedCells(sink);
     if (problem) sink.bad(problem, scanner.bytes.toString('utf8', start, end), line);
@@ -132,17 +136,9 @@ class CsvParser implements PieceParser {
 
   private checkShape(): SpillwayError | undefined {
     const { cellCount, capacity, brokenCell } = this.scanner;
-    const expected = this.columns.length;
-    if (brokenCell < 0 && cellCount >= expected && cellCount <= capacity) return undefined;
-    if (brokenCell >= 0) {
-      const cause = `Cell ${brokenCell + 1} has text after its closing quote. A quote inside a quoted cell must be doubled`;
-      return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${cause}. ${QUOTE_REMEDY}`);
-    }
-    const { delimiter, widthFrom } = this.dialect;
-    const cause = msg`The row has ${cellCount} ${cellCount === 1 ? 'cell' : 'cells'}, but ${widthFrom} has ${expected}`;
-    const quoting = cellCount > expected ? `A cell that holds ${preview(delimiter)} needs quotes. ` : '';
-    const remedy = msg`${quoting}If all rows are like this, ${SHAPE_REMEDY}`;
-    return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${cause}. ${remedy}`);
+    const width = this.columns.length;
+    const fits = this.dialect.ragged ? cellCount <= MOST_COLUMNS : cellCount >= width && cellCount <= capacity;
+    return fits && brokenCell < 0 ? undefined : misshapenRow(this.scanner, this.dialect, width);
   }
 
   private readTypedCells(sink: ParseSink): SpillwayError | undefined {
@@ -193,6 +189,7 @@ class CsvParser implements PieceParser {
       const text = cell < scanner.cellCount ? this.textOf(cell) : '';
       if (text.trim() !== '') (record as Record<string, unknown>)[field] = text;
     }
+    if (scanner.hasTextPastCapacity) (this.extras ??= new ExtraCells(this.dialect)).addTo(record, scanner);
     return record;
   }
 }

@@ -1,22 +1,31 @@
-// Finds where the last whole row ends, without reading the rows before it. Read backwards, the grammar is simple:
+// Finds where the last whole row ends, without reading the rows before it. Only quotes make that hard:
 // - a run of quotes of even length changes nothing;
 // - an odd run at the start of a cell opens a quoted cell, or closes one if it was open;
 // - after any other odd run no cell is open, since it was either a closing quote or ordinary text.
-// So the search stops at the nearest ordinary closing quote, and text without quotes costs one native scan.
+// So it looks back for the nearest ordinary closing quote and goes on from there. Text without quotes costs one native scan.
+import { findLineEnd, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
 import type { Syntax } from './dialect.js';
-import { CR, LF, SPACE, TAB } from './row-scanner.js';
+import { byteOf, CR, hasAt, LF, SPACE, TAB } from './row-scanner.js';
+
+/** Of a row that started before the place from which the bytes are read. */
+const EARLIER = -1;
 
 export class RowEnds {
   private readonly delimiter: Buffer;
+  private readonly comment: Buffer | undefined;
   private readonly quote: number;
+  private readonly escape: number;
   private readonly trim: boolean;
-  /** The bytes before `searched` hold no row end, and leave a quoted cell open or not. */
+  /** The bytes before this hold no row end. */
   private searched = 0;
-  private openAtSearched = false;
+  /** Whether those bytes leave a quoted cell open. */
+  endsInQuotes = false;
 
   constructor(syntax: Syntax) {
     this.delimiter = Buffer.from(syntax.delimiter);
-    this.quote = syntax.quote ? syntax.quote.charCodeAt(0) : -1;
+    this.comment = syntax.comment === undefined ? undefined : Buffer.from(syntax.comment);
+    this.quote = byteOf(syntax.quote);
+    this.escape = byteOf(syntax.escape);
     this.trim = syntax.trim;
   }
 
@@ -25,59 +34,112 @@ export class RowEnds {
    * whatever has arrived since.
    */
   wholeLength(bytes: Buffer): number {
+    const { searched, endsInQuotes } = this;
     // A run of quotes may go on in the next chunk. Taking an even part of it is safe.
-    const limit = bytes.length - ((bytes.length - this.startOfRun(bytes, bytes.length, this.searched)) % 2);
-    const fresh = bytes.subarray(this.searched);
-    const openAtLimit = this.isOpen(bytes, fresh, limit);
+    const limit = bytes.length - (this.lengthOfRun(bytes, bytes.length) % 2);
     let whole = 0;
-    for (let to = limit, open = openAtLimit; whole === 0;) {
-      const quote = this.lastOddRun(fresh, to);
-      if (!open) whole = afterLastBreak(bytes, Math.max(quote, this.searched), to);
-      if (whole > 0 || quote < 0) break;
-      open = this.startsCell(bytes, quote) ? !open : this.isOpen(bytes, fresh, quote);
-      to = quote;
+    for (let to = limit; whole <= 0 && to > searched;) {
+      const quotesEnd = this.pastLastQuote(bytes, to);
+      const from = this.pastClosingQuote(bytes, quotesEnd);
+      const { rowStart, isOpen } = this.follow(bytes, from, quotesEnd, to, from === searched && endsInQuotes);
+      if (to === limit) this.endsInQuotes = isOpen;
+      whole = Math.max(0, rowStart);
+      to = from;
     }
     this.searched = limit - whole;
-    this.openAtSearched = openAtLimit;
     return whole;
   }
 
-  private isOpen(bytes: Buffer, fresh: Buffer, at: number): boolean {
-    let flipped = false;
-    for (let quote = this.lastOddRun(fresh, at); quote >= 0; quote = this.lastOddRun(fresh, quote)) {
-      if (!this.startsCell(bytes, quote)) return flipped;
-      flipped = !flipped;
+  /** Goes forward over `[from, to)`, which has no quote from `quotesEnd` on. */
+  private follow(bytes: Buffer, from: number, quotesEnd: number, to: number, isOpen: boolean) {
+    let rowStart = from === this.searched ? 0 : EARLIER;
+    for (let at = from; at < to;) {
+      const quote = at < quotesEnd ? bytes.indexOf(this.quote, at) : to;
+      if (!isOpen) {
+        rowStart = this.pastLastBreak(bytes, at, quote) ?? rowStart;
+        // Quotes and escapes mean nothing in a comment.
+        while (rowStart <= quote && this.isComment(bytes, rowStart)) {
+          const lineEnd = findLineEnd(bytes, Math.max(at, rowStart), to);
+          if (lineEnd === to) return { rowStart, isOpen };
+          rowStart = pastLineEnd(bytes, lineEnd);
+        }
+      }
+      at = Math.max(quote, rowStart);
+      if (at > quote || at === to) continue;
+      while (at < to && bytes[at] === this.quote) at++;
+      const isOdd = (at - quote) % 2 !== Number(this.isEscaped(bytes, quote));
+      if (isOdd) isOpen = !isOpen && this.startsCell(bytes, quote, rowStart);
     }
-    return flipped !== this.openAtSearched;
+    return { rowStart, isOpen };
   }
 
-  /** Where the last odd run before `before` starts, or -1. `fresh` is the bytes from `searched` on. */
-  private lastOddRun(fresh: Buffer, before: number): number {
-    if (this.quote < 0) return -1;
-    for (let to = before - this.searched; to > 0;) {
-      const end = fresh.lastIndexOf(this.quote, to - 1) + 1;
-      to = this.startOfRun(fresh, end, 0);
-      if ((end - to) % 2 === 1) return to + this.searched;
+  /** A place before which the last quote surely left no cell open, on an earlier line than `before`; or else `searched`. */
+  private pastClosingQuote(bytes: Buffer, before: number): number {
+    const { searched } = this;
+    let to = pastLastLineEnd(bytes, searched, before);
+    while ((to = this.pastLastQuote(bytes, to)) > searched) {
+      const length = this.lengthOfRun(bytes, to);
+      if (length % 2 === 1 && !this.startsCell(bytes, to - length)) {
+        if (!this.comment) return to;
+        const lineStart = pastLastLineEnd(bytes, searched, to);
+        if (lineStart > searched && !this.isComment(bytes, lineStart)) return to;
+        to = lineStart;
+      } else {
+        to -= Math.max(1, length);
+      }
     }
-    return -1;
+    return searched;
   }
 
-  private startOfRun(bytes: Buffer, end: number, floor: number): number {
+  private pastLastQuote(bytes: Buffer, before: number): number {
+    const { searched } = this;
+    return this.quote < 0 ? searched : searched + bytes.subarray(searched, before).lastIndexOf(this.quote) + 1;
+  }
+
+  /** How many quotes that are not escaped stand before `end`. */
+  private lengthOfRun(bytes: Buffer, end: number): number {
     let at = end;
-    while (at > floor && bytes[at - 1] === this.quote) at--;
-    return at;
+    while (at > this.searched && bytes[at - 1] === this.quote) at--;
+    return at < end && this.isEscaped(bytes, at) ? end - at - 1 : end - at;
   }
 
-  private startsCell(bytes: Buffer, quote: number): boolean {
+  /** Without `rowStart`, any line may start a row. */
+  private startsCell(bytes: Buffer, quote: number, rowStart?: number): boolean {
     const { delimiter } = this;
-    let at = this.startOfRun(bytes, quote, 0);
-    while (this.trim && (bytes[at - 1] === SPACE || bytes[at - 1] === TAB) && bytes[at - 1] !== delimiter[0]) at--;
-    if (at === 0 || bytes[at - 1] === LF || bytes[at - 1] === CR) return true;
-    return delimiter.every((byte, i) => bytes[at - delimiter.length + i] === byte);
+    let end = quote;
+    while (bytes[end - 1] === this.quote) end--;
+    let at = end;
+    while (at > 0 && (this.isSpace(bytes[at - 1]) || delimiter.includes(bytes[at - 1]))) at--;
+    let isStart = rowStart === undefined ? at === 0 || bytes[at - 1] === LF || bytes[at - 1] === CR : at === rowStart;
+    if (at < end && this.isEscaped(bytes, at)) at++;
+    // Forwards, because a delimiter such as || can overlap itself.
+    while (at < end) {
+      const isDelimiter = hasAt(bytes, at, delimiter);
+      isStart = isDelimiter || (isStart && this.isSpace(bytes[at]));
+      at += isDelimiter ? delimiter.length : 1;
+    }
+    return isStart;
   }
-}
 
-function afterLastBreak(bytes: Buffer, from: number, to: number): number {
-  for (let at = to; at > from; at--) if (bytes[at - 1] === LF || bytes[at - 1] === CR) return at;
-  return 0;
+  private pastLastBreak(bytes: Buffer, from: number, to: number): number | undefined {
+    for (let past = to; (past = pastLastLineEnd(bytes, from, past)) > from; past--) {
+      const isCrLf = bytes[past - 1] === LF && bytes[past - 2] === CR;
+      if (!this.isEscaped(bytes, past - (isCrLf ? 2 : 1))) return past;
+    }
+    return undefined;
+  }
+
+  private isEscaped(bytes: Buffer, place: number): boolean {
+    let at = place;
+    while (bytes[at - 1] === this.escape) at--;
+    return (place - at) % 2 === 1;
+  }
+
+  private isComment(bytes: Buffer, at: number): boolean {
+    return this.comment !== undefined && at !== EARLIER && hasAt(bytes, at, this.comment);
+  }
+
+  private isSpace(byte: number): boolean {
+    return this.trim && (byte === SPACE || byte === TAB);
+  }
 }

@@ -2,7 +2,7 @@ import { LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
 import { WATCHED_DATE, WATCHED_NUMBER } from '../../wasm/codes.js';
 import { TextWindow } from '../../wasm/text-window.js';
 import type { Column, Dialect } from './dialect.js';
-import { RowScanner } from './row-scanner.js';
+import { byteOf, RowScanner } from './row-scanner.js';
 
 /** Sees a file's rows in order, on the calling thread, before any is parsed. */
 export interface RowWatcher {
@@ -30,21 +30,21 @@ export function visitRows(
   const suitsKernel = watched && rows.length >= LEAST_KERNEL_PIECE && Buffer.byteLength(dialect.delimiter) === 1;
   const window = suitsKernel ? TextWindow.open(rows, WINDOW_BYTES, most) : undefined;
   const pass = window && passerOf(window, dialect);
+  const isSound = () => row.brokenCell < 0 && (dialect.ragged || (row.cellCount >= least && row.cellCount <= most));
   do {
     const columns = pass && watched!();
     if (columns) row.position = pass(row.position, columns);
-  } while (row.next() && visit(row, row.cellCount >= least && row.cellCount <= most && row.brokenCell < 0));
+  } while (row.next() && visit(row, isSound()));
   window?.close();
 }
 
 /** The window's workspace says how each column is watched. */
-function passerOf(window: TextWindow, { delimiter, quote }: Dialect) {
+function passerOf(window: TextWindow, { delimiter, quote, comment, escape }: Dialect) {
   const { kernels, bytes } = window.arena;
-  const delimiterByte = delimiter.charCodeAt(0);
-  const quoteByte = quote ? quote.charCodeAt(0) : -1;
+  const syntax = [byteOf(delimiter), byteOf(quote), comment ? Buffer.from(comment)[0] : -1, byteOf(escape)] as const;
   let described: Column[] | undefined;
   let count = 0;
-  const pass = (at: number, end: number) => kernels.passUnmarkedRows(at, end, delimiterByte, quoteByte, 0, count);
+  const pass = (at: number, end: number) => kernels.passUnmarkedRows(at, end, 0, count, ...syntax);
   return (at: number, watched: Column[]): number => {
     if (watched !== described) {
       count = watched.reduce((last, { cell }) => Math.max(last, cell + 1), 0);

@@ -1,9 +1,17 @@
-// Option rules that reading and writing CSV share.
+// Option rules that the readers, the writers and the command line share.
 import { rule } from '../../base/options.js';
 
+const SIGN = String.raw`[^a-z\d+.\r\n"\ud800-\udfff-]`;
+const DELIMITER = new RegExp(String.raw`^${SIGN}(?:[^\r\n"\ud800-\udfff]*${SIGN})?$`, 'i');
+
 export const delimiter = rule(
-  "one character that is not a letter, a digit, a sign, a point, a quote or a line break, such as ';' or '\\t'",
-  (value) => typeof value === 'string' && /^[^a-z\d+.\r\n"\ud800-\udfff-]$/i.test(value),
+  "one character that is not a letter, a digit, a sign, a point, a quote or a line break, such as ';' or '\\t', or text that starts and ends with one",
+  (value) => typeof value === 'string' && DELIMITER.test(value),
+);
+
+export const comment = rule(
+  "the text that starts a comment line, such as '#', without quotes or line breaks",
+  (value) => typeof value === 'string' && /^[^\r\n"\p{Cs}]+$/u.test(value),
 );
 
 export const columnNames = rule(

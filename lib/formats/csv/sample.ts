@@ -50,20 +50,18 @@ export class Sample {
       if (!this.advance()) return undefined;
       const isBlank = this.scanner.isBlank();
       if (!isBlank) this.rows.push(this.describe(followsBlank));
-      followsBlank = isBlank;
+      if (!this.scanner.isComment) followsBlank = isBlank;
     }
     return this.rows[index];
   }
 
   private advance(): boolean {
     const found = this.scanner.next();
-    const { start, end, line, cellCount, capacity } = this.scanner;
+    const { end, cellCount, capacity } = this.scanner;
     if (!this.isAll && (!found || end === this.bytes.length)) throw new NeedsMoreInput();
     if (!found || cellCount <= capacity || capacity > MOST_COLUMNS) return found;
-    this.scanner = new RowScanner(this.bytes, this.syntax, Math.min(cellCount, MOST_COLUMNS + 1));
-    this.scanner.position = start;
-    this.scanner.nextLine = line;
-    return this.scanner.next();
+    this.scanner = new RowScanner(this.bytes, this.syntax, Math.min(cellCount, MOST_COLUMNS + 1)).repeat(this.scanner);
+    return true;
   }
 
   private describe(followsBlank: boolean): SampleRow {

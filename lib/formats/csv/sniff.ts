@@ -9,6 +9,8 @@ import type { Sample, SampleRow } from './sample.js';
 const MOST_ROWS = 20;
 /** A number or a date, as opposed to a name. */
 const VALUE = /^[-+($€£]*[.,]?\d[\d.,:/ TZ+-]*[%)]?$/;
+/** A column's number, or a name that the reader may have given it. */
+const MADE_NAME = /(?:^|^column|_)\d+$/;
 
 export interface Table {
   sample: Sample;
@@ -24,6 +26,44 @@ export interface Hints {
 
 /** `samples` has one for each delimiter in question, the default first. */
 export function findTable(samples: Sample[], hints: Hints): Table {
+  const table = guessTable(samples, hints);
+  return (hints.mayHaveTitle && findNamedHeader(samples, table, hints)) || table;
+}
+
+/** Whether rows with tabs follow first lines that have none, and so could be divided by their commas. */
+export function startsWithTabs(sample: Sample): boolean {
+  if (sample.syntax.delimiter !== '\t' || widthOf(sample.row(0)) > 1) return false;
+  for (let index = 1; index < MOST_ROWS && sample.row(index); index++) {
+    const width = widthOf(sample.row(index));
+    if (width > 1 && width === widthOf(sample.row(index + 1))) return true;
+  }
+  return false;
+}
+
+/** A phrase after `#`, whose commas happen to make it as wide as the names and values below it. */
+export function isCommentAboveHeader({ sample, top }: Table): boolean {
+  const row = sample.row(top)!;
+  if (!row.spaced || !/^#+ /.test(row.cells[0])) return false;
+  const next = sample.row(top + 1);
+  return !!next && !next.spaced && isFull(next) && isNames(next) && !!sample.row(top + 2)?.cells.some(isValue);
+}
+
+/** The header that has the expected names, where the guess is a narrower block above it, as in a bank's statement. */
+function findNamedHeader(samples: Sample[], guess: Table, hints: Hints): Table | undefined {
+  const guessed = guess.sample.row(guess.top);
+  if (!guessed || hints.names.length === 0 || hints.names.some((name) => MADE_NAME.test(name))) return undefined;
+  if (hasNames(guessed, hints)) return undefined;
+  for (let top = 1; top < 2 * MOST_ROWS; top++) {
+    for (const sample of samples) {
+      const row = sample.row(top);
+      if (!row || row.broken || row.span <= guessed.span || !isNames(row) || !hasNames(row, hints)) continue;
+      if (fits(sample.row(top + 1) ?? row, row)) return { sample, top };
+    }
+  }
+  return undefined;
+}
+
+function guessTable(samples: Sample[], hints: Hints): Table {
   const splitting = samples.filter((sample) => widthOf(sample.row(0)) > 1);
   const opensTable = (sample: Sample) => !sample.row(0)?.broken && !mayBeTitle(sample, 0);
   if (hints.mayHaveTitle && !splitting.some(opensTable) && !isOneColumn(samples, hints)) {
