@@ -62,6 +62,11 @@ class QueueingSink implements ParseSink {
     this.mayTakeRows = takesBatches(next);
   }
 
+  get wantedFields(): string[] | undefined {
+    const fields = this.reporter.needs.given?.fields;
+    return fields && [...fields.keys()];
+  }
+
   record(value: unknown, line: number): void {
     const { records, lines } = this;
     // With `push`, each new array's change from numbers to objects would undo V8's compiled code.

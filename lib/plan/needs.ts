@@ -20,6 +20,8 @@ export interface Needs {
   read?: Wanted;
   /** Of a unit that collects: what is read after its shuffle. */
   stored?: Wanted;
+  /** Of a unit that parses: what is read of its records. */
+  given?: Wanted;
 }
 
 /** Reading a function's text takes longer than a small job does, so each is read only once its answer is asked for. */
@@ -40,8 +42,8 @@ export function needsOf(last: Segment): (unit: Unit) => Needs {
   }
   visit(last, () => ALL);
   return (unit) => {
-    const { read, stored } = reads.get(unit)!.all;
-    return { read: read?.fields && read, stored: stored?.fields && stored };
+    const { read, stored, given } = reads.get(unit)!.all;
+    return { read: read?.fields && read, stored: stored?.fields && stored, given: given?.fields && given };
   };
 }
 
@@ -85,6 +87,8 @@ class UnitReads {
     if (isShuffle(operation) && operation.codec) return UNKNOWN;
     if (role === 'merge') return this.ofMerge();
     switch (operation.kind) {
+      case 'parse':
+        return 'ragged' in operation.format.settings && operation.format.settings.ragged ? { ...UNKNOWN, given: this.wanted() } : UNKNOWN;
       case 'map':
       case 'flatMap':
       case 'drain':
