@@ -4,6 +4,7 @@ import { preview } from '../lib/base/preview.js';
 import { conventionOf, Conventions } from '../lib/formats/csv/conventions.js';
 import type { Column, Dialect } from '../lib/formats/csv/dialect.js';
 import type { RowWatcher } from '../lib/formats/csv/row-watcher.js';
+import { mixedUnits } from '../lib/formats/csv/units.js';
 import { fromModule } from '../streams/index.js';
 import type { DataFlags } from './data-flags.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
@@ -81,6 +82,7 @@ export class Conversions {
       if (recordCount > 0 && this.selected.has(at) && !this.notes.has(at, SEEN)) {
         throw new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field ${preview(field)}`);
       }
+      if (this.notes.unitsOf(at).length > 1) throw mixedUnits(field || 'line', this.notes.unitsOf(at));
       if (!this.notes.has(at, PRESUMED_POINT | DECIMAL_COMMA)) continue;
       const message =
         `${field === '' ? 'The input' : `Field ${preview(field)}`} has decimal commas, so its numbers like 1.234 are ` +

@@ -2,6 +2,7 @@
 // which a context could not be, being a copy.
 import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import type { Column } from '../lib/formats/csv/dialect.js';
+import { ColumnUnits } from '../lib/formats/csv/units.js';
 
 const KEY = 'spillway.fieldNotes';
 
@@ -15,18 +16,33 @@ const CONVENTIONS = [undefined, '.', ',', 'dmy', 'mdy', 'ymd'] as const;
 
 /** Fields are numbered as in `TypedFields.columns`. */
 export class FieldNotes {
-  /** Two for each field: its flags, and its convention. */
-  private constructor(private readonly bytes: Uint8Array) {}
+  private readonly units: ColumnUnits;
+
+  /** Each has two for a field: its flags and its convention; its first unit and any other. */
+  private constructor(
+    private readonly bytes: Uint8Array,
+    units: SharedArrayBuffer,
+  ) {
+    this.units = new ColumnUnits(units);
+  }
 
   /** Call before any worker starts. */
   static create(count: number): FieldNotes {
-    const bytes = new Uint8Array(new SharedArrayBuffer(count * 2));
-    setEnvironmentData(KEY, bytes);
-    return new FieldNotes(bytes);
+    setEnvironmentData(KEY, [new Uint8Array(new SharedArrayBuffer(count * 2)), ColumnUnits.allocate(count * 2)]);
+    return FieldNotes.find();
   }
 
   static find(): FieldNotes {
-    return new FieldNotes(getEnvironmentData(KEY) as Uint8Array);
+    return new FieldNotes(...(getEnvironmentData(KEY) as [Uint8Array, SharedArrayBuffer]));
+  }
+
+  noteUnit(field: number, unit: string): void {
+    if (this.units.claim(field * 2, unit) !== unit) this.units.claim(field * 2 + 1, unit);
+  }
+
+  /** At most two. */
+  unitsOf(field: number): string[] {
+    return [field * 2, field * 2 + 1].flatMap((slot) => this.units.unitOf(slot) ?? []);
   }
 
   has(field: number, flags: number): boolean {

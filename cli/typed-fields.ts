@@ -6,6 +6,7 @@ import { exactTime, finerPart, formatExactTime } from '../lib/formats/csv/dates.
 import type { Column } from '../lib/formats/csv/dialect.js';
 import { mayBeThousands, readNumber } from '../lib/formats/csv/numbers.js';
 import { holds, readTypedCell } from '../lib/formats/csv/typed-cell.js';
+import { splitUnit } from '../lib/formats/csv/units.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
 
@@ -52,6 +53,8 @@ function readText(text: string, part: number, { columns, delimiter, nulls }: Typ
   if (typed instanceof SpillwayError) throw typed;
   if (typed instanceof Date) return exactTime(typed.getTime(), finerPart(text));
   if (typed !== null && !column.decimal) noteMark(text.trim(), part);
+  const amount = typed === null ? undefined : splitUnit(text.trim());
+  if (amount) notes.noteUnit(part, amount.unit);
   return typed;
 }
 

@@ -13,6 +13,7 @@ const PHRASES: Record<PhraseName, string> = {
   'source of columns': 'the first row',
   'nameless column holds': 'The record is',
   'leave untyped': 'Correct it, or pass over such records with --on-error skip',
+  'read without units': 'Keep one of them with --where',
   'read separators': 'add :number to its name',
   'convert to number': 'Remove any unit and add :number to its name, or add :text if that is the order meant',
   'convert to date': 'Add :date to its name, or :text if that is the order meant',

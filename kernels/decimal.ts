@@ -23,7 +23,7 @@ const POWERS_OF_TEN = memory.data<f64>([
 const LARGEST_POWER = 22;
 const MOST_DIGITS = 18;
 
-function powerOfTen(power: i32): f64 {
+export function powerOfTen(power: i32): f64 {
   return load<f64>(POWERS_OF_TEN + (power << 3));
 }
 

@@ -4,6 +4,7 @@ import { sameBytes } from '../bytes';
 import { kindOf, lengthOf, markOdd, setKind, setNumber, startOf } from '../cells';
 import { parseDate } from '../dates';
 import { parseNumber } from '../decimal';
+import { parseAmount } from './amounts';
 
 /** Makes the cells null that hold this text. */
 export function readNulls(column: i32, count: i32, text: i32, length: i32): void {
@@ -18,10 +19,13 @@ function hasText(cell: i32): bool {
   return kindOf(cell) == TEXT_CELL;
 }
 
-export function readNumbers(column: i32, count: i32, mark: i32): void {
+export function readNumbers(column: i32, count: i32, mark: i32, unit: u64, unitLength: i32): void {
   for (let cell = column; cell < column + count; cell++) {
     if (!hasText(cell)) continue;
-    const number = inline.always(parseNumber(startOf(cell), startOf(cell) + lengthOf(cell), mark));
+    const start = startOf(cell);
+    const end = start + lengthOf(cell);
+    let number: f64 = unitLength > 0 ? NaN : inline.always(parseNumber(start, end, mark));
+    if (isNaN(number)) number = parseAmount(start, end, mark, unit, unitLength);
     setNumber(cell, NUMBER_CELL, number);
     if (isNaN(number)) markOdd(cell - column);
   }

@@ -22,6 +22,7 @@ export type PhraseName =
   | 'source of columns'
   | 'nameless column holds'
   | 'leave untyped'
+  | 'read without units'
   | 'read separators'
   | 'convert to number'
   | 'convert to date'

@@ -17,7 +17,7 @@ export interface Kernels {
   splitLines(at: number, end: number, most: number, column: number): number;
   splitCsv(at: number, end: number, most: number, column: number, width: number, ...syntax: CsvSyntax): number;
   readNulls(column: number, count: number, text: number, length: number): void;
-  readNumbers(column: number, count: number, mark: number): void;
+  readNumbers(column: number, count: number, mark: number, unit: bigint, unitLength: number): void;
   readDates(column: number, count: number, order: number, dropsFiner: number): void;
   readBooleans(column: number, count: number): void;
   unpack(column: number, count: number, root: number, settings: number): void;

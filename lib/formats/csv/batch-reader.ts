@@ -14,6 +14,13 @@ import { byteOf } from './row-scanner.js';
 
 const ORDERS = { dmy: DAY_FIRST, mdy: MONTH_FIRST, ymd: UNDECIDED };
 
+/** A unit's bytes as a little-endian number, and how many there are. */
+function packed(unit = ''): [bytes: bigint, length: number] {
+  const bytes = Buffer.alloc(8);
+  const length = bytes.write(unit);
+  return [bytes.readBigInt64LE(), length];
+}
+
 /** Has kernels cut a piece's rows into a batch, with a column for each of the file's, and give the cells their types. */
 export class CsvBatchReader {
   readonly schema: Schema;
@@ -59,19 +66,18 @@ export class CsvBatchReader {
     return Buffer.byteLength(delimiter) === 1 && columns.length < MOST_COLUMNS && !hasExactTimes;
   }
 
-  /** Returns how many rows. With none, the row at `position` must go the general way. */
-  fill(position: number, dropsFiner: boolean): number {
+  /** Returns how many rows. With none, the row at `position` must go the general way. `unitOf` counts the typed columns. */
+  fill(position: number, dropsFiner: boolean, unitOf: (at: number) => string | undefined): number {
     const { batch, window, first } = this;
     const { kernels } = batch;
     if (!window.moveTo(position)) return 0;
     batch.clear();
-    const at = window.addressOf(position);
-    const count = kernels.splitCsv(at, window.end, BATCH_ROWS, first, this.columns.length, ...this.syntax);
+    const count = kernels.splitCsv(window.addressOf(position), window.end, BATCH_ROWS, first, this.columns.length, ...this.syntax);
     if (count === 0) return 0;
-    for (const { cell, type, decimal, dateOrder } of this.typed) {
+    for (const [at, { cell, type, decimal, dateOrder }] of this.typed.entries()) {
       const column = first + cell * STRIDE;
       for (const { text, length } of this.nulls) kernels.readNulls(column, count, text, length);
-      if (type === 'number') kernels.readNumbers(column, count, decimal?.charCodeAt(0) ?? UNDECIDED);
+      if (type === 'number') kernels.readNumbers(column, count, decimal?.charCodeAt(0) ?? UNDECIDED, ...packed(unitOf(at)));
       else if (type === 'boolean') kernels.readBooleans(column, count);
       else kernels.readDates(column, count, dateOrder ? ORDERS[dateOrder] : UNDECIDED, Number(dropsFiner));
     }

@@ -7,9 +7,11 @@ const DAY_MS = 86_400_000;
 /** Two-digit years from this one on are in the 1900s, as in POSIX. */
 const FIRST_SHORT_YEAR = 69;
 
+/** As web servers log it. */
+const IN_BRACKETS = /^\[(.*)\]$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/;
 const TIME =
-  /(?:t|(?<! ),? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?(?: utc)?$/;
+  /(?:t|(?<=[a-z]\/\d{4}):|(?<! ),? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:([+-])(\d\d?)(?::?(\d\d))?)?(?: utc)?$/;
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$|^(\d{4})(\d\d)(\d\d)$|^(\d{4})年(\d\d?)月(\d\d?)日$/;
 const NUMERIC = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})$/;
 const DAY_THEN_NAME = /^(\d\d?|\d{4})(?:st|nd|rd|th|\.)?[-/ ]?([a-z]{3,9})\.?,?[-/ ]?(\d\d?|\d{4})$/;
@@ -33,7 +35,7 @@ export function scanIsoDate(bytes: Buffer, start: number, end: number): number {
 
 /** The time that the trimmed `text` spells, if any. `order` matters only where the spelling leaves it open. */
 export function readDate(text: string, order: DateOrder): number | undefined {
-  const lower = text.toLowerCase().replace(/\s/g, ' ').replace(WEEKDAY, '');
+  const lower = text.toLowerCase().replace(/\s/g, ' ').replace(IN_BRACKETS, '$1').replace(WEEKDAY, '');
   const time = TIME.exec(lower);
   const value = time ? readDay(lower.slice(0, time.index), order) + readTime(time) : readDay(lower, order);
   return Number.isNaN(value) ? undefined : value;

@@ -26,6 +26,8 @@ export interface Column {
   spare: boolean;
   decimal?: DecimalMark;
   dateOrder?: DateOrder;
+  /** The currency or percent sign that the top of the file has shown. */
+  unit?: string;
 }
 
 export interface Dialect extends Syntax {

@@ -4,12 +4,14 @@ import { msg, option, optionValue, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { ReadFormat } from '../types.js';
 import { distinctNames, inOrderOf, listNames, looseName, respell, typedColumns } from './columns.js';
-import type { Dialect, Fault, Syntax } from './dialect.js';
+import type { Column, Dialect, Fault, Syntax } from './dialect.js';
 import { commentRemedy, faultError, quoteRemedy, rowTooBig, unclosedQuote } from './faults.js';
+import { isNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { isTsvPath, USUAL_DELIMITERS } from './rules.js';
 import { MOST_COLUMNS, NeedsMoreInput, Sample, type SampleRow } from './sample.js';
 import { findTable, isCommentAboveHeader, startsWithTabs, type Table } from './sniff.js';
+import { splitUnit } from './units.js';
 
 /** Excel's way to name the delimiter. Saved again, the line gains quotes or trailing delimiters. */
 const SEP_LINE = /^("?)sep=([^\r\n"a-z\d])\1[,;\t]*(?:\r\n?|\n|$)/i;
@@ -97,6 +99,7 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
     ? padded.map((_, cell) => String(cell))
     : respell(respell(distinctNames(padded), input.earlierFields ?? []), typed);
   const columns = typedColumns(fields, width, settings, top.line);
+  if (first) noteUnits(columns, first);
   const widthFrom = given
     ? phrase('source of columns', "option 'columns'")
     : hasHeader
@@ -114,6 +117,14 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
   const change = head.header && input.earlierFields && describeChange(input.earlierFields, head.header.fields);
   if (change) head.warnings.push({ code: 'SPILLWAY_COLUMNS_DIFFER', message: change, line: top.line });
   return head;
+}
+
+/** Whichever thread comes first, it is then a row with another unit that fails. */
+function noteUnits(columns: Column[], { cells }: SampleRow): void {
+  for (const column of columns) {
+    const text = cells[column.cell] ?? '';
+    if (column.type === 'number' && isNumber(text)) column.unit = splitUnit(text)?.unit;
+  }
 }
 
 /** Nameless columns at the end count only as far as the first row fills them. */

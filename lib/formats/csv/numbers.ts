@@ -1,4 +1,5 @@
 import type { DecimalMark } from './dialect.js';
+import { splitUnit } from './units.js';
 
 /** Powers that a double holds exactly, so that one division rounds as `Number` does. */
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
@@ -61,12 +62,16 @@ export function scanNumber(bytes: Buffer, start: number, end: number, decimal: D
   return negative ? -value : value;
 }
 
-/** The number that the trimmed `text` spells with this decimal mark, if any. A whole one past 2^53 is a bigint. */
+/** The number that the trimmed `text` spells with this decimal mark, less any unit. A whole one past 2^53 is a bigint. */
 export function readNumber(text: string, decimal: DecimalMark): number | bigint | undefined {
   if (decimal === '.' && text.length <= 24 && PLAIN_FRACTION.test(text)) {
     const value = Number(text);
     if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
   }
+  return readBareNumber(splitUnit(text)?.number ?? text, decimal);
+}
+
+function readBareNumber(text: string, decimal: DecimalMark): number | bigint | undefined {
   // This turns full-width digits and no-break spaces into plain ones, and leaves superscripts to be refused.
   const plain = text.replace(/[\u00a0\u2009\u202f\uff01-\uff5e]/g, (odd) => odd.normalize('NFKC'));
   const negative = /^[-\u2212](.*)$|^\((.*)\)$|^(.*)-$/.exec(plain);

@@ -4,6 +4,7 @@ import { readFormat, type Reading, type ReadLinesOptions, textRules } from '../r
 import type { Dialect } from './dialect.js';
 import type { RowWatcher } from './row-watcher.js';
 import { columnNames, comment, delimiter } from './rules.js';
+import { ColumnUnits } from './units.js';
 
 export type CsvType = 'string' | 'number' | 'date' | 'boolean';
 
@@ -44,6 +45,8 @@ export interface ReadCsvOptions extends ReadLinesOptions {
 /** @internal `onHeader` is not enumerable, so it stays on the calling thread when the settings are posted. */
 export interface CsvSettings extends Omit<ReadCsvOptions, 'encoding' | 'maxRecordSize' | 'types'>, CsvExtras {
   types: [field: string, type: CsvType][];
+  /** For `ColumnUnits`, with a slot for each of `types`. */
+  units?: SharedArrayBuffer;
 }
 
 /** @internal What the command line adds to a reader. */
@@ -94,6 +97,7 @@ export const csvReading: Reading<ReadCsvOptions> = {
       nulls: options.nulls?.slice(),
       types: Object.entries(options.types ?? {}),
     };
+    if (settings.types.some(([, type]) => type === 'number')) settings.units = ColumnUnits.allocate(settings.types.length);
     Object.defineProperty(settings, 'onHeader', { value: options.onHeader });
     return readFormat('csv', options, settings);
   },

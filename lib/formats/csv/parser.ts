@@ -18,6 +18,7 @@ import { RowScanner } from './row-scanner.js';
 import { MOST_COLUMNS } from './sample.js';
 import { loadRows } from './survey.js';
 import { readTypedCell } from './typed-cell.js';
+import { ColumnUnits, mixedUnits, splitUnit } from './units.js';
 
 export function createCsvParser(body: FileRange | TextBlock, format: ReadFormat): PieceParser {
   const dialect = body.dialect as BlockDialect;
@@ -43,6 +44,9 @@ class CsvParser implements PieceParser {
   private readonly values: unknown[];
   private reader: CsvBatchReader | undefined;
   private pipe: RowPipe | undefined;
+  private readonly units: ColumnUnits | undefined;
+  /** Each typed column's slot in `units`. */
+  private readonly slots: number[];
   private extras: ExtraCells | undefined;
   private build: RecordBuilder | undefined;
   private readonly exactTimes: boolean;
@@ -65,6 +69,10 @@ class CsvParser implements PieceParser {
     this.nulls = (format.settings as CsvSettings).nulls ?? [];
     this.exactTimes = (format.settings as CsvSettings).exactTimes ?? false;
     this.nullsHaveDigits = this.nulls.some((text) => /\d/.test(text));
+    const { units, types } = format.settings as CsvSettings;
+    this.units = units && new ColumnUnits(units);
+    this.slots = this.typed.map(({ field }) => types.findIndex(([name]) => name === field));
+    this.typed.forEach(({ unit }, at) => unit && this.units!.claim(this.slots[at], unit));
     this.values = Array.from(this.columns, () => null);
   }
 
@@ -99,7 +107,7 @@ class CsvParser implements PieceParser {
   /** Returns false if the next row is not for the kernels. */
   private giveBatch(sink: ParseSink): boolean {
     const { scanner } = this;
-    const count = this.pipe?.prepare() && this.reader!.fill(scanner.position, this.warnedOfTime);
+    const count = this.pipe?.prepare() && this.reader!.fill(scanner.position, this.warnedOfTime, (at) => this.units?.unitOf(this.slots[at]));
     if (!count) return false;
     const { batch, window } = this.reader!;
     const firstLine = scanner.nextLine;
@@ -157,9 +165,17 @@ class CsvParser implements PieceParser {
       const text = this.textOf(cell);
       const value = readTypedCell(text, column, this.dialect.delimiter, this.nulls);
       if (value instanceof SpillwayError) return value;
+      if (type === 'number' && value !== null) this.checkUnit(i, text);
       values[cell] = value instanceof Date ? this.timeOf(value, text, column, sink) : value;
     }
     return undefined;
+  }
+
+  private checkUnit(at: number, text: string): void {
+    const unit = splitUnit(text.trim())?.unit;
+    if (unit === undefined) return;
+    const first = this.units!.claim(this.slots[at], unit);
+    if (unit !== first) throw Object.assign(mixedUnits(this.typed[at].field, [first, unit]), { line: this.scanner.line });
   }
 
   private timeOf(date: Date, text: string, { field }: Column, sink: ParseSink): Date | bigint {

@@ -1,0 +1,65 @@
+// The currency or percent sign of a number. A column may have one, since a total of dollars and euros means nothing.
+import { SpillwayError } from '../../base/errors.js';
+import { msg, phrase } from '../../base/message.js';
+import { preview } from '../../base/preview.js';
+
+const SIGN = String.raw`%|[A-Z]{0,2}\p{Sc}|[A-Z]{3}|(?:[kK]r|S?Fr|Rs|руб|грн|лв)\.?|zł|Kč|Ft|lei|Rp|RM|円|元|원`;
+/** The minus of `-$5` and the bracket of `($5)` stay with the number. */
+const BEFORE = new RegExp(String.raw`^([-+(\u2212]?) ?(${SIGN}) *([-+(\u2212]?[\d.,].*)$`, 'u');
+const BEHIND = new RegExp(String.raw`^(.*[\d.,][-)]?) ?(${SIGN})([-)]?)$`, 'u');
+const UNIT_BYTES = BigUint64Array.BYTES_PER_ELEMENT;
+
+let currencyCodes: Set<string> | undefined;
+
+export interface Amount {
+  number: string;
+  unit: string;
+}
+
+/** Nothing if the trimmed `text` has no unit. What is left need not be a number. */
+export function splitUnit(text: string): Amount | undefined {
+  if (!/[^\d.,-]/.test(text)) return undefined;
+  const plain = text.replace(/[\u00a0\u2009\u202f\uff01-\uff5e\uffe0-\uffe6]/g, (odd) => odd.normalize('NFKC'));
+  const [, start, unit, rest] = BEFORE.exec(plain) ?? BEHIND.exec(plain) ?? [];
+  if (unit === undefined) return undefined;
+  const isUnknownCode = /^[A-Z]{3}$/.test(unit) && !(currencyCodes ??= new Set(Intl.supportedValuesOf('currency'))).has(unit);
+  return isUnknownCode ? undefined : { number: start + rest, unit };
+}
+
+/** The first unit that any thread has met in each column of a reader. It lies in shared memory. */
+export class ColumnUnits {
+  private readonly slots: BigUint64Array;
+  private readonly known: (string | undefined)[] = [];
+
+  constructor(memory: SharedArrayBuffer) {
+    this.slots = new BigUint64Array(memory);
+  }
+
+  static allocate(columnCount: number): SharedArrayBuffer {
+    return new SharedArrayBuffer(columnCount * UNIT_BYTES);
+  }
+
+  unitOf(slot: number): string | undefined {
+    if (this.known[slot] !== undefined) return this.known[slot];
+    const packed = Atomics.load(this.slots, slot);
+    if (packed === 0n) return undefined;
+    return (this.known[slot] = Buffer.from(BigUint64Array.of(packed).buffer).toString().replaceAll('\0', ''));
+  }
+
+  /** Returns the column's unit, which is this one unless another came first. */
+  claim(slot: number, unit: string): string {
+    if (this.known[slot] !== undefined) return this.known[slot];
+    const packed = new BigUint64Array(1);
+    Buffer.from(packed.buffer).write(unit);
+    Atomics.compareExchange(this.slots, slot, 0n, packed[0]);
+    return this.unitOf(slot)!;
+  }
+}
+
+/** No `onError` may skip it: which unit stays would be chance. */
+export function mixedUnits(field: string, units: string[]): SpillwayError {
+  const [one, other] = units.toSorted().map(preview);
+  const remedy = phrase('read without units', "Leave the column out of option 'types' to get its text");
+  const message = msg`Column ${preview(field)} has numbers in two units, ${one} and ${other}. ${remedy}`;
+  return new SpillwayError('SPILLWAY_BAD_INPUT', message);
+}
