@@ -26,6 +26,9 @@ export interface DataFlags extends CommonFlags {
   dateOrder?: DateOrder;
   nulls?: string[];
   pick?: string;
+  nonFinite?: boolean;
+  bigInts: boolean;
+  lineEnd?: 'lf';
   outputDelimiter?: string;
   escapeFormulas: boolean;
   bom?: boolean;
@@ -54,6 +57,9 @@ export function addDataFlags(command: Command): Command {
     .option('--trim', 'CSV: drop spaces around cells (default: detected)')
     .option('--no-trim', 'CSV: keep them')
     .option('--pick <path>', 'JSON: where the array is, such as data.items', checked(text))
+    .option('--non-finite', 'JSON: read NaN and Infinity, as Python writes them')
+    .option('--no-big-ints', 'JSON: round integers past 2^53')
+    .addOption(new Option('--line-end <end>', 'lines, JSONL: only LF ends a line').choices(['lf']))
     .addOption(new Option('--decimal <mark>', 'settles 1,234 and 1.234').choices(['.', ',']))
     .addOption(new Option('--date-order <order>', 'settles 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
     .option('--nulls <text>', 'means no number or date, such as NA (repeatable)', repeated)
@@ -77,6 +83,11 @@ function refuseUnless(applies: boolean, what: string, given: Record<string, bool
 export function checkReadFlags(format: FormatName, flags: DataFlags): void {
   const instead = `and the input is read as ${format}. Name its format with --from`;
   refuseUnless(format === 'json', `JSON, ${instead}`, { '--pick': flags.pick !== undefined });
+  refuseUnless(format === 'json' || format === 'jsonl', `JSON, ${instead}`, {
+    '--non-finite': flags.nonFinite === true,
+    '--no-big-ints': !flags.bigInts,
+  });
+  refuseUnless(format === 'lines' || format === 'jsonl', `lines, ${instead}`, { '--line-end': flags.lineEnd !== undefined });
   refuseUnless(isTable(format), `CSV, ${instead}`, {
     '--delimiter': flags.delimiter !== undefined,
     '--skip-lines': flags.skipLines !== undefined,

@@ -92,10 +92,11 @@ export class Input {
       const reading = csvReadingWith(extras);
       return bytes ? [bytes, parser('parseCsv', reading, options)] : [reader('readCsv', reading, paths, options)];
     }
-    if (format === 'json') return open(stages.readJson, stages.parseJson, { ...text, pick: flags.pick });
+    const { pick, nonFinite, bigInts, lineEnd } = flags;
+    if (format === 'json') return open(stages.readJson, stages.parseJson, { ...text, nonFinite, bigInts, pick });
     return format === 'jsonl'
-      ? open(stages.readJsonl, stages.parseJsonl, text)
-      : open(stages.readLines, stages.parseLines, text);
+      ? open(stages.readJsonl, stages.parseJsonl, { ...text, nonFinite, bigInts, lineEnd })
+      : open(stages.readLines, stages.parseLines, { ...text, lineEnd });
   }
 
   private csvOptions(): ReadCsvOptions {

@@ -92,10 +92,10 @@ export type Order =
   | PhaseOrder
   | { kind: 'describe' }
   | { kind: 'list'; paths: Paths }
-  | { kind: 'findText' | 'findFields'; phase: number }
+  | { kind: 'findText' | 'findFields' | 'countLines'; phase: number }
   | { kind: 'findTops'; phase: number; heads: (CsvHead | null)[] }
   | { kind: 'surveyLines' | 'findEvidence' | 'learnConventions'; phase: number; top: TableTop }
-  | { kind: 'checkFields' | 'countLines' }
+  | { kind: 'checkFields' }
   /** `listingWarnings` has a list for each phase. */
   | { kind: 'settle'; failure?: undefined; listingWarnings?: Warning[][] }
   /** `failure` is that of the task which ended the job, and `linesBefore` come before its split. */

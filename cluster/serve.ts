@@ -64,7 +64,6 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
     throw clusterFailed('The Node of an executor is too old. Install Node 20.19, 22.12 or later on every executor');
   }
   const order = parseJson<Envelope>(channel.read()!);
-  if (order.kind === 'countLines') return countLines(channel);
   if (order.kind === 'list') return listFiles(order.paths);
 
   const missedVariables = standInFor(order.job.submitter);
@@ -79,6 +78,8 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
     case 'describe':
       saveContexts(phases, bundle.folder);
       return { phases: outlinesOf(phases), modules: bundle.locations } satisfies Description;
+    case 'countLines':
+      return countLines(channel, formatOf(phases[order.phase]));
     case 'findText':
       return findText(channel, formatOf(phases[order.phase]));
     case 'findFields':

@@ -1,5 +1,6 @@
 // Reads the files that Spark streams to a task: for each, a split frame, data frames, and an empty data frame.
 import {
+  crOf,
   type CutContext,
   cutLines,
   cutSource,
@@ -145,8 +146,8 @@ export async function findFields(channel: Channel, format: ReadFormat): Promise<
   return undefined;
 }
 
-export async function countLines(channel: Channel): Promise<number> {
-  const lines = new LineCounter();
+export async function countLines(channel: Channel, format: ReadFormat): Promise<number> {
+  const lines = new LineCounter(crOf(format));
   for (const source of sourcesOf(channel)) for await (const chunk of source.chunks) lines.add(chunk);
   return lines.line - 1;
 }

@@ -35,11 +35,12 @@ export function findStop(at: usize, wanted: i8): usize {
   }
 }
 
-/** Cuts whole lines into cells of text, and returns how many. */
-export function splitLines(at: i32, end: i32, most: i32, column: i32): i32 {
+/** Cuts whole lines into cells of text, and returns how many. With LF for `cr`, a CR is text. */
+export function splitLines(at: i32, end: i32, most: i32, column: i32, cr: i32): i32 {
   let row = 0;
   for (; row < most && at < end; row++) {
-    const lineEnd = <i32>findStop(at, <i8>LF);
+    let lineEnd = <i32>findStop(at, <i8>LF);
+    while (cr != CR && load<u8>(lineEnd) == CR) lineEnd = <i32>findStop(lineEnd + 1, <i8>LF);
     store<i32>(row << 2, at, ROW_STARTS);
     store<i32>(row << 2, row, ROW_LINES);
     setSpan(column + row, TEXT_CELL, at, lineEnd - at);

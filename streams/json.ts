@@ -6,12 +6,12 @@ import type { Paths } from '../lib/io/input/find-files.js';
 
 type ReadOptions = ReadJsonOptions & StageOptions<string>;
 
-/** Reads a path, folder, glob or list of them, and emits the items of a JSON document's array, or else its one value. */
+/** Reads a path, folder, glob or list of them, and emits the items of a JSON document's array, or else its one value. Documents may follow one another. */
 export function readJson<Out = unknown>(paths: Paths, options: ReadOptions = {}): Source<Out> {
   return reader('readJson', jsonReading, paths, options);
 }
 
-/** Takes bytes, and emits the items of a JSON document's array, or else its one value. */
+/** Takes bytes, and emits the items of a JSON document's array, or else its one value. Documents may follow one another. */
 export function parseJson<Out = unknown>(options: ReadOptions = {}): Stage<Uint8Array | string, Out> {
   return parser('parseJson', jsonReading, options);
 }

@@ -69,7 +69,7 @@ class Job:
         self.sizes: dict[int, int] = {}
         self.outputs: list[RDD[bytes]] = []
         # By a file's name, its splits: a list for each reader that has cut it.
-        self.cut_files: dict[str, list[list[Split]]] = defaultdict(list)
+        self.cut_files: dict[str, list[tuple[int, list[Split]]]] = defaultdict(list)
         # By phase, what a CSV reader's first file says of its columns.
         self.heads: list[object] = [None] * len(self.phases)
         # The phases that run as one task.
@@ -146,9 +146,10 @@ class Job:
     def _count_lines(self, name: str, end: int) -> int:
         """The tasks that read these lines were stopped with the job, so they are counted anew."""
         node = self.node
-        splits = next(splits for splits in self.cut_files[name] if any(split.end == end for split in splits))
+        phase, splits = next(found for found in self.cut_files[name] if any(split.end == end for split in found[1]))
+        order: Order = {"kind": "countLines", "phase": phase}
         chunks = read(self.spark, [[split] for split in splits if split.end <= end])
-        counts = chunks.mapPartitions(lambda given: [cast(int, node.ask({"kind": "countLines"}, file_frames(given)))])
+        counts = chunks.mapPartitions(lambda given: [cast(int, node.ask(order, file_frames(given)))])
         return sum(counts.collect())
 
     def peak_memory(self) -> int:
@@ -183,7 +184,7 @@ class Job:
                 cuts[table.file], tops[table.file.name] = table.splits(), table.top
 
         for file, splits in cuts.items():
-            self.cut_files[file.name].append(splits)
+            self.cut_files[file.name].append((number, splits))
         tasks = pack([split for file in files for split in cuts.get(file, [Split(file)])], task_bytes)
         frames = read(self.spark, tasks).mapPartitions(file_frames)
         if not tops:

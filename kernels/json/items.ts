@@ -55,7 +55,7 @@ function passContainer(at: usize, end: usize, deepest: i32): usize {
       const stop = at + <usize>ctz(stops);
       const byte = load<u8>(stop);
       if ((quotesBefore + popcnt(quotes & (stops ^ (stops - 1)))) & 1) {
-        if (byte < SPACE) return DECLINED;
+        if (byte < <u8>SPACE) return DECLINED;
         if (byte != BACKSLASH || !isEscapedStop(load<u8>(stop, 1))) continue;
         next = stop + 2;
         quotesToNext = 1;
@@ -86,7 +86,7 @@ function passString(at: usize): usize {
     at += <usize>ctz(stops);
     const byte = load<u8>(at++);
     if (byte == QUOTE) return at;
-    if (byte < SPACE) return DECLINED;
+    if (byte < <u8>SPACE) return DECLINED;
     if (byte == BACKSLASH && isEscapedStop(load<u8>(at))) at++;
   }
 }

@@ -38,6 +38,7 @@ export { HeadReader } from '../formats/csv/head-reader.js';
 export type { CsvSettings } from '../formats/csv/options.js';
 export { RowEnds } from '../formats/csv/row-ends.js';
 export { endsWithTotals } from '../formats/csv/survey.js';
+export { crOf } from '../formats/read-options.js';
 
 // A job: its steps, its units and its functions.
 export { type Link, linkOf } from './fusion/link.js';

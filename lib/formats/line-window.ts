@@ -16,6 +16,7 @@ export class LineWindow {
     private readonly batch: Batch,
     private readonly text: Pick<PieceText, 'bytes' | 'end'>,
     maxRecordSize: number,
+    private readonly cr = CR,
   ) {
     this.size = Math.min(BATCH_WINDOW - 1, maxRecordSize);
   }
@@ -31,7 +32,7 @@ export class LineWindow {
     if (position < this.stop && (this.stop === end || this.stop - position > this.size / 2)) return true;
     let stop = end;
     if (end - position > this.size) {
-      stop = pastLastLineEnd(bytes, position, position + this.size);
+      stop = pastLastLineEnd(bytes, position, position + this.size, this.cr);
       if (stop > position && bytes[stop - 1] === CR && bytes[stop] === LF) stop++;
     }
     if (stop <= position) return false;

@@ -1,7 +1,7 @@
 // Gives a piece's text: a block's own bytes, or a range of a file in a buffer that is reused from piece to piece.
 import fs from 'node:fs';
 import { allocate, asBuffer, free } from '../base/bytes.js';
-import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../base/line-ends.js';
+import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../base/line-ends.js';
 import { LARGEST_PIECE } from '../base/thresholds.js';
 import { readFailed } from '../io/input/errors.js';
 import type { FileRange, TextBlock } from './types.js';
@@ -62,21 +62,21 @@ export function readBytes(fd: number, position: number, length: number): Buffer 
 }
 
 /** The whole lines that start in a range. */
-export function loadRange(range: FileRange, maxRecordSize: number): PieceText {
+export function loadRange(range: FileRange, maxRecordSize: number, cr: number): PieceText {
   // The byte before the range says whether a line starts with it.
   const offset = Math.max(range.textStart, range.start - 1);
   const rangeEnd = Math.min(range.end, range.textEnd) - offset;
   const length = Math.min(range.end + READ_AHEAD, range.textEnd) - offset;
   const bytes = readBytes(range.fd, offset, length);
 
-  const start = range.start <= range.textStart ? 0 : pastLineEnd(bytes, findLineEnd(bytes, 0, rangeEnd));
+  const start = range.start <= range.textStart ? 0 : pastLineEnd(bytes, findLineEnd(bytes, 0, rangeEnd, cr));
   if (start >= rangeEnd) return textIn(bytes, 0, 0);
-  const lastEnd = findLineEnd(bytes, rangeEnd - 1, length);
+  const lastEnd = findLineEnd(bytes, rangeEnd - 1, length, cr);
   if (lastEnd < length) return textIn(bytes, start, lastEnd + 1);
   if (offset + length === range.textEnd) return textIn(bytes, start, length);
 
-  const lastStart = pastLastLineEnd(bytes, start, rangeEnd);
-  const end = searchLineEnd(range, offset + length, offset + lastStart + maxRecordSize) - offset;
+  const lastStart = pastLastLineEnd(bytes, start, rangeEnd, cr);
+  const end = searchLineEnd(range, offset + length, offset + lastStart + maxRecordSize, cr) - offset;
   if (end - lastStart > maxRecordSize) return textIn(bytes, start, lastStart, true);
   const longer = borrow(end);
   bytes.copy(longer, 0, 0, length);
@@ -86,14 +86,14 @@ export function loadRange(range: FileRange, maxRecordSize: number): PieceText {
 }
 
 /** The place in the file of the next line end, or a place past `limit`. Keeps nothing, as the line may be endless. */
-function searchLineEnd({ fd, textEnd }: FileRange, from: number, limit: number): number {
+function searchLineEnd({ fd, textEnd }: FileRange, from: number, limit: number, cr: number): number {
   const scratch = allocate(SEARCH_BYTES);
   let position = from;
   while (position <= limit && position < textEnd) {
     const bytes = scratch.subarray(0, Math.min(SEARCH_BYTES, textEnd - position));
     readFully(fd, bytes, position);
-    if (bytes.includes(LF) || bytes.includes(CR)) {
-      position += findLineEnd(bytes, 0);
+    if (bytes.includes(LF) || bytes.includes(cr)) {
+      position += findLineEnd(bytes, 0, bytes.length, cr);
       break;
     }
     position += bytes.length;

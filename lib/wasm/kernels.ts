@@ -14,7 +14,7 @@ export interface Kernels {
   foundItemsEnd(): number;
   foundItemsLines(): number;
 
-  splitLines(at: number, end: number, most: number, column: number): number;
+  splitLines(at: number, end: number, most: number, column: number, cr: number): number;
   splitCsv(at: number, end: number, most: number, column: number, width: number, ...syntax: CsvSyntax): number;
   readNulls(column: number, count: number, text: number, length: number): void;
   readNumbers(column: number, count: number, mark: number, unit: bigint, unitLength: number): void;

@@ -1,6 +1,6 @@
 import { msg, option } from '../../base/message.js';
 import { badOption, boolean, oneOf, rule, type Rules, wholeNumber } from '../../base/options.js';
-import { readFormat, type Reading, type ReadLinesOptions, textRules } from '../read-options.js';
+import { readFormat, type Reading, type ReadTextOptions, textRules } from '../read-options.js';
 import type { Dialect } from './dialect.js';
 import type { RowWatcher } from './row-watcher.js';
 import { columnNames, comment, delimiter } from './rules.js';
@@ -8,7 +8,7 @@ import { ColumnUnits } from './units.js';
 
 export type CsvType = 'string' | 'number' | 'date' | 'boolean';
 
-export interface ReadCsvOptions extends ReadLinesOptions {
+export interface ReadCsvOptions extends ReadTextOptions {
   /** `false` if the first row is data. Rows are then arrays, unless `columns` names the cells. */
   header?: boolean;
   /** Names for all the columns of a file without a header. With `header: true` they replace the header's names. */

@@ -4,6 +4,7 @@
 import { Ascii, firstStop, isWhitespace } from '../../base/ascii.js';
 import { viewOf } from '../../base/bytes.js';
 import type { SpillwayError } from '../../base/errors.js';
+import { END_OF_FILE } from '../../base/line-ends.js';
 import { type Message, msg, option } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
@@ -47,6 +48,7 @@ export class DocumentLine {
 
 export class ItemFinder {
   state: State = 'beforeValue';
+  hasSeenValue = false;
   itemStart = 0;
   /** The first byte of an item that was seen lately. */
   opener = 0;
@@ -61,9 +63,11 @@ export class ItemFinder {
   private inString = false;
   private afterBackslash = false;
 
+  /** With `takesMany`, it goes on from one value to the next, and is never done. */
   constructor(
     private readonly lines: DocumentLine,
     private readonly maxRecordSize: number,
+    private readonly takesMany = false,
   ) {}
 
   get isInItem(): boolean {
@@ -89,6 +93,13 @@ export class ItemFinder {
     this.items = new Float64Array(0);
     this.itemsLength = 0;
     return items;
+  }
+
+  /** Expects another value, once one is done. */
+  restart(): void {
+    this.state = 'beforeValue';
+    this.inArray = false;
+    this.pastComma = 0;
   }
 
   /** Goes on after a comma of the array, wherever it was before. */
@@ -179,10 +190,10 @@ export class ItemFinder {
 
   private readBetween(byte: number, at: number, offset: number): number {
     const { state } = this;
-    if (isWhitespace(byte)) {
+    if (isWhitespace(byte) || (byte === END_OF_FILE && state === 'beforeValue' && this.hasSeenValue)) {
       this.lines.pass(byte, offset + at);
     } else if (byte === Ascii.CloseBracket && (state === 'afterItem' || state === 'beforeFirstItem')) {
-      this.state = 'done';
+      this.endValue();
     } else if (state === 'afterItem') {
       if (byte !== Ascii.Comma) throw this.unexpected(byte, 'a comma or ] after an item');
       this.passComma(offset + at + 1);
@@ -255,9 +266,16 @@ export class ItemFinder {
   }
 
   private endItem(): void {
-    this.state = this.inArray ? 'afterItem' : 'done';
+    if (this.inArray) this.state = 'afterItem';
+    else this.endValue();
     this.depth = 0;
     this.inString = this.afterBackslash = false;
+  }
+
+  private endValue(): void {
+    this.hasSeenValue = true;
+    this.state = 'done';
+    if (this.takesMany) this.restart();
   }
 
   private unexpected(byte: number, expected: string): SpillwayError {

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { messageOf, SpillwayError } from '../../base/errors.js';
 import { LineCounter } from '../../base/line-ends.js';
+import { msg } from '../../base/message.js';
 import { BATCH_ROWS, BATCH_WINDOW, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
 import { parseJsonText } from '../../codec/json-parse.js';
 import { keepText, onOneLine } from '../../codec/source-text.js';
@@ -12,6 +13,7 @@ import { giveBack, type PieceText } from '../piece-text.js';
 import type { JsonSettings } from '../read-options.js';
 import type { FileRange, ParseSink, PieceParser, ReadFormat, RowPipe, TextBlock } from '../types.js';
 import { placeOfFault } from './fault.js';
+import { holdsNonFinite, NON_FINITE_REMEDY, parseNonFinite, withFiniteSyntax } from './non-finite.js';
 import { jsonSchema } from './schema.js';
 import { loadItems } from './survey.js';
 
@@ -116,8 +118,9 @@ export class ItemParser implements PieceParser {
   }
 
   private parseItem(text: string, line: number): unknown {
-    const { bigInts, keepsText } = this.settings;
+    const { bigInts, keepsText, nonFinite } = this.settings;
     try {
+      if (nonFinite && holdsNonFinite(text)) return parseNonFinite(text, bigInts);
       const value = parseJsonText(text, bigInts);
       if (keepsText) keepText(value, onOneLine(text), bigInts);
       return value;
@@ -126,7 +129,9 @@ export class ItemParser implements PieceParser {
       const problem = messageOf(cause)
         .replace(/(?: in JSON)? at position \d.*/, '')
         .replace(/\s+/g, ' ');
-      throw errorAt(line + lineOfFault(text), 'SPILLWAY_BAD_INPUT', `The document is not valid JSON: ${problem}`);
+      const remedy = !nonFinite && holdsNonFinite(text) ? NON_FINITE_REMEDY : '';
+      const faultLine = line + lineOfFault(nonFinite ? withFiniteSyntax(text) : text);
+      throw errorAt(faultLine, 'SPILLWAY_BAD_INPUT', msg`The document is not valid JSON: ${problem}${remedy}`);
     }
   }
 }

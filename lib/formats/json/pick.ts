@@ -10,9 +10,9 @@ import { messageOf } from '../../base/errors.js';
 import { msg, option } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { errorAt } from '../../io/input/errors.js';
-import type { Surroundings } from './cut.js';
 import { MAX_DEPTH, tooDeep } from './depth.js';
 import { type DocumentLine, notJson } from './item-finder.js';
+import { NON_FINITE_REMEDY } from './non-finite.js';
 
 /** An open array or object whose path is the start of `pick`. */
 interface Level {
@@ -28,9 +28,12 @@ const MOST_KEYS_LISTED = 20;
 const LONGEST_KEY_LISTED = 80;
 /** Bounds the tokens that one call makes. */
 const LONGEST_FRAGMENT = 16 * 1024;
+const NON_FINITE = /^\s*(?:NaN|-?Infinity)/;
+const START_OF_NON_FINITE = /^\s*(?:-|Na?|-?I[finty]{0,6})$/;
 
-export class Picker implements Surroundings {
-  private readonly tokenize = jsonParser({ packValues: false, maxDepth: Infinity });
+/** Reads the text around the values that hold the records: one in each document. */
+export class Picker {
+  private readonly tokenize = jsonParser({ packValues: false, maxDepth: Infinity, jsonStreaming: true });
   private readonly decoder = new StringDecoder('utf8');
   private readonly levels: Level[] = [];
   private nearest: Level | undefined;
@@ -41,12 +44,17 @@ export class Picker implements Surroundings {
   /** The next byte that is not whitespace starts the picked value. */
   private arrived = false;
   private found = false;
+  private documents = 0;
+  /** The last fragment, if it may be the start of NaN or Infinity. */
+  private held = '';
 
   constructor(
     private readonly pick: string,
     private readonly lines: DocumentLine,
+    private readonly nonFinite: boolean,
   ) {}
 
+  /** Reads a chunk that starts `offset` bytes into the input, up to the value's start or else to its end. */
   read(chunk: Buffer, from: number, offset: number): number {
     for (let start = from; start < chunk.length;) {
       if (this.arrived && isWhitespace(chunk[start])) {
@@ -62,7 +70,7 @@ export class Picker implements Surroundings {
       let last = start;
       while (last < limit && !endsFragment(chunk[last])) last++;
       const byte = chunk[last];
-      this.feed(this.decoder.write(chunk.subarray(start, last + 1)));
+      this.feedFragment(this.decoder.write(chunk.subarray(start, last + 1)));
       this.lines.pass(byte, offset + last);
       this.arrived = this.valueFollows(byte) && this.nextPath() === this.pick;
       start = last + 1;
@@ -70,6 +78,7 @@ export class Picker implements Surroundings {
     return chunk.length;
   }
 
+  /** Call once the value has been read by someone else. */
   passValue(): void {
     this.found = true;
     this.arrived = false;
@@ -77,11 +86,29 @@ export class Picker implements Surroundings {
   }
 
   end(): void {
-    this.feed(this.decoder.end());
+    this.feed(this.held + this.decoder.end());
     this.feed(none);
-    if (this.found) return;
-    const problem = msg`The document has nothing at ${option('pick', 'pick')} ${preview(this.pick)}. ${describe(this.nearest)}`;
-    throw errorAt(undefined, 'SPILLWAY_UNKNOWN_FIELD', problem);
+    if (this.documents === 0) throw notJson('it is empty', this.lines.line);
+  }
+
+  private feedFragment(fragment: string): void {
+    const text = this.held + fragment;
+    this.held = '';
+    if (this.inText) return this.feed(text);
+    if (START_OF_NON_FINITE.test(text)) this.held = text;
+    else if (!NON_FINITE.test(text)) this.feed(text);
+    else if (this.nonFinite) this.feed(text.replace(NON_FINITE, '0'));
+    else throw notJson(msg`it has a number that is not finite${NON_FINITE_REMEDY}`, this.lines.line);
+  }
+
+  private endDocument(): void {
+    const { found, nearest } = this;
+    this.found = false;
+    this.nearest = undefined;
+    const line = this.documents++ > 0 ? this.lines.line : undefined;
+    if (found) return;
+    const problem = msg`The document has nothing at ${option('pick', 'pick')} ${preview(this.pick)}. ${describe(nearest)}`;
+    throw errorAt(line, 'SPILLWAY_UNKNOWN_FIELD', problem);
   }
 
   private valueFollows(byte: number): boolean {
@@ -154,7 +181,8 @@ export class Picker implements Surroundings {
   }
 
   private countValue(): void {
-    if (this.depth > 0 && this.levels.length === this.depth) this.levels[this.depth - 1].count++;
+    if (this.depth === 0) this.endDocument();
+    else if (this.levels.length === this.depth) this.levels[this.depth - 1].count++;
   }
 }
 

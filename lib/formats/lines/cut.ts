@@ -3,6 +3,7 @@ import { Carry } from '../../io/input/carry.js';
 import { SAMPLE_BYTES } from '../../io/input/decode.js';
 import { FileSource } from '../../io/input/open-file.js';
 import type { LinesDialect } from '../piece-text.js';
+import { crOf } from '../read-options.js';
 import type { CutContext, OpenText, Piece, ReadFormat, TextBlock } from '../types.js';
 
 /** Cuts text into blocks of whole lines. Every whole line is handed on before the next chunk is asked for. */
@@ -12,15 +13,16 @@ export async function* cutLines(
   context: CutContext,
 ): AsyncGenerator<TextBlock> {
   const carry = new Carry();
+  const cr = crOf(format);
   let afterCr = false;
   for await (const chunk of chunks) {
     if (chunk.length === 0) continue;
     let start = afterCr && chunk[0] === LF ? 1 : 0;
-    afterCr = chunk[chunk.length - 1] === CR;
-    const linesEnd = pastLastLineEnd(chunk, start);
+    afterCr = cr === CR && chunk[chunk.length - 1] === CR;
+    const linesEnd = pastLastLineEnd(chunk, start, chunk.length, cr);
     while (start < linesEnd) {
       const wanted = start + Math.max(1, context.pieceBytes() - carry.length);
-      const end = wanted >= linesEnd ? linesEnd : pastLineEnd(chunk, findLineEnd(chunk, wanted - 1));
+      const end = wanted >= linesEnd ? linesEnd : pastLineEnd(chunk, findLineEnd(chunk, wanted - 1, chunk.length, cr));
       yield { kind: 'block', bytes: carry.take(chunk.subarray(start, end)) };
       start = end;
     }

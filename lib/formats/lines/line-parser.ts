@@ -2,7 +2,7 @@
 // `LineSyntax` says what they mean.
 import { isAscii, isUtf8 } from 'node:buffer';
 import { SpillwayError } from '../../base/errors.js';
-import { findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
+import { CR, findLineEnd, LF, pastLastLineEnd, pastLineEnd } from '../../base/line-ends.js';
 import type { Message } from '../../base/message.js';
 import { BATCH_ROWS, LEAST_KERNEL_PIECE } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
@@ -11,6 +11,7 @@ import { LEGACY_ENCODING, legacyEncodingMessage, NOT_UTF8, tooBig } from '../../
 import { decodeLegacyLine, WINDOWS_1252 } from '../../io/input/windows-1252.js';
 import { LineWindow } from '../line-window.js';
 import { giveBack, loadBlock, loadRange, type PieceText } from '../piece-text.js';
+import { crOf } from '../read-options.js';
 import type { FileRange, ParseSink, PieceParser, ReadFormat, RowPipe, TextBlock } from '../types.js';
 
 export interface LineSyntax {
@@ -46,12 +47,15 @@ export class LineParser implements PieceParser {
   private nextCr = -1;
   /** Lines that start before this are decoded one at a time. */
   private singlyUntil = 0;
+  private readonly cr: number;
 
   constructor(
     private readonly body: FileRange | TextBlock,
     private readonly format: ReadFormat,
     private readonly syntax: LineSyntax,
-  ) {}
+  ) {
+    this.cr = crOf(format);
+  }
 
   parse(sink: ParseSink, limit: number): boolean {
     if (this.done) return false;
@@ -70,13 +74,13 @@ export class LineParser implements PieceParser {
   }
 
   private load(sink: ParseSink): PieceText {
-    const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize) : loadBlock(this.body);
+    const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize, this.cr) : loadBlock(this.body);
     this.position = text.start;
     this.allUtf8 = isUtf8(text.bytes.subarray(text.start, text.end));
     if (!sink.mayTakeRows || text.end - text.start < LEAST_KERNEL_PIECE) return text;
     let column = 0;
     const pipe = sink.openPipe((batch) => this.syntax.schemaOf(batch, (column = batch.addColumns())));
-    this.batches = pipe && { column, pipe, window: new LineWindow(pipe.batch, text, this.format.maxRecordSize) };
+    this.batches = pipe && { column, pipe, window: new LineWindow(pipe.batch, text, this.format.maxRecordSize, this.cr) };
     return text;
   }
 
@@ -84,7 +88,7 @@ export class LineParser implements PieceParser {
     if (!window.moveTo(this.position)) return this.giveOneLine(text, sink);
     const firstLine = this.lineCount;
     batch.clear();
-    const count = batch.kernels.splitLines(window.addressOf(this.position), window.end, BATCH_ROWS, column);
+    const count = batch.kernels.splitLines(window.addressOf(this.position), window.end, BATCH_ROWS, column, this.cr);
     for (let row = 0; !this.allUtf8 && row < count; row++) {
       if (!isUtf8Between(text.bytes, window.startOf(row), window.startOf(row + 1))) batch.markOdd(row);
     }
@@ -123,7 +127,7 @@ export class LineParser implements PieceParser {
     const most = Math.min(RUN_BYTES, this.format.maxRecordSize);
     let runEnd = end;
     if (end - start > most) {
-      runEnd = pastLastLineEnd(bytes, start, start + most);
+      runEnd = pastLastLineEnd(bytes, start, start + most, this.cr);
       if (runEnd === start) return false;
       runEnd = pastLineEnd(bytes, runEnd - 1);
     }
@@ -134,7 +138,8 @@ export class LineParser implements PieceParser {
     }
     this.run = run.toString(isAscii(run) ? 'latin1' : 'utf8');
     this.runPosition = 0;
-    this.nextLf = this.nextCr = -1;
+    this.nextLf = -1;
+    this.nextCr = this.cr === CR ? -1 : this.run.length;
     this.position = runEnd;
     return true;
   }
@@ -150,7 +155,7 @@ export class LineParser implements PieceParser {
 
   private giveOneLine({ bytes, end }: PieceText, sink: ParseSink): void {
     const start = this.position;
-    const lineEnd = findLineEnd(bytes, start, end);
+    const lineEnd = findLineEnd(bytes, start, end, this.cr);
     if (lineEnd - start > this.format.maxRecordSize) throw this.lineTooBig();
     this.position = pastLineEnd(bytes, lineEnd);
     const line = this.lineCount++;
