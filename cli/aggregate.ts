@@ -5,18 +5,18 @@ import { preview } from '../lib/base/preview.js';
 import { setField } from '../lib/codec/field.js';
 import { looseName } from '../lib/formats/csv/columns.js';
 import type { CsvExtras, CsvType } from '../lib/formats/csv/options.js';
-import { formatOfPath, formatterFor, isTable } from '../streams/format-names.js';
+import { isTable } from '../streams/format-names.js';
 import { agg, aggregate, map } from '../streams/index.js';
 import { contentOf, warnOfTextOrder, watchAlignment } from './column-type.js';
 import { Conversions } from './conversions.js';
-import { addDataFlags, csvOutputOptions, type DataFlags } from './data-flags.js';
+import { addDataFlags, type DataFlags } from './data-flags.js';
 import { execute } from './execute.js';
-import { type Field, isConverted, parseField } from './fields.js';
+import { type Field, isConverted, moreFields, parseField } from './fields.js';
 import { Input } from './input.js';
-import { rewordWith, say, UsageError } from './messages.js';
-import { outputTo } from './output.js';
+import { say, UsageError } from './messages.js';
 import { requireField, type Table } from './table.js';
-import { inTermsOfFlags } from './wording.js';
+import { whereStages } from './where.js';
+import { namedAsTheyAre, writeRows } from './writing.js';
 
 const AGGREGATES = {
   sum: [agg.sum, 'the total'],
@@ -28,6 +28,7 @@ const AGGREGATES = {
   'count-distinct': [agg.countDistinct, 'how many different values'],
 } as const;
 
+type Watchers = NonNullable<CsvExtras['watchers']>;
 type Kind = keyof typeof AGGREGATES;
 
 /** A column of the output. Only `count` has no field. */
@@ -35,6 +36,10 @@ interface Result {
   name: string;
   kind: Kind | 'key' | 'count';
   field?: Field;
+}
+
+interface AggregateFlags extends DataFlags {
+  by?: Field[];
 }
 
 interface Reading {
@@ -55,19 +60,15 @@ Examples:
   spillway aggregate orders.csv --by product --sum amount --count
   spillway aggregate 'logs/*.jsonl.gz' --by status --mean ms --to csv
   spillway aggregate words.txt --by line --count |
-    spillway sort --from csv --by count:number:desc --limit 10`;
+    spillway sort --by count:number:desc --limit 10`;
 
 export function defineAggregate(program: Command): void {
-  const keys: Result[] = [];
   const results: Result[] = [];
   const command = program
     .command('aggregate')
     .description('count, sum and average records, for each key')
     .optionsGroup('Keys and aggregates (repeatable):')
-    .option('--by <field>', 'a key (default: one row for the whole input)', (given) => {
-      const field = parseField(given);
-      keys.push({ name: field.name, kind: 'key', field });
-    })
+    .option('--by <field>', 'a key (default: one row for the whole input)', moreFields)
     .option('--count', 'how many records')
     .on('option:count', () => results.push({ name: 'count', kind: 'count' }));
   for (const kind of Object.keys(AGGREGATES) as Kind[]) {
@@ -78,24 +79,22 @@ export function defineAggregate(program: Command): void {
   }
   addDataFlags(command)
     .addHelpText('after', EXAMPLES)
-    .action((paths: string[], flags: DataFlags) => aggregateFiles(paths, keys, results, flags));
+    .action((paths: string[], flags: AggregateFlags) => aggregateFiles(paths, results, flags));
 }
 
-async function aggregateFiles(paths: string[], keys: Result[], results: Result[], flags: DataFlags): Promise<void> {
-  rewordWith(inTermsOfFlags);
+async function aggregateFiles(paths: string[], results: Result[], flags: AggregateFlags): Promise<void> {
   if (results.length === 0) throw new UsageError('Give at least one aggregate, such as --count or --sum amount');
+  const { by = [] } = flags;
+  const input = await Input.find(paths, [...by, ...fieldsOf(results)], flags);
+  const keys = (await input.splitLists(by)).map((field): Result => ({ name: field.name, kind: 'key', field }));
   const all = [...keys, ...results];
-  const input = await Input.find(paths, fieldsOf(all), flags);
-  const format = flags.to ?? formatOfPath(flags.output) ?? (input.format === 'lines' ? 'csv' : input.format);
-  if (format === 'lines') throw new UsageError('Rows cannot be written as lines. Use --to csv, tsv, jsonl or json');
-  const csv = csvOutputOptions(format, flags);
-
   const reading = isTable(input.format) ? await readTables(input, all, flags) : readRecords(input, all, flags);
   const columns = all.map(({ name, kind, field }) => (kind === 'key' ? field!.name : name));
   requireDistinct(columns);
   const totals = totalsOf(all, columns, reading, flags);
-  const check = () => reading.conversions.check(totals.stats.recordsIn);
-  const writing = [formatterFor(format, { ...csv, columns }), outputTo(flags.output, { check })];
+  const check = () => reading.conversions.check(() => totals.stats.recordsIn);
+  const rows = { columns: namedAsTheyAre(columns), hasHeader: true };
+  const writing = await writeRows(input.format === 'lines' ? 'csv' : input.format, rows, flags, { check });
   await execute([...reading.streams, totals, ...writing], flags);
 }
 
@@ -161,28 +160,48 @@ function typesOf(results: Result[]): Field[] {
 
 /** The reader converts the columns, which keeps the whole job on its fast path. */
 async function readTables(input: Input, results: Result[], flags: DataFlags): Promise<Reading> {
-  const table = (await input.peek(fieldsOf(results), 1)).at(0);
+  const table = (await input.peek(fieldsOf(results).map(({ name }) => name), 1)).at(0);
   if (!table && !flags.header && !input.canPeekAll)
     throw new UsageError('With --no-header, a pipe must be read on its own');
   const spellings = new Map<string, string>();
   for (const field of table ? fieldsOf(results) : []) {
     const real = requireField(table!, field.name);
     // The reader gives a column the spelling that it is asked for, so keys are headed as the command names them.
-    if (!spellings.has(real)) spellings.set(real, looseName(real) === looseName(field.name) ? field.name : real);
+    const isRespelled = !flags.where && looseName(real) === looseName(field.name);
+    if (!spellings.has(real)) spellings.set(real, isRespelled ? field.name : real);
     field.name = spellings.get(real)!;
   }
   for (const result of results) if (needsNumbers(result)) result.field!.type ??= 'number';
-  const watchers: CsvExtras['watchers'] = [];
+  const watchers: Watchers = [];
   for (const [real, name] of spellings) {
     const uses = results.filter(({ field }) => field?.name === name);
     if (uses.some(compares) && !uses.some(({ field }) => field!.type))
       watchers.push(...typeByContent(table!, real, uses, flags));
   }
   const typed = typesOf(results);
+  if (flags.where) return filterRows(input, results, typed, watchers, flags);
   const types = new Map<string, CsvType>(fieldsOf(results).map(({ name }) => [name, 'string']));
   for (const field of typed.filter(isConverted)) types.set(field.name, field.type as CsvType);
-  const streams = input.streams(Object.fromEntries(types), table, { exactTimes: true, watchers });
+  const streams = input.typedRows(Object.fromEntries(types), table, { exactTimes: true, watchers });
   return { streams, typed, conversions: new Conversions(typed, flags) };
+}
+
+/** `--where` sees the cells as text, as in every command, and may keep out those that have no value. */
+async function filterRows(input: Input, results: Result[], typed: Field[], watchers: Watchers, flags: DataFlags): Promise<Reading> {
+  const names = fieldsOf(results).map(({ name }) => name);
+  const tables = await input.peekAll(names);
+  const conversions = new Conversions(typed, flags, tables.at(0)?.dialect.delimiter);
+  const fields = tables.length > 0 && !flags.ragged ? tables.flatMap((table) => table.fields) : undefined;
+  const streams = [
+    ...input.rows(tables, names, [], { watchers: [...watchers, conversions.learnFrom(tables)] }),
+    ...whereStages(flags, { fields: fields && [...new Set(fields)] }),
+    ...converting(typed, conversions, flags),
+  ];
+  return { streams, typed, conversions };
+}
+
+function converting(typed: Field[], conversions: Conversions, { onError }: DataFlags): unknown[] {
+  return typed.length > 0 ? [map(conversions.call('withTypes'), { context: conversions.context, onError })] : [];
 }
 
 /** Gives a column of `--min` or `--max` its type, since as text 9,5 would be greater than 10,5. */
@@ -191,7 +210,7 @@ function typeByContent(
   column: string,
   uses: Result[],
   flags: DataFlags,
-): NonNullable<CsvExtras['watchers']> {
+): Watchers {
   const field = uses[0].field!;
   const content = contentOf(table, column, flags.nulls ?? []);
   if (content.type === 'text') return [];
@@ -216,15 +235,12 @@ function typeByContent(
 
 /** JSON has numbers of its own, so only the fields that ask for it are converted. */
 function readRecords(input: Input, results: Result[], flags: DataFlags): Reading {
-  const streams = input.streams();
+  const streams = [...input.records(), ...whereStages(flags, { areLines: input.format === 'lines' })];
   if (input.format === 'lines') streams.push(map((line: string) => ({ line })));
   if (input.format === 'lines' || flags.decimal || flags.nulls) {
     for (const result of results) if (needsNumbers(result)) result.field!.type ??= 'number';
   }
   const typed = typesOf(results);
   const conversions = new Conversions(typed, flags);
-  if (typed.length > 0) {
-    streams.push(map(conversions.call('withTypes'), { context: conversions.context, onError: flags.onError }));
-  }
-  return { streams, typed, conversions };
+  return { streams: [...streams, ...converting(typed, conversions, flags)], typed, conversions };
 }

@@ -21,7 +21,7 @@ export class Conversions {
   /** Columns that later rows must not settle, because earlier ones have been read without a convention. */
   private readonly unsettled = new Set<Column>();
 
-  constructor(fields: Field[], flags: DataFlags, delimiter = ',') {
+  constructor(private readonly fields: Field[], flags: DataFlags, delimiter = ',') {
     const columns = fields.map((field) => ({
       ...{ field: field.name, cell: 0, spare: false },
       type: isConverted(field) ? (field.type as 'number' | 'date') : ('string' as const),
@@ -39,9 +39,23 @@ export class Conversions {
     return fromModule<(record: unknown, fields: functions.TypedFields) => unknown>(url, name);
   }
 
-  /** Takes a decimal mark or date order from the tops of the tables, if all that show one show the same. */
-  learnFrom(tables: Table[]): void {
-    const { columns } = this.context;
+  selector(part: number) {
+    const { name, type } = this.fields[part];
+    return type ? this.call('typedKey', part) : name || ((record: unknown) => record);
+  }
+
+  /** The key that `count` of the fields make. */
+  key(first: number, count: number) {
+    const parts = Array.from({ length: count }, (_, at) => this.selector(first + at));
+    return count === 1 ? parts[0] : parts;
+  }
+
+  /**
+   * Takes a decimal mark or date order from the tops of the tables, if all that show one show the same. Returns the
+   * watcher that goes on learning from all their rows. The tables have `count` of the fields.
+   */
+  learnFrom(tables: Table[], first = 0, count = Infinity): (dialect: Dialect) => RowWatcher {
+    const columns = this.context.columns.slice(first, first + count);
     const learned = tables.map(({ dialect, fields, sample }) => {
       const own = columns.map((column) => ({
         ...column,
@@ -58,11 +72,10 @@ export class Conversions {
       if (new Set(shown.map(conventionOf)).size > 1) this.unsettled.add(column);
       else if (shown.length > 0) Object.assign(column, { decimal: shown[0].decimal, dateOrder: shown[0].dateOrder });
     }
+    return (dialect) => this.watchRows(dialect, columns, first);
   }
 
-  /** Goes on learning from all the rows of a file, as the reader meets them. */
-  readonly watchRows = (dialect: Dialect): RowWatcher => {
-    const { columns } = this.context;
+  private watchRows(dialect: Dialect, columns: Column[], first: number): RowWatcher {
     const own = columns
       .filter((column) => column.type !== 'string' && !this.unsettled.has(column))
       .map((column) => ({ ...column, cell: dialect.columns.find(({ field }) => field === column.field)?.cell ?? -1 }));
@@ -70,16 +83,16 @@ export class Conversions {
       for (const [at, column] of columns.entries()) {
         if (column.field !== settled.field || column.type !== settled.type) continue;
         if (!conventionOf(settled)) this.unsettled.add(column);
-        this.notes.publish(at, settled);
-        this.notes.update(at, column);
+        this.notes.publish(first + at, settled);
+        this.notes.update(first + at, column);
       }
     });
-  };
+  }
 
-  /** Call once all the input is read, and before there is any output. */
-  check(recordCount: number): void {
+  /** Call once all the input is read, and before there is any output. `countOf` is 0 for a field of no records. */
+  check(countOf: (part: number) => number): void {
     for (const [at, { field }] of this.context.columns.entries()) {
-      if (recordCount > 0 && this.selected.has(at) && !this.notes.has(at, SEEN)) {
+      if (countOf(at) > 0 && this.selected.has(at) && !this.notes.has(at, SEEN)) {
         throw new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field ${preview(field)}`);
       }
       if (this.notes.unitsOf(at).length > 1) throw mixedUnits(field || 'line', this.notes.unitsOf(at));

@@ -1,15 +1,22 @@
-// The flags that `sort` and `aggregate` share: how the input is read, and how the output is written.
+// The flags that the data commands share: how the input is read, and how the output is written.
 import { type Command, Option } from 'commander';
 import { oneOf, rule, size, text, wholeNumber } from '../lib/base/options.js';
 import type { DateOrder, DecimalMark } from '../lib/formats/csv/dialect.js';
 import { comment, delimiter } from '../lib/formats/csv/rules.js';
 import type { WriteCsvOptions } from '../lib/formats/write-options.js';
 import { encodingRule } from '../lib/io/input/encoding-names.js';
-import { type FormatName, isTable } from '../streams/format-names.js';
+import { type FormatName, FORMATS, isTable } from '../streams/format-names.js';
 import { addCommonFlags, checked, type CommonFlags, digits, formatFlag, repeated } from './flags.js';
-import { UsageError } from './messages.js';
+import { rewordWith, UsageError } from './messages.js';
+import { parseWhere, type Where } from './where.js';
+import { inTermsOfFlags } from './wording.js';
 
-export interface DataFlags extends CommonFlags {
+export type OutputFormat = FormatName | 'table';
+
+export interface DataFlags extends Omit<CommonFlags, 'to'> {
+  to?: OutputFormat;
+  where?: Where;
+  columns?: string[];
   from?: FormatName;
   encoding?: string;
   maxRecordSize?: string;
@@ -38,11 +45,20 @@ export interface DataFlags extends CommonFlags {
 const aDelimiter = checked(delimiter, (given) => (given === '\\t' || given === 'tab' ? '\t' : given));
 const anEscape = rule('a backslash', (value) => value === '\\');
 const undoubled = (given: string) => given.replace('\\\\', '\\');
+const allOf = (given: string, earlier?: string) => (earlier === undefined ? given : `(${earlier}\n) && (${given}\n)`);
 
 export function addDataFlags(command: Command): Command {
   const onError = new Option('--on-error <action>', 'what a bad record does').choices(['fail', 'skip']);
   command
     .argument('[files...]', 'files, folders or globs, also .gz; none or - is standard input')
+    .hook('preAction', async () => {
+      rewordWith(inTermsOfFlags);
+      const where = command.getOptionValue('where') as string | undefined;
+      if (where !== undefined) command.setOptionValue('where', await parseWhere(where));
+    })
+    .optionsGroup('Records and columns:')
+    .option('--where <expression>', "JavaScript that picks records: 'row.total > 9'", allOf)
+    .option('--columns <names>', 'the fields to write, with commas between', repeated)
     .optionsGroup('Input:')
     .addOption(formatFlag('--from <format>', 'default: by extension, or lines'))
     .option('--encoding <name>', 'such as windows-1251 (default: detected)', checked(encodingRule))
@@ -68,7 +84,7 @@ export function addDataFlags(command: Command): Command {
     .on('option:on-error', (action) => action === 'fail' && command.setOptionValue('onError', undefined))
     .optionsGroup('Output:')
     .option('-o, --output <path>', 'replaced only on success; .gz is compressed', checked(text))
-    .addOption(formatFlag('--to <format>', "default: by extension, or the input's"))
+    .addOption(new Option('--to <format>', "default: by extension, or the input's").choices([...FORMATS, 'table']))
     .option('--output-delimiter <char>', 'CSV: between cells', aDelimiter)
     .option('--no-escape-formulas', "CSV: no ' before text that starts with = + - or @")
     .option('--bom', 'CSV: start with a byte-order mark, for Excel');
@@ -80,15 +96,16 @@ function refuseUnless(applies: boolean, what: string, given: Record<string, bool
   if (flag && !applies) throw new UsageError(`${flag} is for ${what}`);
 }
 
-export function checkReadFlags(format: FormatName, flags: DataFlags): void {
-  const instead = `and the input is read as ${format}. Name its format with --from`;
-  refuseUnless(format === 'json', `JSON, ${instead}`, { '--pick': flags.pick !== undefined });
-  refuseUnless(format === 'json' || format === 'jsonl', `JSON, ${instead}`, {
+/** A flag must suit one of the inputs. */
+export function checkReadFlags(formats: FormatName[], flags: DataFlags): void {
+  const instead = `and the input is read as ${[...new Set(formats)].join(' and ')}. Name its format with --from`;
+  refuseUnless(formats.includes('json'), `JSON, ${instead}`, { '--pick': flags.pick !== undefined });
+  refuseUnless(formats.includes('json') || formats.includes('jsonl'), `JSON, ${instead}`, {
     '--non-finite': flags.nonFinite === true,
     '--no-big-ints': !flags.bigInts,
   });
-  refuseUnless(format === 'lines' || format === 'jsonl', `lines, ${instead}`, { '--line-end': flags.lineEnd !== undefined });
-  refuseUnless(isTable(format), `CSV, ${instead}`, {
+  refuseUnless(formats.includes('lines') || formats.includes('jsonl'), `lines, ${instead}`, { '--line-end': flags.lineEnd !== undefined });
+  refuseUnless(formats.some(isTable), `CSV, ${instead}`, {
     '--delimiter': flags.delimiter !== undefined,
     '--skip-lines': flags.skipLines !== undefined,
     '--no-header': !flags.header,
@@ -102,7 +119,7 @@ export function checkReadFlags(format: FormatName, flags: DataFlags): void {
   });
 }
 
-export function csvOutputOptions(format: FormatName, flags: DataFlags): WriteCsvOptions {
+export function csvOutputOptions(format: OutputFormat, flags: DataFlags): WriteCsvOptions {
   const { outputDelimiter, escapeFormulas, bom } = flags;
   refuseUnless(isTable(format), `CSV, and the output is ${format}. Name its format with --to`, {
     '--output-delimiter': outputDelimiter !== undefined,

@@ -11,7 +11,7 @@ import { canShowStatus, clearStatus, showStatus } from './status-line.js';
 
 type Totals = Partial<Stats>;
 
-export async function execute(streams: unknown[], flags: CommonFlags): Promise<void> {
+export async function execute(streams: unknown[], flags: Omit<CommonFlags, 'to'>): Promise<void> {
   applyFlags(streams, flags);
   const links = linksOf(streams);
   const main = links.filter(({ stream }) => streams.includes(stream));

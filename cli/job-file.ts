@@ -100,6 +100,9 @@ async function importJob(jobFile: string): Promise<{ default?: unknown }> {
         `${jobFile} cannot require 'spillway'. Install the package beside it, or use import in an .mjs file`,
       );
     }
+    if ((error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION' && /\.[cm]?ts$/.test(jobFile)) {
+      throw badJob(`This Node cannot load TypeScript. Use Node 22.18 or later, or install tsx and set NODE_OPTIONS='--import tsx'`);
+    }
     if (sourceOf(error) !== undefined) throw error;
     if (error instanceof SyntaxError) error.stack = await syntaxReport(jobFile);
     throw sourceOf(error) === undefined ? badJob(`Cannot load ${jobFile}: ${error.message}`) : error;

@@ -9,6 +9,8 @@ export const STANDARD_OUTPUT = '/dev/stdout';
 export interface OutputHooks {
   /** Called before anything is written, to throw if nothing should be. */
   check?: () => void;
+  /** Called before a file is replaced. */
+  checkEnd?: () => void;
   /** What comes before the first bytes, or alone if there are none. */
   opening?: string;
 }
@@ -18,7 +20,7 @@ export function isStandardOutput(path: string | undefined): path is undefined | 
 }
 
 /** Takes bytes to standard output, or to a file that is replaced only on success. */
-export function outputTo(path: string | undefined, { check, opening = '' }: OutputHooks = {}): Writable {
+export function outputTo(path: string | undefined, { check, checkEnd, opening = '' }: OutputHooks = {}): Writable {
   // On a file, `process.stdout` would overlook the short write of a disk that fills up.
   const isDirect = isStandardOutput(path) && (process.platform === 'win32' || !fs.fstatSync(1).isFile());
   const file = isDirect ? undefined : new OutputFile(isStandardOutput(path) ? STANDARD_OUTPUT : path);
@@ -46,6 +48,7 @@ export function outputTo(path: string | undefined, { check, opening = '' }: Outp
   }
 
   async function end(): Promise<void> {
+    checkEnd?.();
     if (!isOpen) await open();
     await file?.commit();
   }

@@ -13,7 +13,7 @@ export function linksOf(streams: readonly unknown[]): Link[] {
   return sides.length === 0 ? links : [...links, ...linksOf(sides.map(({ stream }) => stream))];
 }
 
-export function applyFlags(streams: readonly unknown[], flags: CommonFlags): void {
+export function applyFlags(streams: readonly unknown[], flags: Omit<CommonFlags, 'to'>): void {
   const { workers, memory, tmpDir, maxDisk } = flags;
   const defaults = settingsOf('spillway', { workers, memory, tmpDir, maxDisk });
   for (const step of linksOf(streams).flatMap(({ steps }) => steps)) {

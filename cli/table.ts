@@ -1,7 +1,8 @@
 // Looks at the top of CSV files before a job is built, because its output must have their columns and delimiter, and
 // its keys their way of writing numbers and dates.
+import { render } from '../lib/base/message.js';
 import { preview } from '../lib/base/preview.js';
-import { distinctNames, listNames, looseName, respell } from '../lib/formats/csv/columns.js';
+import { distinctNames, headerRemedy, listNames, looseName, respell } from '../lib/formats/csv/columns.js';
 import type { Dialect } from '../lib/formats/csv/dialect.js';
 import { HeadReader } from '../lib/formats/csv/head-reader.js';
 import { csvReading, type CsvSettings, type ReadCsvOptions } from '../lib/formats/csv/options.js';
@@ -10,7 +11,9 @@ import { textRulesOf } from '../lib/formats/cut-source.js';
 import { TextReader } from '../lib/io/input/decode.js';
 import type { Source } from '../lib/io/input/source.js';
 import { ValidUtf8 } from '../lib/io/input/valid-utf8.js';
+import { suffixHint } from './fields.js';
 import { UsageError } from './messages.js';
+import { inTermsOfFlags } from './wording.js';
 
 const SAMPLE_BYTES = 256 * 1024;
 
@@ -69,13 +72,36 @@ export async function peekTable(source: Source, { file, options, earlierFields }
 }
 
 /** The field that `name` stands for: itself, the only one that differs in letter case, or else a column's number. */
-export function requireField(table: Table, name: string): string {
-  const fields = table.fields.slice(0, table.width);
+export function findField(fields: readonly string[], name: string): string | undefined {
   if (fields.includes(name)) return name;
   const similar = fields.filter((field) => looseName(field) === looseName(name.trim()));
-  const field = similar.length === 1 ? similar[0] : /^[1-9]\d*$/.test(name) ? fields.at(Number(name) - 1) : undefined;
+  return similar.length === 1 ? similar[0] : /^[1-9]\d*$/.test(name) ? fields.at(Number(name) - 1) : undefined;
+}
+
+/** The extra cells of ragged rows are among `all`. */
+export function requireField(table: Table, name: string, all: string[] = []): string {
+  const fields = table.dialect.ragged && all.length > 0 ? all : table.fields.slice(0, table.width);
+  const field = findField(fields, name);
   if (field !== undefined) return field;
-  let hint = name.includes(':') ? '. After a colon may come text, number, date, asc or desc' : '';
-  if (!hint && fields.length === 1) hint = '. If that is wrong, check --delimiter and --skip-lines';
-  throw new UsageError(`There is no column ${preview(name)}. The columns are ${listNames(fields)}${hint}`);
+  let hint = suffixHint(name) || render(headerRemedy(fields), inTermsOfFlags);
+  if (fields.length === 1 && !suffixHint(name)) hint = `. If that is wrong, check --delimiter and --skip-lines${hint}`;
+  throw noColumn(name, fields, hint);
+}
+
+/** For `--columns`, where a name may be a list. */
+export function splitColumns(fields: readonly string[], names: string[]): string[] {
+  return names.flatMap((name) => (findField(fields, name) === undefined ? name.split(',') : name));
+}
+
+export function requireColumns(fields: readonly string[], names: string[]): string[] {
+  const columns = splitColumns(fields, names).map((name) => {
+    const field = findField(fields, name);
+    if (field === undefined) throw noColumn(name, fields, render(headerRemedy(fields), inTermsOfFlags));
+    return field;
+  });
+  return [...new Set(columns)];
+}
+
+function noColumn(name: string, fields: readonly string[], hint: string): UsageError {
+  return new UsageError(`There is no column ${preview(name)}. The columns are ${listNames(fields)}${hint}`);
 }

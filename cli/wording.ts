@@ -1,4 +1,4 @@
-// `sort` and `aggregate` have flags where the library has options, and no stages that their user would know.
+// The data commands have flags where the library has options, and no stages that their user would know.
 import type { PhraseName, Term } from '../lib/base/message.js';
 
 const OPTIONS_WITH_FLAGS = new Set([

@@ -17,6 +17,7 @@ const bundles = {
   'spillway-worker': 'lib/workers/spillway-worker.ts',
   cli: 'cli/main.ts',
   'typed-fields': 'cli/typed-fields.ts',
+  'record-text': 'cli/record-text.ts',
   ...clusterBundles,
 };
 const sources = ['lib', 'streams', 'cli', 'cluster']

@@ -23,7 +23,7 @@ export function formatOfPath(path: string | undefined): FormatName | undefined {
   return EXTENSIONS.get(/\.(\w+?)(?:\.gz)?$/.exec(path?.toLowerCase() ?? '')?.[1] ?? '');
 }
 
-export function isTable(format: FormatName | undefined): boolean {
+export function isTable(format: string | undefined): boolean {
   return format === 'csv' || format === 'tsv';
 }
 

@@ -19,17 +19,32 @@ export function holdsLongInteger(text: string, rounded: unknown): boolean {
 
 /** The keys of a valid JSON object, in the order of its text. */
 export function namesInText(text: string): string[] {
-  const names: string[] = [];
+  return [...membersInText(text).keys()];
+}
+
+/** The text of each value of a valid JSON object. As in JSON.parse, a repeated key has its first place and its last value. */
+export function membersInText(text: string): Map<string, string> {
+  const members = new Map<string, string>();
+  let name: string | undefined;
   let start = 0;
-  let end = 0;
   for (let at = 0, depth = 0; at < text.length; at++) {
     const character = text[at];
-    if (character === '"') end = at = closingQuote(text, (start = at));
-    else if (character === '{') depth++;
-    else if (character === '}') depth--;
-    else if (character === ':' && depth === 1) names.push(JSON.parse(text.slice(start, end + 1)) as string);
+    if (character === '"') {
+      const end = closingQuote(text, at);
+      name ??= JSON.parse(text.slice(at, end + 1)) as string;
+      at = end;
+    } else if (character === '{' || character === '[') {
+      depth++;
+    } else if (depth > 1) {
+      if (character === '}' || character === ']') depth--;
+    } else if (character === ':') {
+      start = at + 1;
+    } else if (name !== undefined && (character === ',' || character === '}')) {
+      members.set(name, text.slice(start, at).trim());
+      name = undefined;
+    }
   }
-  return names;
+  return members;
 }
 
 /** Walking the result costs less than searching the text. The explicit stack copes with any depth. */

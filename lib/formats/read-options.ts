@@ -40,7 +40,7 @@ export interface JsonSettings {
   bigInts: boolean;
   nonFinite?: boolean;
   pick?: string;
-  /** Set by the planner: records carry their text, for a writer. */
+  /** Set by the planner, unless the command line has: records carry their text, for a writer. */
   keepsText?: boolean;
 }
 

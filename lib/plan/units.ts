@@ -89,7 +89,7 @@ function informed(step: Step): Operation<Callable> {
   }
   if (operation.kind !== 'parse' || !formatOf(operation.format).givesJsonText) return operation;
   const { format } = operation;
-  return { ...operation, format: { ...format, settings: { ...format.settings, keepsText: reachesWriter(step) } } };
+  return { ...operation, format: { ...format, settings: { keepsText: reachesWriter(step), ...format.settings } } };
 }
 
 function givesCsvRows(steps: Step[]): boolean {

@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { distinct } from '../streams/index.js';
+import type { Conversions } from './conversions.js';
+import { copyRecords } from './copy.js';
+import { addDataFlags, type DataFlags } from './data-flags.js';
+import { type Field, moreFields, WHOLE_RECORD } from './fields.js';
+
+interface DistinctFlags extends DataFlags {
+  by?: Field[];
+}
+
+const EXAMPLES = `
+The first record of each key is kept, and the keys come out ascending.
+
+Examples:
+  spillway distinct orders.csv --by id --where 'row.status !== "void"'
+  spillway distinct orders.csv --columns country,city
+  spillway distinct words.txt`;
+
+export function defineDistinct(program: Command): void {
+  const command = program
+    .command('distinct')
+    .description('keep the first record of each key')
+    .optionsGroup('Key:')
+    .option('--by <field>', 'name[:text|number|date] (repeatable; default: all that is written)', moreFields);
+  addDataFlags(command).addHelpText('after', EXAMPLES).action(distinctFiles);
+}
+
+function distinctFiles(paths: string[], flags: DistinctFlags): Promise<void> {
+  const { onError } = flags;
+  const keys = flags.by ?? flags.columns?.map((name) => ({ name, given: name })) ?? [WHOLE_RECORD];
+  const stage = (fields: Field[], conversions: Conversions) =>
+    fields.length === 1 && fields[0].name === '' && !fields[0].type
+      ? distinct({ onError })
+      : distinct({ by: conversions.key(0, fields.length), context: conversions.context, onError });
+  return copyRecords(paths, { keys, stage }, flags);
+}
