@@ -10,10 +10,11 @@
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
 import { closureRows } from './everyday/closures.js';
 import { everydayRows, functionRows, verbRows } from './everyday/rows.js';
+import { fileOptionRows } from './files/rows.js';
 import { OUTPUT, program } from './harness/program.js';
 import { inputFiles } from './inputs/files.js';
 
-export const groups = ['core', 'speed', 'everyday', 'verbs', 'functions', 'builder', 'keys', 'gigabyte'];
+export const groups = ['core', 'speed', 'everyday', 'verbs', 'functions', 'files', 'builder', 'keys', 'gigabyte'];
 export const defaultGroups = ['core', 'speed', 'builder'];
 
 const job = (name, ...args) => program('Spillway', `jobs/${name}.js`, args);
@@ -196,6 +197,7 @@ export function allRows(scale) {
     everyday: everydayRows(files),
     verbs: verbRows(files),
     functions: [...functionRows(files), ...closureRows(files)],
+    files: fileOptionRows(files),
     builder: builderRows(files),
     keys: keyRows(files),
     gigabyte: gigabyteRows(files),

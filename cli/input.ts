@@ -191,7 +191,7 @@ export class Input {
   }
 
   private async detectFormat(fields: Field[]): Promise<FormatName> {
-    if (fields.every(isLine)) return 'lines';
+    if (fields.every((field) => isLine(field) || field.name.startsWith(`${LINE_FIELD}:`))) return 'lines';
     const [first] = this.files;
     if (this.isPipe) {
       const json = jsonFormatOf(await startOfText(await this.sourceOf(first), this.flags.encoding));
@@ -200,9 +200,8 @@ export class Input {
       const names = fields.flatMap(({ name, given = name }) => [name, ...given.split(',').map((part) => parseSortField(part).name)]);
       if (table && names.some((name) => findField(table.fields, name) !== undefined && (table.width > 1 || name !== '1'))) return 'csv';
     }
-    const hint = fields.map(({ name }) => (name.startsWith(`${LINE_FIELD}:`) ? suffixHint(name) : '')).join('');
     const what = isStandardInput(first.path) ? 'standard input' : first.path;
-    throw new UsageError(`Say what ${what} holds with --from csv, tsv, jsonl or json${hint}`);
+    throw new UsageError(`Say what ${what} holds with --from csv, tsv, jsonl or json`);
   }
 
   private csvOptions(): ReadCsvOptions {

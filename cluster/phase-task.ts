@@ -23,6 +23,7 @@ import {
   type Unit,
   type UnitSpec,
   type Warning,
+  unitsMet,
 } from '../lib/api/engine.js';
 import { receiveBlocks, sendBlocks } from './blocks.js';
 import type { Channel } from './frames.js';
@@ -164,6 +165,7 @@ export class PhaseTask {
       }
       if (source.split.end !== undefined) reporter.report.splits.push({ split: source.split, lineCount: nextLine - 1 });
     }
+    reporter.report.numberUnits = unitsMet(format.settings);
     reporter.report.marks = [...(shared.csvMarks ?? []), ...Object.values(tops ?? {}).flatMap(({ marks }) => marks)];
   }
 

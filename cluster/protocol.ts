@@ -137,6 +137,8 @@ export interface Report {
   /** Of the keys that it gave to a join. */
   keyTypes?: KeyTypes;
   marks: Marks;
+  /** Of the CSV columns that it read. */
+  numberUnits?: [field: string, unit: string][];
   splits: { split: Split; lineCount: number }[];
   warnings: (Incident & { code: string; message: string })[];
   /** Every record for an `onError` function; of those that are only skipped, the first. */

@@ -3,6 +3,7 @@
 import { deserialize } from 'node:v8';
 import {
   ByteReader,
+  checkUnits,
   type FieldReport,
   type KeyTypes,
   keyTypesWarning,
@@ -116,12 +117,14 @@ export async function settle(
   const missedVariables = new Set<string>();
   const keyTypes = phases.map((): KeyTypes[] => []);
   const marks = phases.map((): Marks => []);
+  const numberUnits = phases.map((): [string, string][] => []);
   let skipped = 0;
   for (const bytes of reports) {
     const report = deserialize(bytes) as Report;
     const { units } = phases[report.phase];
     places.addLines(report);
     marks[report.phase].push(...report.marks);
+    numberUnits[report.phase].push(...(report.numberUnits ?? []));
     for (const name of report.missedVariables) missedVariables.add(name);
     if (report.keyTypes) keyTypes[report.phase].push(report.keyTypes);
     for (const warning of report.warnings) {
@@ -144,6 +147,7 @@ export async function settle(
   phases.forEach(({ units }, phase) => {
     try {
       checkMarks(marks[phase]);
+      checkUnits(numberUnits[phase]);
     } catch (error) {
       throw placeError(error, { stage: units[0].step.name });
     }

@@ -38,6 +38,7 @@ export { HeadReader } from '../formats/csv/head-reader.js';
 export type { CsvSettings } from '../formats/csv/options.js';
 export { RowEnds } from '../formats/csv/row-ends.js';
 export { endsWithTotals } from '../formats/csv/survey.js';
+export { checkUnits, unitsMet } from '../formats/csv/units.js';
 export { crOf } from '../formats/read-options.js';
 
 // A job: its steps, its units and its functions.

@@ -18,7 +18,7 @@ describe('the command line', () => {
   const mistakes = {
     'sort --limt 1': 'Did you mean --limit?',
     'sort --memory 512': '1MB or more',
-    'sort --by a': '--from',
+    'sort --by z': '--from',
     'sort --from csv --by c': "The columns are 'a', 'b'",
     'aggregate --from csv --count --count': "two columns named 'count'",
     'run none.mjs': 'There is no job file',

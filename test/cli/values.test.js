@@ -16,8 +16,8 @@ describe("the command's reading of values", () => {
   });
 
   it('says why it compared text, in terms of its flags', async () => {
-    const { err } = await aggregate('--max a --max b --max c', 'a,b,c', '9%,9,1.13.10', '10%,NA,2.14.10');
-    expect(err).to.include("--max 'a' compares '9%' as text").and.include('Add :date or :text');
+    const { err } = await aggregate('--max a --max b --max c', 'a,b,c', '9 kg,9,1.13.10', '10 kg,NA,2.14.10');
+    expect(err).to.include("--max 'a' compares '9 kg' as text").and.include('Add :date or :text');
     expect((await aggregate('--max b', 'b', '9', 'NA')).err).to.match(/--max 'b' compares the text 'NA'.*--nulls/);
     expect(err).not.to.match(/agg\.|readCsv|map\(\)/);
   });

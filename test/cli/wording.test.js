@@ -27,7 +27,6 @@ const FILES = {
   'marks.jsonl': '{"a":"1.234"}\n{"a":"1,5"}\n',
   'empty.jsonl': '{}\n',
   'document.jsonl': '[\n{"a":1}\n]\n',
-  'lines.json': '{"a":1}\n{"a":2}\n',
   'twice.json': '{"a":[1],"a":[2]}',
   'words.txt': 'seven\n',
   'latin.txt': Buffer.from('caf\xe9 cr\xe8me\n', 'latin1'),
@@ -39,15 +38,15 @@ const FILES = {
 const CASES = [
   [
     'sort ragged.csv',
-    "ragged.csv:4: The row has 3 cells, but the header has 2. A cell that holds ',' needs quotes. If all rows are like this, check --delimiter and --skip-lines",
+    "ragged.csv:4: The row has 3 cells, but the header has 2. A cell that holds ',' needs quotes. If all rows are like this, check --delimiter and --skip-lines. If rows may differ in length, give --ragged",
   ],
   [
     'sort ragged.csv --no-header',
-    "ragged.csv:4: The row has 3 cells, but the first row has 2. A cell that holds ',' needs quotes. If all rows are like this, check --delimiter and --skip-lines",
+    "ragged.csv:4: The row has 3 cells, but the first row has 2. A cell that holds ',' needs quotes. If all rows are like this, check --delimiter and --skip-lines. If rows may differ in length, give --ragged",
   ],
   [
     'sort ragged.csv --on-error skip --workers 1',
-    "warning: Skipped 1 record. The first: ragged.csv:4: The row has 3 cells, but the header has 2. A cell that holds ',' needs quotes. If all rows are like this, check --delimiter and --skip-lines",
+    "warning: Skipped 1 record. The first: ragged.csv:4: The row has 3 cells, but the header has 2. A cell that holds ',' needs quotes. If all rows are like this, check --delimiter and --skip-lines. If rows may differ in length, give --ragged",
   ],
   [
     'sort unclosed.csv',
@@ -159,10 +158,6 @@ const CASES = [
     'sort values.jsonl --to lines',
     "record 0: A line must be a string, a number or a boolean, not { word: 'n/a', unit: '5 kg', comma: '1,5', day: '01/02/2024', yes: true }. Use --to jsonl",
   ],
-  [
-    'sort mixed.jsonl --to csv',
-    "record 1: Field 'b' is not among the CSV columns [ 'a' ], which came from the first record. Use --to jsonl",
-  ],
   ['sort empty.jsonl --to csv', 'record 0: The first CSV record has no fields. Use --to jsonl'],
   [
     'sort document.jsonl',
@@ -171,10 +166,6 @@ const CASES = [
   [
     'sort values.jsonl --max-record-size 20',
     'values.jsonl:1: The line is longer than --max-record-size (20B). Raise it, or give --from json if the input is one JSON document',
-  ],
-  [
-    'sort lines.json',
-    'lines.json:2: The document is not valid JSON: more text follows its value. For a value a line, give --from jsonl',
   ],
   [
     'sort twice.json --max-record-size 8',

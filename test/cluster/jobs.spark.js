@@ -32,6 +32,7 @@ const failures = {
   damaged: { name: 'nothing', file: 'damaged.gz' },
   unclosed: { name: 'nothing', file: 'unclosed.csv' },
   invalid: { name: 'nothing', file: 'invalid.csv', encoding: 'utf8' },
+  units: { name: 'nothing', file: 'units.csv', types: { n: 'number' } },
   marks: { name: 'nothing', file: 'marks-*.csv', types: { n: 'number' } },
 };
 
@@ -202,6 +203,10 @@ describe(`jobs on ${MASTER}`, () => {
     expect(failureOf('marks').message).to.match(
       /^readCsv: .* decimal commas in .*marks-1.csv, .*marks-2.csv are ambig/,
     );
+  });
+
+  it("holds the units of different tasks' rows against each other", () => {
+    expect(failureOf('units').message).to.include("two units, '$' and '€'");
   });
 
   it("fails with a function's own error, stack and place", () => {

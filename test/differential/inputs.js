@@ -1,7 +1,9 @@
 // Saves a table as files, in the many ways that people do, and says what a reader must make of each line.
+import { deepStrictEqual } from 'node:assert';
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { parse } from 'csv-parse/sync';
 import { drawRows } from './tables.js';
 
 export function jsonOf(value, space = '') {
@@ -18,7 +20,9 @@ const COLUMNS = ['id', 'key', 'group', 'amount', 'note', 'time', 'flag'];
 // its first and last text, and for each row its text and its record. A bad row has no record.
 
 function csv(random, dirty) {
-  const delimiter = random.pick([',', ',', ';', '\t']);
+  const delimiter = random.pick([',', ',', ',', ';', '\t', '||']);
+  const [comment, escape, ragged] = ['#', '\\', true].map((value) => (random.oneIn(3) ? value : undefined));
+  const unit = random.pick([undefined, undefined, '$', ' €', '%']);
   const types = Object.fromEntries(
     Object.entries({ amount: 'number', group: 'number', time: 'date', flag: 'boolean' }).filter(() => random.oneIn(2)),
   );
@@ -26,16 +30,23 @@ function csv(random, dirty) {
   let fields;
   return {
     name: 'Csv',
-    options: { types, ...(delimiter !== ',' && { decimal }), ...(random.oneIn(2) && { delimiter }) },
+    options: { types, ...(delimiter !== ',' && { decimal }), ...((random.oneIn(2) || delimiter === '||') && { delimiter }), comment, escape, ragged },
     keys: ['key', 'key', 'group', 'time', 'flag'],
     values: ['amount', 'note', 'group', 'time', 'flag'],
     file(eol) {
       const order = random.oneIn(4) ? COLUMNS : random.shuffled(COLUMNS);
       fields ??= order;
       const quoted = random.pick([1, 10, 1e9, 1e9]);
-      const cell = (text) =>
-        /[",;\t\r\n]/.test(text) || random.oneIn(quoted) ? `"${text.replaceAll('"', '""')}"` : text;
-      const line = (texts) => texts.map(cell).join(delimiter) + eol;
+      const escaped = (text) => (escape ? text.replace(/["\\]/g, '\\$&') : text.replaceAll('"', '""'));
+      const cell = (text) => (/[",;|\\\t\r\n]/.test(text) || random.oneIn(quoted) ? `"${escaped(text)}"` : text);
+      const line = (texts) => {
+        const note = comment && random.oneIn(30) ? `# 5" nail${delimiter}"1.5${eol}` : '';
+        const text = texts.map(cell).join(delimiter) + eol + note;
+        const options = { delimiter, comment, comment_no_infix: true, escape, record_delimiter: eol };
+        if (note || text.includes('\\') || delimiter === '||') deepStrictEqual(parse(text, options), [texts]);
+        return text;
+      };
+      const withUnit = (text) => (!unit || !/\d$/.test(text) ? text : unit === '$' ? text.replace(/^-?/, '$&$$') : text + unit);
       const textOf = (value) => {
         if (value instanceof Date) return value.toISOString();
         return typeof value === 'number' ? String(value).replace('.', decimal) : String(value ?? '');
@@ -43,11 +54,13 @@ function csv(random, dirty) {
       return {
         first: line(order),
         row(row) {
-          const texts = order.map((name) => textOf(row[name]));
-          if (dirty && random.oneIn(120))
+          const texts = order.map((name) => (name === 'amount' && types.amount ? withUnit : String)(textOf(row[name])));
+          while (ragged && texts.at(-1) === '') texts.pop();
+          if (dirty && !ragged && random.oneIn(120))
             return { text: line(random.oneIn(2) ? texts.slice(1) : [...texts, 'x', 'y']) };
           if (types.amount && row.amount === 'n/a') return { text: line(texts) };
           const record = Object.fromEntries(fields.map((name) => [name, types[name] ? row[name] : textOf(row[name])]));
+          if (ragged && random.oneIn(20)) texts.push(...Array(order.length - texts.length + 1).fill(''));
           return { text: line(texts) + (random.oneIn(200) ? eol : ''), record };
         },
       };
@@ -93,6 +106,7 @@ function jsonl(random, dirty) {
 }
 
 function json(random) {
+  const areApart = random.oneIn(3);
   return {
     name: 'Json',
     ...JSON_FIELDS,
@@ -100,11 +114,11 @@ function json(random) {
       const [objectOf, space] = [objectMaker(random), random.pick(['', ' ', `${eol}  `])];
       let count = 0;
       return {
-        first: '[',
-        last: `]${eol}`,
+        first: areApart ? '[]' : '[',
+        last: areApart ? '' : `]${eol}`,
         row(row) {
           const record = objectOf(row);
-          return { text: `${count++ > 0 ? ',' : ''}${jsonOf(record, space)}${eol}`, record };
+          return { text: `${count++ > 0 && !areApart ? ',' : ''}${jsonOf(record, space)}${eol}`, record };
         },
       };
     },

@@ -62,7 +62,7 @@ describe('reading a JSON document', () => {
       ['[\n{"a":1,\n"b":tru\n}]', 3, 'not valid JSON'],
       ['[\n{"a":"open\n},\n{"a":"x"}]', 2, 'not valid JSON'],
       ['[\n{"a":1,\n{"a":2},\n{"a":3}\n]', 3, 'not valid JSON'],
-      ['{"a":1}\n{"a":2}\n', 2, 'readJsonl'],
+      ['{"a":1}\n,{"a":2}\n', 2, 'expected a value'],
       ['{"x":\n[1 2],\n"a":[]}', 2, 'not valid JSON', 'a'],
       ['{"a":[\n1],\n"x":}', 3, 'not valid JSON', 'a'],
       ['{"a":[\n1]', 2, 'ends early', 'a'],

@@ -27,7 +27,7 @@ export interface Hints {
 /** `samples` has one for each delimiter in question, the default first. */
 export function findTable(samples: Sample[], hints: Hints): Table {
   const table = guessTable(samples, hints);
-  return (hints.mayHaveTitle && findNamedHeader(samples, table, hints)) || table;
+  return (hints.mayHaveTitle && (findNamedHeader(samples, table, hints) ?? findWiderTable(table, hints))) || table;
 }
 
 /** Whether rows with tabs follow first lines that have none, and so could be divided by their commas. */
@@ -59,6 +59,18 @@ function findNamedHeader(samples: Sample[], guess: Table, hints: Hints): Table |
       if (!row || row.broken || row.span <= guessed.span || !isNames(row) || !hasNames(row, hints)) continue;
       if (fits(sample.row(top + 1) ?? row, row)) return { sample, top };
     }
+  }
+  return undefined;
+}
+
+/** Below a title, labels and their values can pass for a table. The real one follows a blank line, and could not be its rows. */
+function findWiderTable({ sample, top: guess }: Table, hints: Hints): Table | undefined {
+  const guessed = guess > 0 ? sample.row(guess) : undefined;
+  if (guessed?.span !== 2 || hasNames(guessed, hints)) return undefined;
+  for (let top = guess + 1, row; top < 2 * MOST_ROWS && (row = sample.row(top)); top++) {
+    if (widthOf(row) <= widthOf(guessed) || row.span <= 2) continue;
+    const next = row.followsBlank && isFull(row) && isNames(row) ? sample.row(top + 1) : undefined;
+    return next && fits(next, row) && next.cells.some(isValue) ? { sample, top } : undefined;
   }
   return undefined;
 }

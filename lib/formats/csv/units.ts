@@ -2,6 +2,7 @@
 import { SpillwayError } from '../../base/errors.js';
 import { msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
+import type { CsvSettings } from './options.js';
 
 const SIGN = String.raw`%|[A-Z]{0,2}\p{Sc}|[A-Z]{3}|(?:[kK]r|S?Fr|Rs|руб|грн|лв)\.?|zł|Kč|Ft|lei|Rp|RM|円|元|원`;
 /** The minus of `-$5` and the bracket of `($5)` stay with the number. */
@@ -62,4 +63,18 @@ export function mixedUnits(field: string, units: string[]): SpillwayError {
   const remedy = phrase('read without units', "Leave the column out of option 'types' to get its text");
   const message = msg`Column ${preview(field)} has numbers in two units, ${one} and ${other}. ${remedy}`;
   return new SpillwayError('SPILLWAY_BAD_INPUT', message);
+}
+
+/** The unit of each column that has shown one to a reader with these settings. */
+export function unitsMet({ types, units }: Partial<CsvSettings>): [field: string, unit: string][] {
+  if (!types || !units) return [];
+  const columns = new ColumnUnits(units);
+  return types.flatMap(([field], slot) => (columns.unitOf(slot) ? [[field, columns.unitOf(slot)!]] : []));
+}
+
+/** For readers that share no memory, with what `unitsMet` gave in each. */
+export function checkUnits(met: [field: string, unit: string][]): void {
+  const last = new Map(met);
+  const other = met.find(([field, unit]) => unit !== last.get(field));
+  if (other) throw mixedUnits(other[0], [other[1], last.get(other[0])!]);
 }

@@ -151,6 +151,10 @@ export const jobs = {
       s.writeJsonl(output),
     ];
   },
+  'splits CSV with comments, escapes, ragged rows and amounts': (input, output) => [
+    s.readCsv(`${input}/dump.csv`, { comment: '#', escape: '\\', ragged: true, types: { amount: 'number' } }),
+    s.writeJsonl(output),
+  ],
   'finds files by ranges, links and awkward names, each once': (input, output) => [
     s.readFiles([
       ...['m{1..12}', 'm1', 'export (1)*', 'cur/../data', 'cur/*', 'logs', 'logs/*/a'].map(
