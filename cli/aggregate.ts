@@ -160,7 +160,12 @@ function typesOf(results: Result[]): Field[] {
 
 /** The reader converts the columns, which keeps the whole job on its fast path. */
 async function readTables(input: Input, results: Result[], flags: DataFlags): Promise<Reading> {
-  const table = (await input.peek(fieldsOf(results).map(({ name }) => name), 1)).at(0);
+  const table = (
+    await input.peek(
+      fieldsOf(results).map(({ name }) => name),
+      1,
+    )
+  ).at(0);
   if (!table && !flags.header && !input.canPeekAll)
     throw new UsageError('With --no-header, a pipe must be read on its own');
   const spellings = new Map<string, string>();
@@ -187,7 +192,13 @@ async function readTables(input: Input, results: Result[], flags: DataFlags): Pr
 }
 
 /** `--where` sees the cells as text, as in every command, and may keep out those that have no value. */
-async function filterRows(input: Input, results: Result[], typed: Field[], watchers: Watchers, flags: DataFlags): Promise<Reading> {
+async function filterRows(
+  input: Input,
+  results: Result[],
+  typed: Field[],
+  watchers: Watchers,
+  flags: DataFlags,
+): Promise<Reading> {
   const names = fieldsOf(results).map(({ name }) => name);
   const tables = await input.peekAll(names);
   const conversions = new Conversions(typed, flags, tables.at(0)?.dialect.delimiter);
@@ -205,12 +216,7 @@ function converting(typed: Field[], conversions: Conversions, { onError }: DataF
 }
 
 /** Gives a column of `--min` or `--max` its type, since as text 9,5 would be greater than 10,5. */
-function typeByContent(
-  table: Table,
-  column: string,
-  uses: Result[],
-  flags: DataFlags,
-): Watchers {
+function typeByContent(table: Table, column: string, uses: Result[], flags: DataFlags): Watchers {
   const field = uses[0].field!;
   const content = contentOf(table, column, flags.nulls ?? []);
   if (content.type === 'text') return [];

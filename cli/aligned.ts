@@ -37,7 +37,10 @@ async function widthMeasure(): Promise<(text: string) => number> {
 }
 
 /** Takes records, and gives text. Without `columns` they are the first record's. `headings` is `false` for none. */
-export async function aligned(columns?: readonly string[], headings: readonly string[] | false | undefined = columns): Promise<Transform> {
+export async function aligned(
+  columns?: readonly string[],
+  headings: readonly string[] | false | undefined = columns,
+): Promise<Transform> {
   const widthOf = await widthMeasure();
   let readers = columns?.map(fieldReader);
   let held: string[][] = [];

@@ -21,7 +21,11 @@ export class Conversions {
   /** Columns that later rows must not settle, because earlier ones have been read without a convention. */
   private readonly unsettled = new Set<Column>();
 
-  constructor(private readonly fields: Field[], flags: DataFlags, delimiter = ',') {
+  constructor(
+    private readonly fields: Field[],
+    flags: DataFlags,
+    delimiter = ',',
+  ) {
     const columns = fields.map((field) => ({
       ...{ field: field.name, cell: 0, spare: false },
       type: isConverted(field) ? (field.type as 'number' | 'date') : ('string' as const),

@@ -63,7 +63,9 @@ async function copyRows(input: Input, copying: Copying, flags: DataFlags): Promi
 
 async function copyValues(input: Input, copying: Copying, flags: DataFlags): Promise<unknown[]> {
   const areLines = input.format === 'lines';
-  const keys = copying.keys.map((key) => (areLines ? { ...key, name: '', type: isConverted(key) ? key.type : undefined } : key));
+  const keys = copying.keys.map((key) =>
+    areLines ? { ...key, name: '', type: isConverted(key) ? key.type : undefined } : key,
+  );
   const format = outputFormat(input.format, flags);
   const middle = middleOf(keys, new Conversions(keys, flags), copying);
   let writing: unknown[];
@@ -75,5 +77,10 @@ async function copyValues(input: Input, copying: Copying, flags: DataFlags): Pro
   } else {
     writing = [formatterFor(format, csvOutputOptions(format, flags)), outputTo(flags.output, middle)];
   }
-  return [...input.records(reshapesJson(format, flags)), ...whereStages(flags, { areLines }), ...middle.streams, ...writing];
+  return [
+    ...input.records(reshapesJson(format, flags)),
+    ...whereStages(flags, { areLines }),
+    ...middle.streams,
+    ...writing,
+  ];
 }

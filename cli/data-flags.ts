@@ -104,7 +104,9 @@ export function checkReadFlags(formats: FormatName[], flags: DataFlags): void {
     '--non-finite': flags.nonFinite === true,
     '--no-big-ints': !flags.bigInts,
   });
-  refuseUnless(formats.includes('lines') || formats.includes('jsonl'), `lines, ${instead}`, { '--line-end': flags.lineEnd !== undefined });
+  refuseUnless(formats.includes('lines') || formats.includes('jsonl'), `lines, ${instead}`, {
+    '--line-end': flags.lineEnd !== undefined,
+  });
   refuseUnless(formats.some(isTable), `CSV, ${instead}`, {
     '--delimiter': flags.delimiter !== undefined,
     '--skip-lines': flags.skipLines !== undefined,

@@ -47,7 +47,8 @@ export class Input {
     const input = await Input.open(paths, mentioned, flags);
     checkReadFlags([input.format], flags);
     const stray = input.format === 'lines' && mentioned.find((field) => !isLine(field));
-    if (stray) throw new UsageError(`Lines have one field, '${LINE_FIELD}', and no '${stray.name}'${suffixHint(stray.name)}`);
+    if (stray)
+      throw new UsageError(`Lines have one field, '${LINE_FIELD}', and no '${stray.name}'${suffixHint(stray.name)}`);
     return input;
   }
 
@@ -80,7 +81,8 @@ export class Input {
       exists = (name) => findField(table?.fields ?? [], name) !== undefined;
     } else if (this.isPipe || this.files[0].size !== undefined) {
       const start = await startOfText(await this.sourceOf(this.files[0]), this.flags.encoding);
-      exists = (name) => start.includes(`${JSON.stringify(name).slice(1)}:`) || start.includes(`${JSON.stringify(name)} :`);
+      exists = (name) =>
+        start.includes(`${JSON.stringify(name).slice(1)}:`) || start.includes(`${JSON.stringify(name)} :`);
     }
     const parse = haveTypes ? parseSortField : (name: string) => ({ name });
     return fields.flatMap((field) =>
@@ -167,7 +169,14 @@ export class Input {
     const options = { ...own, encoding, maxRecordSize, onError };
     const bytes = this.saved?.() ?? this.live?.whole();
     if (bytes) return [Readable.from(bytes, { objectMode: false }), parser(`parse${name}`, reading, options)];
-    return [reader(`read${name}`, reading, this.files.map(({ path }) => path), options)];
+    return [
+      reader(
+        `read${name}`,
+        reading,
+        this.files.map(({ path }) => path),
+        options,
+      ),
+    ];
   }
 
   private async sourceOf({ path }: InputFile): Promise<Source> {
@@ -185,7 +194,10 @@ export class Input {
     applyFlags(streams, this.flags);
     for (const { stream } of linksOf(streams)) stream.on('warning', () => {});
     const fields = new Set<string>();
-    const collect = new Writable({ objectMode: true, write: (name: string, _encoding, done) => void done(void fields.add(name)) });
+    const collect = new Writable({
+      objectMode: true,
+      write: (name: string, _encoding, done) => void done(void fields.add(name)),
+    });
     await pipeline([...streams, collect] as NodeJS.ReadWriteStream[]);
     return [...fields];
   }
@@ -196,9 +208,21 @@ export class Input {
     if (this.isPipe) {
       const json = jsonFormatOf(await startOfText(await this.sourceOf(first), this.flags.encoding));
       if (json) return json;
-      const table = (await this.peek(fields.map(({ name }) => name), 1)).at(0);
-      const names = fields.flatMap(({ name, given = name }) => [name, ...given.split(',').map((part) => parseSortField(part).name)]);
-      if (table && names.some((name) => findField(table.fields, name) !== undefined && (table.width > 1 || name !== '1'))) return 'csv';
+      const table = (
+        await this.peek(
+          fields.map(({ name }) => name),
+          1,
+        )
+      ).at(0);
+      const names = fields.flatMap(({ name, given = name }) => [
+        name,
+        ...given.split(',').map((part) => parseSortField(part).name),
+      ]);
+      if (
+        table &&
+        names.some((name) => findField(table.fields, name) !== undefined && (table.width > 1 || name !== '1'))
+      )
+        return 'csv';
     }
     const what = isStandardInput(first.path) ? 'standard input' : first.path;
     throw new UsageError(`Say what ${what} holds with --from csv, tsv, jsonl or json`);

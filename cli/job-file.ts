@@ -101,7 +101,9 @@ async function importJob(jobFile: string): Promise<{ default?: unknown }> {
       );
     }
     if ((error as NodeJS.ErrnoException).code === 'ERR_UNKNOWN_FILE_EXTENSION' && /\.[cm]?ts$/.test(jobFile)) {
-      throw badJob(`This Node cannot load TypeScript. Use Node 22.18 or later, or install tsx and set NODE_OPTIONS='--import tsx'`);
+      throw badJob(
+        `This Node cannot load TypeScript. Use Node 22.18 or later, or install tsx and set NODE_OPTIONS='--import tsx'`,
+      );
     }
     if (sourceOf(error) !== undefined) throw error;
     if (error instanceof SyntaxError) error.stack = await syntaxReport(jobFile);

@@ -67,12 +67,21 @@ async function joinFiles(paths: string[], flags: JoinFlags): Promise<void> {
   const count = sides[0].keys.length;
   if (sides[1].keys.length !== count) throw new UsageError('--on and --right-on must name as many fields');
 
-  const conversions = new Conversions(typedKeys(sides), flags, sides.flatMap(({ tables }) => tables).at(0)?.dialect.delimiter);
+  const conversions = new Conversions(
+    typedKeys(sides),
+    flags,
+    sides.flatMap(({ tables }) => tables).at(0)?.dialect.delimiter,
+  );
   const [leftStreams, rightStreams] = sides.map(({ input, tables, keys }, side) => {
     if (!isTable(input.format)) return input.records(true);
     const watchers = [conversions.learnFrom(tables, side * count, count)];
     const isTyped = conversions.context.columns.some((column) => column.type !== 'string');
-    return input.rows(tables, keys.map(({ name }) => name), [], { watchers: isTyped ? watchers : [] });
+    return input.rows(
+      tables,
+      keys.map(({ name }) => name),
+      [],
+      { watchers: isTyped ? watchers : [] },
+    );
   });
   const [leftOn, rightKey] = [conversions.key(0, count), conversions.key(count, count)];
   const { context } = conversions;
@@ -82,12 +91,15 @@ async function joinFiles(paths: string[], flags: JoinFlags): Promise<void> {
 }
 
 async function describe(input: Input, given: Field[]): Promise<Side> {
-  if (input.format === 'lines') throw new UsageError('join takes CSV or JSON. Name the formats with --from and --right-from');
+  if (input.format === 'lines')
+    throw new UsageError('join takes CSV or JSON. Name the formats with --from and --right-from');
   const keys = await input.splitLists(given);
   if (!isTable(input.format)) return { input, keys, tables: [], fields: await input.requireFields() };
   const tables = await input.peekAll(keys.map(({ name }) => name));
   const fields = [...(await input.columnsOf(tables)).keys()];
-  const real = keys.map((key) => (tables.length > 0 ? { ...key, name: requireField(tables[0], key.name, fields) } : key));
+  const real = keys.map((key) =>
+    tables.length > 0 ? { ...key, name: requireField(tables[0], key.name, fields) } : key,
+  );
   return { input, keys: real, tables, fields };
 }
 
@@ -98,7 +110,8 @@ function typedKeys(sides: Side[]): Field[] {
   return sides.flatMap(({ input, keys }) =>
     keys.map((key, part) => {
       const types = [left.keys[part].type, right.keys[part].type];
-      if (types[0] && types[1] && types[0] !== types[1]) throw new UsageError(`A ${types[0]} key cannot match a ${types[1]} key`);
+      if (types[0] && types[1] && types[0] !== types[1])
+        throw new UsageError(`A ${types[0]} key cannot match a ${types[1]} key`);
       const typed: Field = { ...key, type: types[0] ?? types[1] ?? (isMixed ? 'text' : undefined) };
       return isTable(input.format) && !isConverted(typed) ? { ...key, type: undefined } : typed;
     }),
@@ -117,10 +130,14 @@ async function writeJoined([left, right]: Side[], given: JoinFlags, check: () =>
   const sides = [left, right].map(({ fields }, side) =>
     fields.map((field, at): Renaming => [field, names[side * left.fields.length + at]]),
   );
-  const filtering = whereStages(flags, { fields: left.fields.length > 0 && right.fields.length > 0 ? names : undefined });
+  const filtering = whereStages(flags, {
+    fields: left.fields.length > 0 && right.fields.length > 0 ? names : undefined,
+  });
   const from = left.input.format;
   if (isTable(from) && isTable(right.input.format)) {
-    const paths = sides.flatMap((fields, side) => fields.map(([field, name]): [string, string[]] => [name, [side ? 'right' : 'left', field]]));
+    const paths = sides.flatMap((fields, side) =>
+      fields.map(([field, name]): [string, string[]] => [name, [side ? 'right' : 'left', field]]),
+    );
     const rows = { columns: namedAsTheyAre(names), model: left.tables.at(0), hasHeader: flags.header };
     return [byPaths(paths), ...filtering, ...(await writeRows(from, rows, flags, { check }))];
   }

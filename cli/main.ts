@@ -47,7 +47,8 @@ async function main(): Promise<void> {
     .addHelpText('after', EXAMPLES)
     .configureOutput({ outputError: (text) => say(withHint(text.replace(/^error: /, ''))) })
     .exitOverride();
-  for (const define of [defineSort, defineAggregate, defineDistinct, defineJoin, defineConvert, defineRun]) define(program);
+  for (const define of [defineSort, defineAggregate, defineDistinct, defineJoin, defineConvert, defineRun])
+    define(program);
   await program.parseAsync();
 }
 

@@ -11,7 +11,10 @@ const CHUNK_BYTES = 1024 * 1024;
 const read = promisify(fs.read);
 
 /** Keeps a stream in a file without a name, which goes when the process ends. Returns what reads it, any number of times. */
-export async function saveStream(bytes: AsyncIterable<Buffer>, { tmpDir = tmpdir(), maxDisk }: Pick<CommonFlags, 'tmpDir' | 'maxDisk'>): Promise<() => AsyncIterable<Buffer>> {
+export async function saveStream(
+  bytes: AsyncIterable<Buffer>,
+  { tmpDir = tmpdir(), maxDisk }: Pick<CommonFlags, 'tmpDir' | 'maxDisk'>,
+): Promise<() => AsyncIterable<Buffer>> {
   function onDisk<Result>(action: () => Result): Result {
     try {
       return action();

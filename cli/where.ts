@@ -39,9 +39,11 @@ function* nodesIn(value: object): Generator<AnyNode> {
 }
 
 function fieldOf(node: AnyNode): string | undefined {
-  if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier' || node.object.name !== 'row') return undefined;
+  if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier' || node.object.name !== 'row')
+    return undefined;
   const { property, computed } = node;
-  const name = property.type === 'Literal' ? String(property.value) : !computed && property.type === 'Identifier' && property.name;
+  const name =
+    property.type === 'Literal' ? String(property.value) : !computed && property.type === 'Identifier' && property.name;
   return name && !(name in Object.prototype) ? name : undefined;
 }
 
@@ -51,11 +53,16 @@ export interface Rows {
   fields?: readonly string[];
 }
 
-export function whereStages({ where, onError }: { where?: Where; onError?: 'skip' }, { areLines, fields }: Rows): unknown[] {
+export function whereStages(
+  { where, onError }: { where?: Where; onError?: 'skip' },
+  { areLines, fields }: Rows,
+): unknown[] {
   if (!where) return [];
   const unknown = fields && where.fields.find((name) => !fields.includes(name));
   if (unknown !== undefined) {
-    throw new UsageError(`--where names ${preview(unknown)}, which is not a column. The columns are ${listNames(fields!)}`);
+    throw new UsageError(
+      `--where names ${preview(unknown)}, which is not a column. The columns are ${listNames(fields!)}`,
+    );
   }
   const test = `(${where.expression}\n)`;
   const source = areLines ? `(line) => { const row = { line }; return ${test}; }` : `(row) => ${test}`;

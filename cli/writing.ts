@@ -29,12 +29,18 @@ export function namedAsTheyAre(fields: readonly string[]): Rows['columns'] {
   return new Map(fields.map((field) => [field, field]));
 }
 
-export async function writeRows(from: FormatName, rows: Rows, flags: DataFlags, hooks: OutputHooks = {}): Promise<unknown[]> {
+export async function writeRows(
+  from: FormatName,
+  rows: Rows,
+  flags: DataFlags,
+  hooks: OutputHooks = {},
+): Promise<unknown[]> {
   const format = outputFormat(from, flags);
   if (format === 'lines') throw new UsageError('Rows cannot be written as lines. Use --to csv, tsv, jsonl or json');
   const given = csvOutputOptions(format, flags);
   const all = [...rows.columns.keys()];
-  if (all.length === 0) return [format === 'table' ? await aligned() : formatterFor(format, given), outputTo(flags.output, hooks)];
+  if (all.length === 0)
+    return [format === 'table' ? await aligned() : formatterFor(format, given), outputTo(flags.output, hooks)];
   const columns = flags.columns ? requireColumns(all, flags.columns) : all;
   const headings = rows.hasHeader && columns.map((field) => rows.columns.get(field)!);
   if (format === 'table') return [await aligned(columns, headings), outputTo(flags.output, hooks)];

@@ -12,14 +12,21 @@ const MANNERS = {
   comment: (row) => (row.id % 20 ? plain(row) : plain(row).with(0, `# batch ${row.id}, "checked"\n${row.id}`)),
   escape: (row) => (row.id % 5 ? plain(row) : plain(row).with(4, `"say \\"${row.note}\\""`)),
   ragged: (row) => (row.id % 5 ? plain(row) : row.id % 10 ? plain(row).slice(0, -1) : [...plain(row), 'late']),
-  currency: (row) => plain(row).with(2, row.cents < 1e5 ? `$${money(row.cents)}` : `"$${money(row.cents).replace(/^\d/, '$&,')}"`),
+  currency: (row) =>
+    plain(row).with(2, row.cents < 1e5 ? `$${money(row.cents)}` : `"$${money(row.cents).replace(/^\d/, '$&,')}"`),
 };
 
 function* sales(count, cellsOf) {
   const below = seeded(13);
   let chunk = 'id,product,amount,count,note\n';
   for (let id = 0; id < count; id++) {
-    const row = { id, product: `product-${below(1000)}`, cents: below(110_000), count: below(9), note: `order ${below(1e6)}` };
+    const row = {
+      id,
+      product: `product-${below(1000)}`,
+      cents: below(110_000),
+      count: below(9),
+      note: `order ${below(1e6)}`,
+    };
     chunk += `${cellsOf(row).join()}\n`;
     if (chunk.length < 65_536) continue;
     yield chunk;
@@ -66,10 +73,32 @@ function commandRows({ table }) {
   const joining = ['--csv', 'join', '-l', 'id', '-r', 'id2', '-j', 'id2', '-f', medium];
   const ordering = ['then', 'sort', '-f', 'id2', 'then', 'cut', '-o', '-f', 'row,id2,v1,name,v2'];
   return [
-    row('convert', '`convert` CSV to JSONL', ['convert', groups, '--to', 'jsonl'], miller('--icsv', '--ojsonl', '-S', 'cat', groups), { answer: {} }),
-    row('columns', '`convert` four fields of JSONL to CSV', ['convert', logs, '--columns', columns, '--to', 'csv'], miller('--ijsonl', '--ocsv', 'flatten', 'then', 'cut', '-o', '-f', columns, logs)),
-    row('where', '`convert --where`, CSV', ['convert', groups, '--where', 'row.v1 > 2 && row.id4 < 50'], miller('--csv', 'filter', '$v1 > 2 && $id4 < 50', groups)),
-    row('join', '`join` to 3,000 rows, CSV', ['join', facts, '--with', medium, '--on', 'id2', '--right-on', 'id', '--columns', 'row,id2,v1,name,v2'], miller(...joining, ...ordering.slice(4), facts), { oracle: miller(...joining, ...ordering, facts) }),
+    row(
+      'convert',
+      '`convert` CSV to JSONL',
+      ['convert', groups, '--to', 'jsonl'],
+      miller('--icsv', '--ojsonl', '-S', 'cat', groups),
+      { answer: {} },
+    ),
+    row(
+      'columns',
+      '`convert` four fields of JSONL to CSV',
+      ['convert', logs, '--columns', columns, '--to', 'csv'],
+      miller('--ijsonl', '--ocsv', 'flatten', 'then', 'cut', '-o', '-f', columns, logs),
+    ),
+    row(
+      'where',
+      '`convert --where`, CSV',
+      ['convert', groups, '--where', 'row.v1 > 2 && row.id4 < 50'],
+      miller('--csv', 'filter', '$v1 > 2 && $id4 < 50', groups),
+    ),
+    row(
+      'join',
+      '`join` to 3,000 rows, CSV',
+      ['join', facts, '--with', medium, '--on', 'id2', '--right-on', 'id', '--columns', 'row,id2,v1,name,v2'],
+      miller(...joining, ...ordering.slice(4), facts),
+      { oracle: miller(...joining, ...ordering, facts) },
+    ),
   ];
 }
 

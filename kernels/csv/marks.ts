@@ -72,7 +72,16 @@ function mayTellOrder(mark: usize, cell: usize, quote: i8): bool {
  * which may also be a comment, one with a quote inside a cell or an escaped CR, or one that goes on past `end`. `comment`
  * is a comment's first byte. It and `escape` are -1 if there is none.
  */
-export function passUnmarkedRows(at: usize, end: usize, columns: usize, count: usize, delimiter: i8, quote: i8, comment: i32, escape: i32): usize {
+export function passUnmarkedRows(
+  at: usize,
+  end: usize,
+  columns: usize,
+  count: usize,
+  delimiter: i8,
+  quote: i8,
+  comment: i32,
+  escape: i32,
+): usize {
   let hasDates = false;
   for (let column = columns; column < columns + count; column++)
     hasDates = hasDates || load<u8>(column) == WATCHED_DATE;
@@ -113,7 +122,8 @@ export function passUnmarkedRows(at: usize, end: usize, columns: usize, count: u
       lineEnds &= ~quoted;
       strays |= quotes & quoted & ~(((delimiters | lineEnds | quotes) << 1) | mayOpen);
     }
-    if (comment >= 0) strays |= placesOf(a, b, c, d, i8x16.splat(<i8>comment)) & ((lineEnds << 1) | <u64>(rowStart == at));
+    if (comment >= 0)
+      strays |= placesOf(a, b, c, d, i8x16.splat(<i8>comment)) & ((lineEnds << 1) | (<u64>(rowStart == at)));
     const edges = delimiters | lineEnds;
     const marks = bitsOf(marksIn(a, loose), marksIn(b, loose), marksIn(c, loose), marksIn(d, loose)) & ~delimiters;
     for (let stops = marks | strays; stops != 0; stops &= stops - 1) {

@@ -88,7 +88,9 @@ class UnitReads {
     if (role === 'merge') return this.ofMerge();
     switch (operation.kind) {
       case 'parse':
-        return 'ragged' in operation.format.settings && operation.format.settings.ragged ? { ...UNKNOWN, given: this.wanted() } : UNKNOWN;
+        return 'ragged' in operation.format.settings && operation.format.settings.ragged
+          ? { ...UNKNOWN, given: this.wanted() }
+          : UNKNOWN;
       case 'map':
       case 'flatMap':
       case 'drain':

@@ -49,7 +49,15 @@ export interface Kernels {
 export type EntryWindow = [at: number, end: number, isAll: number];
 export type KeyColumns = [first: number, parts: number];
 export type Aggregators = [plan: number, count: number];
-export type CsvSyntax = [spares: number, delimiter: number, quote: number, trim: number, escape: number, comment: number, commentLength: number];
+export type CsvSyntax = [
+  spares: number,
+  delimiter: number,
+  quote: number,
+  trim: number,
+  escape: number,
+  comment: number,
+  commentLength: number,
+];
 type CsvSigns = [delimiter: number, quote: number, comment: number, escape: number];
 type ItemsOutput = [firstLine: number, out: number, full: number];
 type EntryRules = [sequence: number, cutoff: number, cutoffLength: number, onlyNew: number];

@@ -18,10 +18,12 @@ describe('convert, distinct and join', () => {
   });
 
   it('chooses columns, and refuses one that does not exist', async () => {
-    expect(await outputs('convert users.jsonl --columns at.x,w', 'convert orders.csv --columns TOTAL,1 --where row.id>2 --to jsonl')).to.eql([
-      lines('{"at.x":1e400,"w":10.0}', '{}'),
-      lines('{"total":"007","id":"3"}'),
-    ]);
+    expect(
+      await outputs(
+        'convert users.jsonl --columns at.x,w',
+        'convert orders.csv --columns TOTAL,1 --where row.id>2 --to jsonl',
+      ),
+    ).to.eql([lines('{"at.x":1e400,"w":10.0}', '{}'), lines('{"total":"007","id":"3"}')]);
     const mistakes = ['users.jsonl --columns x', 'orders.csv --where row.Status', 'orders.csv --where row.id=1'];
     const refusals = await Promise.all(mistakes.map((args) => run(`convert ${args} -o out.csv`)));
     expect(refusals.map(({ status }) => status)).to.eql([2, 2, 2]);
@@ -30,17 +32,21 @@ describe('convert, distinct and join', () => {
 
   it('filters on workers, before any conversion', async () => {
     write('many.csv', ORDERS + '4,9,1,"`${process.exit(3)}`"\n'.repeat(5000));
-    const { out, err } = await run('aggregate many.csv --by user,id --sum total --where row.status!="void" --workers 2 --explain');
+    const { out, err } = await run(
+      'aggregate many.csv --by user,id --sum total --where row.status!="void" --workers 2 --explain',
+    );
     expect(out).to.equal(lines('user,id,sum_total', '7,1,21.5', '9,3,7', '9,4,5000'));
     expect(err).to.match(/filter.*\n?.*worker/);
   });
 
   it('keeps the first record of each key, or of each row that is written', async () => {
-    expect(await outputs('distinct orders.csv --by id --columns id,total', ['distinct --columns status', ORDERS], ['distinct', 'b\na\nb\n'])).to.eql([
-      lines('id,total', '1,10.50', '2,NA', '3,007'),
-      lines('status', 'ok', 'void'),
-      lines('a', 'b'),
-    ]);
+    expect(
+      await outputs(
+        'distinct orders.csv --by id --columns id,total',
+        ['distinct --columns status', ORDERS],
+        ['distinct', 'b\na\nb\n'],
+      ),
+    ).to.eql([lines('id,total', '1,10.50', '2,NA', '3,007'), lines('status', 'ok', 'void'), lines('a', 'b')]);
   });
 
   it('joins across formats and by typed keys', async () => {

@@ -86,15 +86,22 @@ three\0,7
     const cell = fc.tuple(textOf([...'ab#,|!\\"\n'], 6), fc.boolean());
     const row = fc.oneof(fc.array(cell, { maxLength: 2 }), textOf([...'a,"\\|'], 6));
     const delimiters = fc.constantFrom(',', '||', '!#', '|!|');
-    const property = fc.asyncProperty(fc.array(row, { size: 'large' }), delimiters, cuts, async (rows, delimiter, how) => {
-      const write = ([text, quoted]) => (quoted || /[^ab]/.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text);
-      const lines = rows.map((cells, id) => (Array.isArray(cells) ? [id, ...cells.map(write)].join(delimiter) : `#${cells}`));
-      const text = [['id', 'a', 'b'].join(delimiter), ...lines, ''].join('\n');
-      const options = { delimiter, comment: '#', escape: '\\' };
-      const expected = parse(text, { ...options, comment_no_infix: true, columns: true, relax_column_count: true });
-      const { records } = await read(text, { ...options, ragged: true }, how);
-      expect(records).to.eql(expected.map((record) => ({ a: '', b: '', ...record })));
-    });
+    const property = fc.asyncProperty(
+      fc.array(row, { size: 'large' }),
+      delimiters,
+      cuts,
+      async (rows, delimiter, how) => {
+        const write = ([text, quoted]) => (quoted || /[^ab]/.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text);
+        const lines = rows.map((cells, id) =>
+          Array.isArray(cells) ? [id, ...cells.map(write)].join(delimiter) : `#${cells}`,
+        );
+        const text = [['id', 'a', 'b'].join(delimiter), ...lines, ''].join('\n');
+        const options = { delimiter, comment: '#', escape: '\\' };
+        const expected = parse(text, { ...options, comment_no_infix: true, columns: true, relax_column_count: true });
+        const { records } = await read(text, { ...options, ragged: true }, how);
+        expect(records).to.eql(expected.map((record) => ({ a: '', b: '', ...record })));
+      },
+    );
     await fc.assert(property, seeded(100));
   });
 

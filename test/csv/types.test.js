@@ -39,7 +39,21 @@ describe('typed CSV columns', () => {
   });
 
   it('refuses what is not a number, naming the column and the text', async () => {
-    for (const text of ['n/a', 'NaN', '0x10', '1,2,3', '12 34', '$5%', '5 MPH', '-', '.', 'e5', '--1', '1e999', '10²']) {
+    for (const text of [
+      'n/a',
+      'NaN',
+      '0x10',
+      '1,2,3',
+      '12 34',
+      '$5%',
+      '5 MPH',
+      '-',
+      '.',
+      'e5',
+      '--1',
+      '1e999',
+      '10²',
+    ]) {
       const { bad } = await column('number', [text]);
       expect(bad[0]?.message, text).to.include(`Column 'v' holds '${text}', which is not a number`);
     }

@@ -30,7 +30,14 @@ function csv(random, dirty) {
   let fields;
   return {
     name: 'Csv',
-    options: { types, ...(delimiter !== ',' && { decimal }), ...((random.oneIn(2) || delimiter === '||') && { delimiter }), comment, escape, ragged },
+    options: {
+      types,
+      ...(delimiter !== ',' && { decimal }),
+      ...((random.oneIn(2) || delimiter === '||') && { delimiter }),
+      comment,
+      escape,
+      ragged,
+    },
     keys: ['key', 'key', 'group', 'time', 'flag'],
     values: ['amount', 'note', 'group', 'time', 'flag'],
     file(eol) {
@@ -46,7 +53,8 @@ function csv(random, dirty) {
         if (note || text.includes('\\') || delimiter === '||') deepStrictEqual(parse(text, options), [texts]);
         return text;
       };
-      const withUnit = (text) => (!unit || !/\d$/.test(text) ? text : unit === '$' ? text.replace(/^-?/, '$&$$') : text + unit);
+      const withUnit = (text) =>
+        !unit || !/\d$/.test(text) ? text : unit === '$' ? text.replace(/^-?/, '$&$$') : text + unit;
       const textOf = (value) => {
         if (value instanceof Date) return value.toISOString();
         return typeof value === 'number' ? String(value).replace('.', decimal) : String(value ?? '');

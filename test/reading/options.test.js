@@ -31,7 +31,10 @@ describe('JSON and lines as tools write them', () => {
       ['json', `[${item}]`],
       ['json', `{"mean": NaN,"least":[-Infinity],"rows":[${item}]}`, 'rows'],
     ]) {
-      expect(await read(name, text, { pick, nonFinite: true })).to.deep.include({ records: [record], error: undefined });
+      expect(await read(name, text, { pick, nonFinite: true })).to.deep.include({
+        records: [record],
+        error: undefined,
+      });
       const { error, bad } = await read(name, text, { pick });
       expect((error ?? bad[0]).message).to.include('nonFinite: true');
     }
@@ -43,7 +46,10 @@ describe('JSON and lines as tools write them', () => {
     const many = Array(6000).fill(lines).flat();
     const file = folder.write('progress.log', many.join('\n'));
     for (const pieceBytes of [997, 1 << 20]) {
-      const { records, rows } = await readRanges(file, formatOf('lines', { lineEnd: 'lf' }), { pieceBytes, fields: [] });
+      const { records, rows } = await readRanges(file, formatOf('lines', { lineEnd: 'lf' }), {
+        pieceBytes,
+        fields: [],
+      });
       expect(records.join('|')).to.equal(many.join('|'));
       expect(rows > 0).to.equal(pieceBytes > 997);
     }

@@ -34,7 +34,14 @@ export function drawCsv(random) {
   const seldom = (odd, usual) => (random.oneIn(60) ? odd() : usual());
   const record = () =>
     row(seldom(rare, text), seldom(late, number), seldom(lateDate, date), seldom(late, number), text());
-  const line = drawer(random, record, ['', row('', '', ''), row('Total', 5, '', 6, ''), row('short', 1.5), ...COMMENTS, row(1, 2, '', 3, 4, '"a\nb"')]);
+  const line = drawer(random, record, [
+    '',
+    row('', '', ''),
+    row('Total', 5, '', 6, ''),
+    row('short', 1.5),
+    ...COMMENTS,
+    row(1, 2, '', 3, 4, '"a\nb"'),
+  ]);
 
   const names = ['s', 'n', 'd', 'm', 't'];
   const [top, topOptions] = random.pick([

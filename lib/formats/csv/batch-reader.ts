@@ -72,12 +72,20 @@ export class CsvBatchReader {
     const { kernels } = batch;
     if (!window.moveTo(position)) return 0;
     batch.clear();
-    const count = kernels.splitCsv(window.addressOf(position), window.end, BATCH_ROWS, first, this.columns.length, ...this.syntax);
+    const count = kernels.splitCsv(
+      window.addressOf(position),
+      window.end,
+      BATCH_ROWS,
+      first,
+      this.columns.length,
+      ...this.syntax,
+    );
     if (count === 0) return 0;
     for (const [at, { cell, type, decimal, dateOrder }] of this.typed.entries()) {
       const column = first + cell * STRIDE;
       for (const { text, length } of this.nulls) kernels.readNulls(column, count, text, length);
-      if (type === 'number') kernels.readNumbers(column, count, decimal?.charCodeAt(0) ?? UNDECIDED, ...packed(unitOf(at)));
+      if (type === 'number')
+        kernels.readNumbers(column, count, decimal?.charCodeAt(0) ?? UNDECIDED, ...packed(unitOf(at)));
       else if (type === 'boolean') kernels.readBooleans(column, count);
       else kernels.readDates(column, count, dateOrder ? ORDERS[dateOrder] : UNDECIDED, Number(dropsFiner));
     }

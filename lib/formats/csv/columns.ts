@@ -9,7 +9,10 @@ const MOST_NAMES_LISTED = 50;
 
 /** A name without regard to letter case, to no-break spaces, or to how its accents are stored. */
 export function looseName(name: string): string {
-  return name.normalize('NFC').toLowerCase().replace(/[\u00a0\u202f]/g, ' ');
+  return name
+    .normalize('NFC')
+    .toLowerCase()
+    .replace(/[\u00a0\u202f]/g, ' ');
 }
 
 /** Names an empty header cell after its position, and numbers repeats, so that every column has a field of its own. */
@@ -78,7 +81,9 @@ export function headerRemedy([first, ...others]: readonly string[]): Message {
   if (comments) return msg`. ${comments}`;
   if (/^'.*'$/.test(first)) return msg`. If cells are in single quotes, set ${optionValue('quote', `"'"`)}`;
   const delimiter = others.length === 0 && /[^\p{L}\p{N}\s"'()_.+-]+/u.exec(first)?.[0];
-  return delimiter ? msg`. If ${preview(delimiter)} divides the cells, set ${optionValue('delimiter', `'${delimiter}'`)}` : '';
+  return delimiter
+    ? msg`. If ${preview(delimiter)} divides the cells, set ${optionValue('delimiter', `'${delimiter}'`)}`
+    : '';
 }
 
 export function listNames(names: readonly string[]): string {

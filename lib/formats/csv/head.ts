@@ -84,7 +84,11 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
   const repeatsGiven =
     given?.length === top.span && given.every((name, i) => looseName(name) === looseName(top.cells[i]));
   const hasHeader = settings.header ?? (!given || repeatsGiven);
-  const syntax: Syntax = { ...sample.syntax, ragged: settings.ragged, trim: settings.trim ?? (hasHeader && top.spaced) };
+  const syntax: Syntax = {
+    ...sample.syntax,
+    ragged: settings.ragged,
+    trim: settings.trim ?? (hasHeader && top.spaced),
+  };
   if (hasHeader) checkHeader(input, top, sample.syntax);
   else checkFirstRow(input, top, sample.syntax);
   const arrays = !hasHeader && !given;

@@ -89,7 +89,8 @@ export const csvReading: Reading<ReadCsvOptions> = {
     const { header, delimiter, quote, comment, escape, ragged, trim, skipLines, decimal, dateOrder } = options;
     for (const [name, text] of Object.entries({ delimiter, comment })) {
       const other = quote && text?.includes(quote) ? 'quote' : escape && text?.includes(escape) ? 'escape' : undefined;
-      if (other) throw badOption(call, msg`${option(name, `options '${name}'`)} and ${option(other, `'${other}'`)} must differ`);
+      if (other)
+        throw badOption(call, msg`${option(name, `options '${name}'`)} and ${option(other, `'${other}'`)} must differ`);
     }
     const settings: CsvSettings = {
       ...{ header, delimiter, quote, comment, escape, ragged, trim, skipLines, decimal, dateOrder },
@@ -97,7 +98,8 @@ export const csvReading: Reading<ReadCsvOptions> = {
       nulls: options.nulls?.slice(),
       types: Object.entries(options.types ?? {}),
     };
-    if (settings.types.some(([, type]) => type === 'number')) settings.units = ColumnUnits.allocate(settings.types.length);
+    if (settings.types.some(([, type]) => type === 'number'))
+      settings.units = ColumnUnits.allocate(settings.types.length);
     Object.defineProperty(settings, 'onHeader', { value: options.onHeader });
     return readFormat('csv', options, settings);
   },

@@ -100,14 +100,17 @@ class CsvParser implements PieceParser {
     this.started = true;
     if (text.end - text.start < LEAST_KERNEL_PIECE || !CsvBatchReader.suits(dialect, format)) return;
     this.pipe = sink.openPipe(
-      (batch) => (this.reader = new CsvBatchReader(batch, text, dialect, this.columns, format, sink.wantedFields)).schema,
+      (batch) =>
+        (this.reader = new CsvBatchReader(batch, text, dialect, this.columns, format, sink.wantedFields)).schema,
     );
   }
 
   /** Returns false if the next row is not for the kernels. */
   private giveBatch(sink: ParseSink): boolean {
     const { scanner } = this;
-    const count = this.pipe?.prepare() && this.reader!.fill(scanner.position, this.warnedOfTime, (at) => this.units?.unitOf(this.slots[at]));
+    const count =
+      this.pipe?.prepare() &&
+      this.reader!.fill(scanner.position, this.warnedOfTime, (at) => this.units?.unitOf(this.slots[at]));
     if (!count) return false;
     const { batch, window } = this.reader!;
     const firstLine = scanner.nextLine;
@@ -175,7 +178,8 @@ class CsvParser implements PieceParser {
     const unit = splitUnit(text.trim())?.unit;
     if (unit === undefined) return;
     const first = this.units!.claim(this.slots[at], unit);
-    if (unit !== first) throw Object.assign(mixedUnits(this.typed[at].field, [first, unit]), { line: this.scanner.line });
+    if (unit !== first)
+      throw Object.assign(mixedUnits(this.typed[at].field, [first, unit]), { line: this.scanner.line });
   }
 
   private timeOf(date: Date, text: string, { field }: Column, sink: ParseSink): Date | bigint {

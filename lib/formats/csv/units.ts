@@ -23,7 +23,8 @@ export function splitUnit(text: string): Amount | undefined {
   const plain = text.replace(/[\u00a0\u2009\u202f\uff01-\uff5e\uffe0-\uffe6]/g, (odd) => odd.normalize('NFKC'));
   const [, start, unit, rest] = BEFORE.exec(plain) ?? BEHIND.exec(plain) ?? [];
   if (unit === undefined) return undefined;
-  const isUnknownCode = /^[A-Z]{3}$/.test(unit) && !(currencyCodes ??= new Set(Intl.supportedValuesOf('currency'))).has(unit);
+  const isUnknownCode =
+    /^[A-Z]{3}$/.test(unit) && !(currencyCodes ??= new Set(Intl.supportedValuesOf('currency'))).has(unit);
   return isUnknownCode ? undefined : { number: start + rest, unit };
 }
 

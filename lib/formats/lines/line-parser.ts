@@ -74,13 +74,18 @@ export class LineParser implements PieceParser {
   }
 
   private load(sink: ParseSink): PieceText {
-    const text = this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize, this.cr) : loadBlock(this.body);
+    const text =
+      this.body.kind === 'range' ? loadRange(this.body, this.format.maxRecordSize, this.cr) : loadBlock(this.body);
     this.position = text.start;
     this.allUtf8 = isUtf8(text.bytes.subarray(text.start, text.end));
     if (!sink.mayTakeRows || text.end - text.start < LEAST_KERNEL_PIECE) return text;
     let column = 0;
     const pipe = sink.openPipe((batch) => this.syntax.schemaOf(batch, (column = batch.addColumns())));
-    this.batches = pipe && { column, pipe, window: new LineWindow(pipe.batch, text, this.format.maxRecordSize, this.cr) };
+    this.batches = pipe && {
+      column,
+      pipe,
+      window: new LineWindow(pipe.batch, text, this.format.maxRecordSize, this.cr),
+    };
     return text;
   }
 
