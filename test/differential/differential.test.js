@@ -17,7 +17,7 @@ async function compare({ rows, memory, env }, drawn) {
 }
 
 const long = process.env.SPILLWAY_SWEEP === 'long';
-const SEEDS = seeds(long ? 1500 : 42);
+const SEEDS = seeds(long ? 1500 : 49);
 const LOW = { rows: 400, memory: 16 * 1024, env: { SPILLWAY_TEST_THRESHOLDS: 'low' } };
 
 describe('every way of running a job', function () {
