@@ -9,12 +9,24 @@
 //   live         its input is objects, not a file
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
 import { closureRows } from './everyday/closures.js';
+import { combiningRows } from './everyday/combining-rows.js';
 import { everydayRows, functionRows, verbRows } from './everyday/rows.js';
 import { fileOptionRows } from './files/rows.js';
 import { OUTPUT, program } from './harness/program.js';
 import { inputFiles } from './inputs/files.js';
 
-export const groups = ['core', 'speed', 'everyday', 'verbs', 'functions', 'files', 'builder', 'keys', 'gigabyte'];
+export const groups = [
+  'core',
+  'speed',
+  'everyday',
+  'verbs',
+  'functions',
+  'combining',
+  'files',
+  'builder',
+  'keys',
+  'gigabyte',
+];
 export const defaultGroups = ['core', 'speed', 'builder'];
 
 const job = (name, ...args) => program('Spillway', `jobs/${name}.js`, args);

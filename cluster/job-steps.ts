@@ -61,7 +61,10 @@ function check({ name, operation, to }: Step, isFirst: boolean, isLast: boolean)
   if ('sortBy' in operation && operation.sortBy)
     throw refusal(`${name} with the option 'sortBy'`, 'Put a sort before it');
   if (kind === 'compare') throw refusal(`${name} with a comparator`, 'Give it a key, as in sort({ by })');
+  if (kind === 'batch') throw refusal(`${name}, which needs all records on one machine`, 'Leave it out');
+  if (kind === 'split') throw refusal(`${name} with the option 'splitBy'`, 'Leave it out');
   if (kind === 'drain') throw refusal(`${name}, which needs all records on one machine`, `End with ${WRITERS}`);
+  if (to && 'branches' in to) throw refusal(name, 'Run a job for each branch');
   if (to && 'branch' in to) {
     throw refusal(`${name} with the option 'to'`, "Leave 'to' out and add a writer, which gives a file a partition");
   }

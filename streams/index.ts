@@ -1,6 +1,7 @@
 /// <reference types="node" preserve="true" />
 export { agg } from './agg.js';
 export { aggregate } from './aggregate.js';
+export { batch } from './batch.js';
 export { MapReduceBuilder } from './builder.js';
 export { parseCsv, readCsv, toCsv, writeCsv } from './csv.js';
 export { distinct } from './distinct.js';
@@ -17,10 +18,12 @@ export { parseLines, readLines, toLines, writeLines } from './lines.js';
 export { lookup } from './lookup.js';
 export { map } from './map.js';
 export { mapReduce } from './mapReduce.js';
+export { merge } from './merge.js';
 export { partition } from './partition.js';
 export { readFiles } from './readFiles.js';
 export { reduce } from './reduce.js';
 export { sort } from './sort.js';
+export { tee } from './tee.js';
 export { SpillwayError } from '../lib/base/errors.js';
 
 export type { Aggregator } from '../lib/aggregators/types.js';

@@ -1,5 +1,5 @@
 import { linkOf } from '../lib/api/fusion/link.js';
-import { noteRightSide } from '../lib/api/fusion/onward.js';
+import { noteSide } from '../lib/api/fusion/onward.js';
 import { shuffleStage } from '../lib/api/stages/create.js';
 import { type CheckedOptions, type JoinKeyOptions, joinKeysOf } from '../lib/api/stages/describe.js';
 import { iterable, joinKeyRules, shuffleRules } from '../lib/api/stages/rules.js';
@@ -48,7 +48,7 @@ export function join(
     { kind: 'join', ...joinKeysOf('join', options), type: options.type ?? 'inner' },
     options,
   );
-  linkOf(stage)!.joinWith(right);
-  noteRightSide(right, stage);
+  linkOf(stage)!.addSide(right);
+  noteSide(right, stage);
   return stage;
 }

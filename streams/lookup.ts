@@ -1,5 +1,5 @@
 import { linkOf } from '../lib/api/fusion/link.js';
-import { noteRightSide } from '../lib/api/fusion/onward.js';
+import { noteSide } from '../lib/api/fusion/onward.js';
 import { stageOf, step } from '../lib/api/stages/create.js';
 import { type CheckedOptions, type JoinKeyOptions, joinKeysOf } from '../lib/api/stages/describe.js';
 import { iterable, joinKeyRules, stageRules } from '../lib/api/stages/rules.js';
@@ -29,7 +29,7 @@ export function lookup(
   checkOptions('lookup', options, rules);
   const operation = { kind: 'lookup', ...joinKeysOf('lookup', options), type: options.type ?? 'inner' } as const;
   const stage = stageOf([step('lookup', operation, options)], options);
-  linkOf(stage)!.joinWith(right);
-  noteRightSide(right, stage);
+  linkOf(stage)!.addSide(right);
+  noteSide(right, stage);
   return stage;
 }

@@ -1,10 +1,31 @@
 // Compares two answers without holding either in memory.
 import { createHash } from 'node:crypto';
-import { createReadStream, statSync } from 'node:fs';
+import { createReadStream, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 // A peer's sums of fractions differ in their last digits with the order of its additions. This is less than a cent on the
 // largest total of any row.
 const TOLERANCE = 1e-11;
+
+/** An answer of several files becomes one, in the order of their names. Unless `ordered`, each folder's lines are sorted. */
+export function joinFolder(path, ordered) {
+  if (!statSync(path).isDirectory()) return;
+  const textOf = (place) => {
+    if (!statSync(place).isDirectory()) return readFileSync(place, 'utf8');
+    return readdirSync(place)
+      .sort()
+      .map((name) => textOf(join(place, name)))
+      .join('');
+  };
+  const texts = readdirSync(path)
+    .sort()
+    .map((name) => [name, textOf(join(path, name))]);
+  rmSync(path, { recursive: true });
+  for (const [name, text] of texts) {
+    const lines = text.trimEnd().split('\n');
+    writeFileSync(path, `${JSON.stringify(name)}\n${(ordered ? lines : lines.sort()).join('\n')}\n`, { flag: 'a' });
+  }
+}
 
 async function digest(path) {
   const hash = createHash('sha256');

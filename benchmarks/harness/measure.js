@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { dataFolder } from '../inputs/files.js';
-import { answerCheck } from './answers.js';
+import { answerCheck, joinFolder } from './answers.js';
 import { createInputs, run } from './program.js';
 
 const RSS_ALLOWANCE_MB = 128;
@@ -36,6 +36,7 @@ async function alternate(row, rounds) {
     for (const options of rounds) {
       samples.peer.push(run(row.peer, check || row.oracle ? peerFile : expectedFile, { memory: options.memory }));
       samples.ours.push(run(row.ours, ourFile, options));
+      for (const file of [expectedFile, ourFile]) joinFolder(file, !row.unordered);
       check ??= await answerCheck(expectedFile, row.answer);
       await check(ourFile);
     }

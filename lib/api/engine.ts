@@ -43,7 +43,7 @@ export { crOf } from '../formats/read-options.js';
 
 // A job: its steps, its units and its functions.
 export { type Link, linkOf } from './fusion/link.js';
-export type { Items } from './fusion/right-side.js';
+export type { Items } from './fusion/side.js';
 export { carried } from '../functions/carried.js';
 export { objectsIn } from '../functions/context-data.js';
 export { ContextWatch } from '../functions/context-watch.js';

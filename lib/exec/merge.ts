@@ -32,7 +32,7 @@ export async function pushMerged(range: MergeRange, merger: Merger, reporter: Re
 /** Goes on for as long as batches are of use. */
 async function pushBatches(cursors: KernelMerge[], merger: Merger, reporter: Reporter, next: Consumer) {
   let merged!: MergedRows;
-  const describe = (batch: Batch) => (merged = merger.readInto!(batch)).schema;
+  const describe = (batch: Batch) => (merged = merger.readInto!(batch, next)).schema;
   function count(rows: number): void {
     reporter.out += rows;
     if (merged.countsKeys) reporter.in += rows;

@@ -4,6 +4,7 @@ import { now } from '../base/clock.js';
 import { CLOSEST, type Fidelity } from '../codec/fidelity.js';
 import { readValues } from '../codec/value.js';
 import { Account } from '../memory/ledger.js';
+import { batchCounter } from '../operators/batch.js';
 import type { Collector } from '../operators/common/collector.js';
 import { bindCodec, functionOf } from '../operators/common/functions.js';
 import type { Merger } from '../operators/common/merger.js';
@@ -71,6 +72,7 @@ export class SegmentRunner {
       if (halt.stranded) end.retry = task.input;
     }
     if (last instanceof Target) last.close();
+    this.collector?.end?.();
     if (!end.retry) freeAll(bytesOf(task.input));
     end.counts = reporters.map((reporter) => ({ in: reporter.in, out: reporter.out, skipped: reporter.skipped }));
     end.busyMs = now() - start - channel.waitedMs;
@@ -165,6 +167,8 @@ function linkFor(operation: TransformOperation<unknown>, context: unknown, watch
       };
       return (reporter, next) => new EmittingMapper(options, reporter, next);
     }
+    case 'batch':
+      return batchCounter;
     case 'number':
       return numberer();
     default: {

@@ -7,8 +7,10 @@ import { group } from './group.js';
 import { join } from './join/join.js';
 import { partition } from './partition/partition.js';
 import { reduce } from './reduce/reduce.js';
+import { relay } from './relay.js';
 import { compare } from './sort/compare.js';
 import { sort } from './sort/sort.js';
+import { split } from './split.js';
 
 type Kind = ShuffleOperation<unknown>['kind'];
 
@@ -22,6 +24,8 @@ const VERBS: { [Each in Kind]: Verb<Each> } = {
   aggregate,
   join,
   buckets,
+  relay,
+  split,
 };
 
 export function verbOf({ kind }: ShuffleOperation<unknown>): Verb<Kind> {

@@ -17,15 +17,21 @@ import {
   ship,
   type Shipment,
 } from './shipping.js';
+import type { Step } from './steps.js';
 import type { Unit } from './units.js';
 
+export interface Origin {
+  /** No code of the program's runs to give the job its input. */
+  readsFiles: boolean;
+  /** The steps before a merge or a tee, whose records come straight through it. */
+  feeders: Step[];
+}
+
 /** Units that are to run together on a worker. */
-export interface Stretch {
+export interface Stretch extends Origin {
   units: Unit[];
   /** The other units since the job's source or its last shuffle. */
   earlier: Unit[];
-  /** No code of the program's runs to give the job its input. */
-  readsFiles: boolean;
 }
 
 export interface Hold {
@@ -49,12 +55,13 @@ export function closuresOf(unit: Unit, { captures }: Shipment): Captures[] {
   return insistsOnWorkers(unit) ? [] : captures.filter((each): each is Captures => !!each?.captured.length);
 }
 
-export function findHolds({ units, earlier, readsFiles }: Stretch, shipments: Shipment[]): Hold[] {
+export function findHolds({ units, earlier, readsFiles, feeders }: Stretch, shipments: Shipment[]): Hold[] {
   const closures = units.map((unit, at) => closuresOf(unit, shipments[at]));
   if (closures.every((own) => own.length === 0)) return [];
   const all = [...earlier, ...units];
   const others = earlier.filter(hasClosures);
   const ownsRecords = (all[0].role === 'merge' || all[0].operation.kind === 'parse') && others.length === 0;
+  const before = [...feeders.filter(hasClosures), ...others];
   const hasTables = closures.flat().some(({ tables }) => tables.length > 0);
   const search =
     hasTables || !ownsRecords ? new Search(units.flatMap((unit, at) => linkOf(unit, shipments[at]))) : undefined;
@@ -75,7 +82,7 @@ export function findHolds({ units, earlier, readsFiles }: Stretch, shipments: Sh
           if (written !== undefined) return { trail, problem: describeWrite(written) };
           if (escaped !== undefined) return { trail, problem: describeEscape(escaped) };
           if (!readsFiles) return { trail, problem: `data that is not frozen, and ${NOT_FROM_FILES}` };
-          if (others.length > 0 && (reach ??= reachOf(others)).includesAny(objectsIn([value]))) {
+          if (before.length > 0 && (reach ??= reachOf(before)).includesAny(objectsIn([value]))) {
             return { trail, problem: 'data that an earlier function may change' };
           }
         }
@@ -100,7 +107,7 @@ function linkOf({ operation, role }: Unit, { captures }: Shipment): Link[] {
     : [];
 }
 
-function reachOf(units: Unit[]): Reach {
+function reachOf(units: (Unit | Step)[]): Reach {
   const calls = units.flatMap(({ operation }) => callsOf(operation));
   const reach = new Reach([
     ...calls.flatMap(({ call, self }) => [call, self]),

@@ -4,7 +4,7 @@ import { shipAll } from './closure-use.js';
 import { type Needs, needsOf } from './needs.js';
 import { type Segment, segmentsOf } from './plan.js';
 import { hasCalls, listReasons } from './shipping.js';
-import { isFilteringJoin, type Step } from './steps.js';
+import { branchesOf, isFilteringJoin, isTee, type Step } from './steps.js';
 import type { Unit } from './units.js';
 
 /** `observed` says where a segment has really run, once that is known. */
@@ -17,12 +17,16 @@ export function explain(steps: Step[], last: Segment, observed: (segment: Segmen
     lines.push(`   ${observed(segment) ?? describePlacement(segment)}`);
     lines.push(...describeReads(segment, needs).map((line) => `   ${line}`));
   });
+  for (const [at, branch] of (branchesOf(steps[steps.length - 1]) ?? []).entries()) {
+    lines.push(`branch ${at + 1}:`, branch.explain().replace(/^/gm, '   '));
+  }
   return lines.join('\n');
 }
 
-function describeUnit({ step, role, shuffle, right }: Unit): string {
-  if (!shuffle) return step.name;
+function describeUnit({ step, role, shuffle, right, operation }: Unit): string {
+  if (!shuffle || isTee(step)) return step.name;
   if (role === 'merge') return `${step.name} (merge)`;
+  if (operation.kind === 'relay') return `${step.name} (keys of sources[${operation.source}])`;
   const names = [...shuffle.skipped, shuffle.group ?? [], shuffle.step].flat().map(({ name }) => name);
   if (right) return `${step.name} (${step.operation.kind === 'lookup' ? 'table' : 'shuffle'} of the right side)`;
   return names.length > 1 ? `${names.join(' + ')} (one shuffle)` : `${step.name} (shuffle)`;

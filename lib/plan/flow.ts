@@ -2,7 +2,7 @@
 // of its records before it sees one, and whether a reader's records can reach a writer as they are.
 import type { CsvSettings } from '../formats/csv/options.js';
 import { formatOf } from '../formats/formats.js';
-import { isFilteringJoin, type Step } from './steps.js';
+import { isFilteringJoin, sourcesOf, type Step } from './steps.js';
 
 export interface KnownColumns {
   names: readonly string[];
@@ -17,9 +17,9 @@ interface Neighbours {
   input?: KnownColumns;
 }
 
-const KEEPS_RECORDS = new Set(['filter', 'sort', 'compare', 'partition', 'distinct']);
+const KEEPS_RECORDS = new Set(['filter', 'sort', 'compare', 'partition', 'distinct', 'relay', 'split']);
 /** These give the records that they took, though perhaps inside their own. */
-const PASSES_RECORDS = new Set([...KEEPS_RECORDS, 'route', 'join', 'lookup', 'group']);
+const PASSES_RECORDS = new Set([...KEEPS_RECORDS, 'route', 'join', 'lookup', 'group', 'batch']);
 
 const neighbours = new WeakMap<Step, Neighbours>();
 
@@ -38,11 +38,12 @@ export function connect(step: Step, taker: Step, isDirect = true): void {
   around(taker).giver ??= { step, isDirect };
 }
 
-/** Connects the steps of one job, and the right sides of its joins. */
+/** Connects the steps of one job, the right sides of its joins, and the sources of a merge. */
 export function connectAll(steps: Step[]): void {
   for (const [at, step] of steps.entries()) {
     if (at > 0) connect(steps[at - 1], step);
     if (step.right) connectRight(step.right[step.right.length - 1], step);
+    for (const source of sourcesOf(step) ?? []) connect(source[source.length - 1], step);
   }
 }
 

@@ -18,14 +18,14 @@ import type { Unit } from './units.js';
 export interface Needs {
   /** What the unit's own functions and named fields read. */
   read?: Wanted;
-  /** Of a unit that collects: what is read after its shuffle. */
+  /** Of a unit that collects, and of both halves of a relay: what is read after its shuffle. */
   stored?: Wanted;
   /** Of a unit that parses: what is read of its records. */
   given?: Wanted;
 }
 
 /** Reading a function's text takes longer than a small job does, so each is read only once its answer is asked for. */
-export function needsOf(last: Segment): (unit: Unit) => Needs {
+export function needsOf(last: Segment, wantedOfOutput = () => ALL): (unit: Unit) => Needs {
   const reads = new Map<Unit, UnitReads>();
   function visit({ units, inputs, tables }: Segment, wantedAtEnd: () => Wanted): void {
     const wanted = units.reduceRight((after, unit, at) => {
@@ -40,7 +40,7 @@ export function needsOf(last: Segment): (unit: Unit) => Needs {
       visit(input, isJoin ? () => sideOf(first, wanted(), side ? 'right' : 'left') : wanted),
     );
   }
-  visit(last, () => ALL);
+  visit(last, wantedOfOutput);
   return (unit) => {
     const { read, stored, given } = reads.get(unit)!.all;
     return { read: read?.fields && read, stored: stored?.fields && stored, given: given?.fields && given };
@@ -115,6 +115,8 @@ class UnitReads {
       case 'partition':
         return this.storing(operation.partitioning.key);
       case 'sort':
+      case 'relay':
+      case 'split':
       case 'group':
       case 'distinct':
       case 'join':
@@ -132,6 +134,7 @@ class UnitReads {
     if (operation.kind === 'aggregate' && operation.sortBy && !isReported(this.unit)) {
       return { taken: () => this.ofFolds(undefined, operation.foldings) };
     }
+    if (operation.kind === 'relay') return { stored: this.wanted(), taken: this.wanted };
     const isTagged = operation.kind === 'partition' && operation.partitioning.tagged;
     const keepsRecords = ['sort', 'distinct', 'partition', 'join'].includes(operation.kind) && !isTagged;
     return keepsRecords ? { taken: this.wanted } : UNKNOWN;

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { WORTHWHILE_BYTES } from '../base/thresholds.js';
 import { objectsIn } from '../functions/context-data.js';
-import { findHolds, findTie } from './closure-use.js';
+import { findHolds, findTie, type Origin } from './closure-use.js';
 import {
   changeOfContext,
   guardedContextOf,
@@ -12,7 +12,7 @@ import {
   type Shipment,
   tiesOfUnit,
 } from './shipping.js';
-import type { Step } from './steps.js';
+import { feedersOf, isTee, type Step } from './steps.js';
 import type { Unit } from './units.js';
 
 export interface Placement {
@@ -27,6 +27,7 @@ export interface Placement {
 
 /** Places the units that lie between two shuffles. `steps` are all that were fused with them. */
 export function place(units: Unit[], steps: Step[]): Placement[] {
+  if (steps.every(isTee)) return units.map(() => ({ workers: 0, why: 'it only hands records on' }));
   // Reading a function's text takes longer than a small job does. With one function there is nothing to keep apart,
   // so that can wait until workers would pay.
   const severalFunctions = units.filter((unit) => hasCalls(unit) && !isPinned(unit)).length > 1;
@@ -41,7 +42,7 @@ export function place(units: Unit[], steps: Step[]): Placement[] {
     return typeof shipped === 'string' ? heldFor(unit, () => shipped) : wish;
   });
 
-  if (mustDecideNow(placements, steps)) decide(units, placements, readsFiles(steps));
+  if (mustDecideNow(placements, steps)) decide(units, placements, originOf(units, steps));
   if (severalFunctions) keepWithWriters(units, placements);
 
   // Parsing, collecting and formatting cost less than moving the records, so they go where the records are.
@@ -73,7 +74,7 @@ function mustDecideNow(placements: Placement[], steps: Step[]): boolean {
   return placements.some(cannotWait) || (placements.some(({ isUndecided }) => isUndecided) && mayBeLarge(steps[0]));
 }
 
-function decide(units: Unit[], placements: Placement[], readsFiles: boolean): void {
+function decide(units: Unit[], placements: Placement[], origin: Origin): void {
   const isClosure = placements.map(({ isUndecided }) => isUndecided);
   const stays = (at: number) => placements[at].workers === 0;
   const hold = (unit: Unit, why: string) => (placements[units.indexOf(unit)] = heldFor(unit, () => why));
@@ -97,7 +98,7 @@ function decide(units: Unit[], placements: Placement[], readsFiles: boolean): vo
       }
     }
     for (const [from, to] of rangesOf(units.length, (at) => !stays(at))) {
-      const stretch = { units: units.slice(from, to), earlier: units.slice(0, from), readsFiles };
+      const stretch = { units: units.slice(from, to), earlier: units.slice(0, from), ...origin };
       for (const { unit, why } of findHolds(stretch, shipments.slice(from, to) as Shipment[])) {
         hold(unit, why);
         holds++;
@@ -117,14 +118,25 @@ function rangesOf(length: number, passes: (at: number) => boolean): [from: numbe
   return ranges;
 }
 
-export function readsFiles(steps: Step[]): boolean {
+/** Of the units that lie between two shuffles. */
+export function originOf([first]: Unit[], steps: Step[]): Origin {
+  return { readsFiles: readsFiles(steps), feeders: allFeedersOf(first.step) };
+}
+
+function allFeedersOf(step: Step): Step[] {
+  return (feedersOf(step) ?? []).flatMap((steps) => [...allFeedersOf(steps[0]), ...steps]);
+}
+
+function readsFiles(steps: Step[]): boolean {
   const [{ from }] = steps;
-  return from !== undefined && 'paths' in from && steps.every(({ right }) => !right || readsFiles(right));
+  const startsWithFiles = feedersOf(steps[0])?.every(readsFiles) ?? (from !== undefined && 'paths' in from);
+  return startsWithFiles && steps.every(({ right }) => !right || readsFiles(right));
 }
 
 /** A folder or a glob may be. */
-function mayBeLarge({ from }: Step): boolean {
-  if (!from || !('paths' in from)) return false;
+function mayBeLarge(step: Step): boolean {
+  const { from } = step;
+  if (!from || !('paths' in from)) return feedersOf(step)?.some(([first]) => mayBeLarge(first)) ?? false;
   try {
     const files = [from.paths].flat().map((path) => fs.statSync(path));
     return !files.every((file) => file.isFile()) || files.reduce((sum, { size }) => sum + size, 0) >= WORTHWHILE_BYTES;
@@ -150,7 +162,7 @@ function keepWithWriters(units: Unit[], placements: Placement[]): void {
 }
 
 function isPinned({ operation }: Unit): boolean {
-  return operation.kind === 'drain' || operation.kind === 'number';
+  return operation.kind === 'drain' || operation.kind === 'batch' || operation.kind === 'number';
 }
 
 /** A step that sets no `workers` follows the nearest that does, looking upstream first. */

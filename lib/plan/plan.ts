@@ -1,9 +1,9 @@
 // The planner: a function from fused steps to segments. A segment is a chain of units that runs on one thread at a
 // time, a task after a task, with records passed by plain calls.
 import type { Stretch } from './closure-use.js';
-import { type Placement, place, readsFiles } from './placement.js';
-import type { Step } from './steps.js';
-import { rightCollector, toUnits, type Unit } from './units.js';
+import { originOf, type Placement, place } from './placement.js';
+import { sourcesOf, type Step } from './steps.js';
+import { rightCollector, sourceCollector, toUnits, type Unit } from './units.js';
 
 export interface Segment extends Stretch {
   placement: Placement;
@@ -26,7 +26,12 @@ function planUnits(units: Unit[], steps: Step[]): Segment {
     units.findLastIndex((unit) => unit.role === 'merge'),
   );
   let inputs: Segment[] = [];
-  if (start > 0) {
+  const sources = sourcesOf(units[start].step);
+  if (sources) {
+    inputs = sources.map((own, at) =>
+      planUnits([...toUnits(own), sourceCollector(units[0], own, at)], [...own, ...steps]),
+    );
+  } else if (start > 0) {
     inputs.push(planUnits(units.slice(0, start), steps));
     const left = units[start - 1];
     if (left.step.right) inputs.push(planRight(left, steps));
@@ -40,7 +45,7 @@ function planUnits(units: Unit[], steps: Step[]): Segment {
     const isAlike =
       segment?.placement.workers === placement.workers && segment.placement.isUndecided === placement.isUndecided;
     if (!segment || !isAlike || mustPart(phase[at - 1], unit)) {
-      const stretch = { units: [], earlier: phase.slice(0, at), readsFiles: readsFiles(steps) };
+      const stretch = { units: [], earlier: phase.slice(0, at), ...originOf(phase, steps) };
       segment = { ...stretch, placement, holds: [], inputs, tables: new Map() };
       inputs = [segment];
     }
@@ -56,10 +61,10 @@ function planRight(left: Unit, steps: Step[]): Segment {
   return planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]);
 }
 
-/** Concurrent calls are tasks of one record each; and a record's index is known only where a task starts. */
+/** Concurrent calls are tasks of one record each. A record's index is known, and arrays are made, where a task starts. */
 function mustPart(previous: Unit, unit: Unit): boolean {
   const needsIndex = unit.operation.kind === 'emit' && !unit.operation.pairs;
-  return needsIndex || concurrencyOf(previous) > 1 || concurrencyOf(unit) > 1;
+  return needsIndex || unit.operation.kind === 'batch' || concurrencyOf(previous) > 1 || concurrencyOf(unit) > 1;
 }
 
 export function concurrencyOf({ operation }: Unit): number {

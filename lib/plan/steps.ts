@@ -1,6 +1,6 @@
 // A step is the plain description of what one stage does. `F` is how a user's function is held: as the user gave it,
 // as text or a module's location on its way to a worker, or loaded and ready to call.
-import type { Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import type { FoldName, FoldSetting } from '../aggregators/folds.js';
 import type { ReadFormat, WriteFormat } from '../formats/types.js';
 import type { Callable } from '../functions/types.js';
@@ -52,6 +52,12 @@ export function isFilteringJoin<F>(operation: Operation<F>): boolean {
 
 export type SourceOperation = { kind: 'parse'; format: ReadFormat } | { kind: 'iterate' };
 
+export interface Batching {
+  kind: 'batch';
+  size: number;
+  wait?: number;
+}
+
 export type TransformOperation<F> =
   /** With `pairs`, each item of a `flatMap` must be `[key, value]`. */
   | {
@@ -62,6 +68,7 @@ export type TransformOperation<F> =
       pairs?: boolean;
     }
   | { kind: 'lookup'; key: KeySpec<F>; rightKey: KeySpec<F>; type: JoinType }
+  | Batching
   | { kind: 'route'; partitioning: Partitioning<F> }
   | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean; encode?: Call<F> }
   | { kind: 'number' };
@@ -91,6 +98,10 @@ export type ShuffleOperation<F> = {
   /** No key: the whole record is the key. */
   | { kind: 'distinct'; key?: KeySpec<F> }
   | { kind: 'join'; key: KeySpec<F>; rightKey: KeySpec<F>; type: JoinType }
+  /** Each of its `sources` is in order already. `source` is set in the half that collects one of them. */
+  | { kind: 'relay'; key: KeySpec<F>; sources: number; source?: number }
+  /** A sort for the writer after it, which starts a file at each key. The key is a list. */
+  | { kind: 'split'; key: KeySpec<F> }
   | { kind: 'buckets'; fn: Call<F>; decode?: Call<F> }
 );
 
@@ -129,17 +140,35 @@ export interface Settings {
 
 export type Branch = Writable | NodeJS.WritableStream | readonly unknown[];
 
+export interface TeeBranch {
+  /** The source that is piped into `streams`, and its step. */
+  head: Readable;
+  first: Step;
+  streams: unknown[];
+  /** The last step, if the last stream is one of our sinks. */
+  sink?: Step;
+  explain(): string;
+}
+
 export interface Step {
   /** The call that made the stage. */
   name: string;
   operation: Operation<Callable>;
   settings: Settings;
   /** Where a first step gets its input. Unset, the input is what is written to the stage. */
-  from?: { paths: Paths } | { items: Iterable<unknown> | AsyncIterable<unknown> };
+  from?:
+    | { paths: Paths }
+    | { items: Iterable<unknown> | AsyncIterable<unknown> }
+    | { sources: Step[][] }
+    /** The steps of the job that ends in the tee. */
+    | { tee: Step[] };
   /** Where a last step puts its output. Unset, the output is read from the stage. */
   to?:
-    | { path: string; sync?: boolean; isUrl?: boolean }
-    | { branch: (index: number) => Branch; count: number; inTurn: boolean };
+    | { path: string; sync?: boolean; isUrl?: boolean; isPattern?: boolean }
+    | { branch: (index: number) => Branch; count: number; inTurn: boolean }
+    | { branches: TeeBranch[] };
+  /** Of a last step: its output appears only once this has resolved. */
+  beforePublishing?: () => Promise<void>;
   /** The steps that make the right side of a join or a lookup. */
   right?: Step[];
 }
@@ -154,10 +183,31 @@ const SHUFFLES = new Set([
   'distinct',
   'join',
   'buckets',
+  'relay',
+  'split',
 ]);
 
 export function isShuffle<F>(operation: Operation<F>): operation is ShuffleOperation<F> {
   return SHUFFLES.has(operation.kind);
+}
+
+/** The steps that make each of the sources that this one merges. */
+export function sourcesOf({ from }: Step): Step[][] | undefined {
+  return from && 'sources' in from ? from.sources : undefined;
+}
+
+/** The steps that make this one's input as it runs: each of a merge's sources, or those before a branch's tee. */
+export function feedersOf(step: Step): Step[][] | undefined {
+  return step.from && 'tee' in step.from ? [step.from.tee] : sourcesOf(step);
+}
+
+/** The tee itself, or the first step of one of its branches. */
+export function isTee({ operation }: Step): boolean {
+  return operation.kind === 'relay' && operation.key.parts.length === 0;
+}
+
+export function branchesOf({ to }: Step): TeeBranch[] | undefined {
+  return to && 'branches' in to ? to.branches : undefined;
 }
 
 export const DEFAULT_KEY: KeySpec<never> = { parts: [{ by: null, descending: false }], list: false };

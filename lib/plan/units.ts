@@ -7,6 +7,7 @@ import { callsOf } from './calls.js';
 import { columnsTakenBy, connectAll, keepsRecords, reachesWriter } from './flow.js';
 import { asksForWorkers, hasClosures } from './shipping.js';
 import {
+  branchesOf,
   DEFAULT_KEY,
   isDefaultKey,
   isShuffle,
@@ -106,10 +107,11 @@ function halves(step: Step, operation: Shuffling, skipped: Step[]): Unit[] {
   const shuffle = { step, skipped, settings: sharedSettings([...skipped, step]) };
   const { settings } = step;
   const merged = operation.kind === 'group' ? { ...operation, memory: settings.memory } : operation;
-  return [
-    { step, settings, shuffle, role: 'collect', operation: collecting(operation) },
-    { step, settings, shuffle, role: 'merge', operation: merging(merged) },
-  ];
+  const collect: Unit = { step, settings, shuffle, role: 'collect', operation: collecting(operation) };
+  const merge: Unit = { step, settings, shuffle, role: 'merge', operation: merging(merged) };
+  // A tee's job collects, and each of its branches merges.
+  if (branchesOf(step)) return [collect];
+  return step.from && 'tee' in step.from ? [merge] : [collect, merge];
 }
 
 /** For a join's collector, or for a lookup. */
@@ -125,6 +127,12 @@ export function rightCollector(left: Unit): Unit {
     takesCsvRows,
     operation: { ...operation, kind: 'join', key: operation.rightKey, rightKey: DEFAULT_KEY },
   };
+}
+
+/** `steps` make the source. */
+export function sourceCollector(collector: Unit, steps: Step[], source: number): Unit {
+  const operation = { ...(collector.operation as Shuffling & { kind: 'relay' }), source };
+  return { ...collector, operation, takesCsvRows: givesCsvRows(steps) };
 }
 
 function groupAndReduce(group: Step, reduce: Step, skipped: Step[]): Unit[] {

@@ -1,10 +1,12 @@
 import { SpillwayError } from '../base/errors.js';
 import { isError, placeError } from '../base/place-error.js';
+import { ALL } from '../batch/wanted.js';
 import { explain } from '../plan/explain.js';
 import { needsOf } from '../plan/needs.js';
 import { plan } from '../plan/plan.js';
 import type { Step } from '../plan/steps.js';
 import { unlessAborted } from './condition.js';
+import { feedOf } from './feed.js';
 import type { InputQueue } from './input-queue.js';
 import type { Monitor } from './monitor.js';
 import { type Output, outputOf, type Reader } from './outputs.js';
@@ -26,12 +28,13 @@ export class Job {
     private readonly reader: Reader | undefined,
     monitor: Monitor,
   ) {
-    this.scope = new Scope(monitor);
+    this.scope = new Scope(monitor, feedOf(steps[0])?.trunk);
   }
 
   /** Settles once nothing of the job is left. */
   async run(): Promise<void> {
     const { scope } = this;
+    scope.open();
     scope.monitor.start();
     try {
       await unlessAborted(this.produce(), scope.signal);
@@ -71,8 +74,8 @@ export class Job {
     const { steps, scope } = this;
     const tail = steps[steps.length - 1];
     const last = (this.last = new SegmentRun(plan(steps), scope, this.queue));
-    scope.needsOf = needsOf(last.segment);
-    const output = (this.output = outputOf(tail, this.reader, (error) => this.abort(error)));
+    const output = (this.output = outputOf(steps, this.reader, scope, (error) => this.abort(error)));
+    scope.needsOf = needsOf(last.segment, () => output.wanted?.() ?? ALL);
     try {
       await Promise.all([output.prepare?.(), ...last.all().map((run) => run.prepare())]);
       const exit = tail.operation.kind === 'format' || tail.to ? undefined : this.passThroughExit();
@@ -81,10 +84,14 @@ export class Job {
         if (exit) exit.keepsUp = wait === undefined;
         await wait;
       }
+      output.endInput?.();
       // First, so that nothing is left to fail once an output file has replaced the old one.
       await this.release();
       scope.signal.throwIfAborted();
       await output.end?.();
+      await tail.beforePublishing?.();
+      scope.signal.throwIfAborted();
+      await output.publish?.();
     } catch (error) {
       throw this.named(error);
     }
@@ -114,7 +121,7 @@ export class Job {
   private release(): Promise<void> {
     const { scope, runs } = this;
     return (this.releasing ??= (async () => {
-      await scope.lease.release(scope.signal);
+      await scope.releaseWorkers();
       for (const { executors } of runs) executors.close();
       await Promise.all([scope.sweep(), ...runs.map((run) => run.dispose())]);
       scope.closeAccounts();

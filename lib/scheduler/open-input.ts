@@ -1,4 +1,4 @@
-// The two ways in which a phase of a job starts: from outside, or from the runs of a shuffle.
+// The ways in which a segment gets its input: from outside, from other segments, or from the runs of a shuffle.
 import type { Warning } from '../base/errors.js';
 import { keptOrder } from '../formats/column-order.js';
 import { type JoinRun, keyTypesWarning } from '../operators/common/key-types.js';
@@ -15,8 +15,11 @@ import {
   type Limits,
   type PlacedChunk,
 } from './assignments.js';
+import { inBatches } from './batching.js';
+import { feedOf } from './feed.js';
 import type { InputQueue } from './input-queue.js';
 import { batchesOf } from './items.js';
+import { fromRelayed } from './relayed.js';
 import type { Scope } from './scope.js';
 
 /** The unit's own files or iterable, or else what is written to the job. */
@@ -40,15 +43,27 @@ export async function openSource(unit: Unit, queue: InputQueue, scope: Scope, li
       from && 'paths' in from
         ? await fromFiles(from.paths, operation.format, cutting, limits)
         : fromBytes(queue, operation.format, cutting, limits);
+  } else if (from && 'items' in from) {
+    input = fromChunks(batchesOf(from.items, signal), limits, notingOrder(step));
   } else {
-    input = fromChunks(
-      from && 'items' in from ? batchesOf(from.items, signal) : queue.batches(signal),
-      limits,
-      notingOrder(step),
-    );
+    input = openChunks(unit, queue.batches(signal), limits, notingOrder(step));
   }
   monitor.enter('read', input.totalBytes);
   return scope.gate.apply(unit, input);
+}
+
+export function openChunks(
+  { operation }: Unit,
+  chunks: AsyncIterable<PlacedChunk>,
+  limits: Limits,
+  look?: (chunk: PlacedChunk) => void,
+): Input {
+  return fromChunks(operation.kind === 'batch' ? inBatches(chunks, operation) : chunks, limits, look);
+}
+
+export function openRelay(unit: Unit, sources: AsyncIterator<PlacedChunk>[], scope: Scope, limits: Limits): Input {
+  const fed = feedOf(unit.step)?.chunks(unit, scope);
+  return scope.gate.apply(unit, fromRelayed(fed ? [fed] : sources, unit.step.name, limits));
 }
 
 /** Records that come from another job may carry the order of their columns. */

@@ -12,16 +12,24 @@ import { type SpillPlace, sweepSpillFolders } from '../shuffle/spill-file.js';
 import type { ShuffleSpec } from '../task/task.js';
 import { MOST_HEADERS } from '../wasm/layout.js';
 import { WorkerLease } from '../workers/lease.js';
+import { Condition } from './condition.js';
 import type { Monitor } from './monitor.js';
 import { PauseGate } from './pause-gate.js';
 
+/** To the job of a branch of `tee`: the job that feeds it, and the way to fail that one. */
+export interface Trunk {
+  scope: Scope;
+  fail(error: unknown): void;
+}
+
 /** What one job holds, so that it can all be given back however the job ends. */
 export class Scope {
-  readonly lease = new WorkerLease((error) => this.abort(error));
+  /** This and the next two are the trunk's, if there is one. */
+  readonly lease: WorkerLease;
   /** The steps that have begun to take input from outside. */
-  readonly sources: Step[] = [];
+  readonly sources: Step[];
   /** The different lists of columns that their tables have had. */
-  readonly headers: (readonly string[])[] = [];
+  readonly headers: (readonly string[])[];
   /** Set by the job. */
   needsOf!: (unit: Unit) => Needs;
   hasWarnedOfStay = false;
@@ -30,9 +38,40 @@ export class Scope {
   readonly gate = new PauseGate(this.signal);
   private readonly accounts: Account[] = [];
   private readonly shuffles = new Map<Shuffle, { account: Account; place: SpillPlace }>();
+  /** That of the job whose lease it is. */
+  private readonly root: Scope;
+  /** In the root: the jobs that may still use the lease. */
+  private readonly lessees = new Set<Scope>();
+  private readonly released = new Condition();
 
-  constructor(readonly monitor: Monitor) {
+  constructor(
+    readonly monitor: Monitor,
+    private readonly trunk?: Trunk,
+  ) {
     setMaxListeners(0, this.signal);
+    this.root = trunk?.scope.root ?? this;
+    this.lease = trunk?.scope.lease ?? new WorkerLease((error) => this.abort(error));
+    this.sources = trunk?.scope.sources ?? [];
+    this.headers = trunk?.scope.headers ?? [];
+  }
+
+  /** Call as the job starts. From then on, it and its trunk fail together. */
+  open(): void {
+    const { trunk, signal } = this;
+    this.root.lessees.add(this);
+    if (!trunk) return;
+    const above = trunk.scope.signal;
+    if (above.aborted) return this.abort(above.reason);
+    above.addEventListener('abort', () => this.abort(above.reason));
+    signal.addEventListener('abort', () => above.aborted || trunk.fail(signal.reason));
+  }
+
+  /** Resolves once every job that shares them has called this, and no worker runs a task. */
+  async releaseWorkers(): Promise<void> {
+    const { lessees, released, signal } = this.root;
+    lessees.delete(this);
+    if (lessees.size > 0) return released.wait();
+    await this.lease.release(signal).finally(() => released.notify());
   }
 
   /** The first reason is the job's. */
@@ -91,7 +130,9 @@ export class Scope {
       const { memory, tmpDir = tmpdir(), maxDisk = Infinity } = shuffle.settings;
       // The system adds a random ending of its own to each folder's name, and makes sure that the folder is new.
       const place = { tmpDir: absolutePath(tmpDir), prefix: `${temporaryName()}-`, maxDisk };
-      resources = { account: this.openAccount(memory).claimShare(), place };
+      resources = { account: this.openAccount(memory), place };
+      // A relay holds no runs.
+      if (shuffle.step.operation.kind !== 'relay') resources.account.claimShare();
       this.shuffles.set(shuffle, resources);
     }
     return resources;

@@ -16,13 +16,13 @@ import type { SpillHandle } from '../shuffle/spill-file.js';
 import { unknownFieldError } from '../task/field-watch.js';
 import type { Fault, RightTable, Task, TaskEnd } from '../task/task.js';
 import { coreCount } from '../workers/capacity.js';
-import { type Assignment, fromChunks, type Input, type PlacedChunk } from './assignments.js';
+import type { Assignment, Input, PlacedChunk } from './assignments.js';
 import { unlessAborted } from './condition.js';
 import { Dispatcher } from './dispatcher.js';
 import { ExecutorGroup } from './executor-group.js';
 import type { InputQueue } from './input-queue.js';
 import { OffloadEstimate } from './offload-estimate.js';
-import { openMerge, openSource } from './open-input.js';
+import { openChunks, openMerge, openRelay, openSource } from './open-input.js';
 import { type PassThroughExit, withPassThroughs } from './pass-through.js';
 import { Positions } from './positions.js';
 import { rightTableOf, sizeOfTable } from './right-table.js';
@@ -154,14 +154,22 @@ export class SegmentRun {
   private async openInput(): Promise<Input> {
     const { first, scope, inputs } = this;
     const { limits } = this.sizing;
+    if (first.role === 'merge' && first.operation.kind === 'relay')
+      return openRelay(
+        first,
+        inputs.map((input) => input.chunks()),
+        scope,
+        limits,
+      );
     if (inputs.length === 0) return this.blaming(first, openSource(first, this.queue, scope, limits));
-    if (first.role !== 'merge') return fromChunks(inputs[0].chunks(), limits);
+    if (first.role !== 'merge') return openChunks(first, inputs[0].chunks(), limits);
     return openMerge(first, await Promise.all(inputs.map((input) => input.collect())), scope, limits);
   }
 
   private withPassThroughs(input: Input, exit: PassThroughExit): Input {
     const { executors, offload, dispatcher } = this;
     if (this.inputs.length > 0 || this.first.role !== 'transform' || this.sizing.concurrency > 1) return input;
+    if (this.first.operation.kind === 'batch') return input;
     const rules = { isCheap: () => executors.isLocal && offload.cheap, idle: () => dispatcher.idle() };
     return withPassThroughs(input, this.queue, exit, rules);
   }

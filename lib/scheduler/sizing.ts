@@ -33,7 +33,9 @@ export class Sizing {
     this.account = scope.openAccount(memories.length > 0 ? Math.min(...memories) : undefined);
     this.threads = threadsFor(segment, this.account.limit);
     this.concurrency = Math.max(...units.map(concurrencyOf));
-    const credit = (this.account.allowance * CREDIT_PART) / (Math.max(1, this.threads) * this.concurrency);
+    const { role, operation } = units[units.length - 1];
+    const sources = role === 'collect' && operation.kind === 'relay' ? operation.sources : 1;
+    const credit = (this.account.allowance * CREDIT_PART) / (Math.max(1, this.threads) * this.concurrency * sources);
     const batchSize = Math.min(...units.map(({ settings }) => settings.batchSize ?? BATCH_RECORDS));
     this.limits = {
       threads: Math.max(1, this.threads),

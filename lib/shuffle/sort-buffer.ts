@@ -20,7 +20,7 @@ export class SortBuffer {
   /** The bytes of the entries. */
   length = 0;
   private readonly list = new EntryList();
-  private readonly entries = this.list.out;
+  readonly entries = this.list.out;
   private readonly growth: number;
   /** With a limit: the key of the last entry that can still be in the result. */
   cutoff: ByteWriter | undefined;
@@ -66,12 +66,16 @@ export class SortBuffer {
     entries.length = this.length;
     if (this.comparison) for (const start of this.bestStarts()) writer.copy(entries, start, endOf(entries.view, start));
     else this.list.writeSorted(this.count, this.limit, writer);
+    this.clear();
+  }
+
+  clear(): void {
     this.length = this.count = this.size = 0;
   }
 
   release(): void {
     this.entries.release();
-    this.length = this.count = this.size = 0;
+    this.clear();
   }
 
   private added(count: number): void {

@@ -90,14 +90,33 @@ export interface PackedRecords {
   weight: number;
 }
 
+/** A key of `splitBy`, decoded and as the shuffle has it. */
+export interface SplitKey {
+  parts: unknown[];
+  bytes: Uint8Array;
+}
+
 export interface FormattedText {
   kind: 'text';
   bytes: Uint8Array;
   layout: unknown;
+  /** With `splitBy`: that of all its records. */
+  key?: SplitKey;
   weight: number;
 }
 
-export type Chunk = LiveRecords | PackedRecords | FormattedText;
+/** A block of a shuffle's entries, in order, alone in its ArrayBuffer. `lines` has the line of the first. */
+export interface Entries {
+  kind: 'entries';
+  bytes: Uint8Array;
+  count: number;
+  /** Where the last one starts. */
+  last: number;
+  lines?: number[];
+  weight: number;
+}
+
+export type Chunk = LiveRecords | PackedRecords | FormattedText | Entries;
 export type TaskInput = FileRange | TextBlock | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
 
 export interface RightTable {

@@ -35,6 +35,10 @@ describe('submitting to Spark', () => {
     arrayJoin: 'a join whose right side is an instance of Array',
     reparsed: 'toJsonl in the middle of a job',
     drained: 'drain',
+    batched: 'batch',
+    teed: 'tee',
+    merged: 'a job that starts with merge',
+    split: "writeJsonl with the option 'splitBy'",
     branched: "partition with the option 'to'",
   })) {
     it(`refuses ${words}, before it looks for Spark`, async () => {

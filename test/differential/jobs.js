@@ -1,6 +1,21 @@
 // Draws jobs. A step has `stage`, which makes it in a given way, and `model`, which does the same to an array and gives
 // `reject` each bad record.
-import { aggregate, distinct, filter, group, join, lookup, map, partition, reduce, sort } from 'spillway';
+import { Duplex } from 'node:stream';
+import {
+  aggregate,
+  batch,
+  distinct,
+  filter,
+  flatMap,
+  group,
+  join,
+  lookup,
+  map,
+  merge,
+  partition,
+  reduce,
+  sort,
+} from 'spillway';
 import { plainCompare } from '../codec/helpers.js';
 import { grouped, joined, sorted } from '../model/oracle.js';
 import { builtIn, drawAggregators } from './aggregators.js';
@@ -132,6 +147,28 @@ function perhapsOrdered(draw) {
         step.stage({ ...way, shuffleOptions: { ...way.shuffleOptions, sortBy: sortBy(order.options(way)) } }),
       model: (records, reject) => step.model(order.apply(records), reject),
     };
+  };
+}
+
+function merging({ random, format, right }) {
+  const [field, order] = [random.pick(format.keys), random.pick(['asc', 'desc'])];
+  return {
+    label: `merge by ${field} ${order}`,
+    stage(way) {
+      const options = { by: way.selectorOf(field), order, ...way.shuffleOptions };
+      const own = sort(options);
+      return Duplex.from({ writable: own, readable: merge([own, way.open(right).pipe(sort(options))], options) });
+    },
+    model: (records) => sorted([...records, ...right.records], [{ by: reading(field), order }]),
+  };
+}
+
+function batching({ random }) {
+  const size = random.pick([1, 7, 300]);
+  return {
+    label: `reverse each batch of ${size}`,
+    stage: (way) => [batch(size, way.options), flatMap((records) => records.toReversed(), way.options)],
+    model: (records) => records.flatMap((_, at) => (at % size === 0 ? records.slice(at, at + size).reverse() : [])),
   };
 }
 
@@ -289,6 +326,8 @@ const KEEPING_RECORDS = [
   comparing,
   partitioning,
   matching,
+  merging,
+  batching,
   perhapsOrdered(deduplicating),
 ];
 const CHANGING_RECORDS = [

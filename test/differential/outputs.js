@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { toCsv, toJsonl, toLines, writeJson, writeJsonl } from 'spillway';
+import { agg, aggregate, tee, toCsv, toJsonl, toLines, writeJson, writeJsonl } from 'spillway';
 import { spell } from '../codec/helpers.js';
 import { jsonOf } from './inputs.js';
 
@@ -18,6 +18,30 @@ const respaced = (cell) => (/^[[{]/.test(cell) ? withoutSpaces(cell) : cell);
 function cellOf(value) {
   if (value instanceof Date) return value.toISOString();
   return typeof value === 'object' && value !== null ? jsonOf(value) : String(value ?? '');
+}
+
+/** Records that are objects are split by a field, as kernels do it. */
+function splitOutput(records, folder) {
+  const isShort = (value) => /^(number|string|boolean)$/.test(typeof value) && /^[\w-]{1,20}$/.test(value);
+  const fits = (name) =>
+    records.every((record) => isShort(record[name]) && typeof record[name] === typeof records[0][name]);
+  const field = typeof records[0] === 'object' ? Object.keys(records[0]).findLast(fits) : undefined;
+  const byLength = (record) => (record.length ?? 0) % 3;
+  const expected = {};
+  for (const record of records) (expected[field ? record[field] : byLength(record)] ??= []).push(jsonOf(record));
+  return {
+    label: `writeJsonl split by ${field}`,
+    sink(options) {
+      fs.rmSync(folder, { recursive: true, force: true });
+      fs.mkdirSync(folder);
+      return writeJsonl(path.join(folder, '{}'), { ...options, splitBy: field ?? byLength });
+    },
+    taken() {
+      const linesOf = (name) => jsonLines(fs.readFileSync(path.join(folder, name), 'utf8').slice(0, -1));
+      return Object.fromEntries(fs.readdirSync(folder).map((name) => [decodeURIComponent(name), linesOf(name)]));
+    },
+    expected,
+  };
 }
 
 /** `records` are the model's. */
@@ -43,6 +67,14 @@ export function drawOutput(random, records, folder) {
       taken: () => withoutSpaces(fs.readFileSync(file, 'utf8')),
       expected: jsonOf(records),
     },
+    {
+      label: 'tee',
+      sink: (options) =>
+        tee(writeJsonl(file, options), [aggregate({ n: agg.count() }, options), writeJsonl(`${file}.count`, options)]),
+      taken: () => [file, `${file}.count`].map((name) => jsonLines(fs.readFileSync(name, 'utf8'))),
+      expected: [asJsonLines(records), asJsonLines([{ n: records.length }])],
+    },
+    splitOutput(records, `${file}.parts`),
   ];
   if (records.every((record) => typeof record === 'string')) {
     const expected = [...records, ''];

@@ -2,13 +2,17 @@
 import {
   agg,
   aggregate,
+  batch,
+  flatMap,
   join,
   lookup,
   map,
+  merge,
   partition,
   readJsonl,
   reduce,
   sort,
+  tee,
   writeJsonl,
 } from '../../build/streams/index.js';
 
@@ -68,6 +72,33 @@ export const jobs = {
       const totals = aggregate(aggregators, { ...options, sortBy: { by: 'left.at', order: 'desc' } });
       const looking = lookup(side, { ...options, on: 'id', memory: '300KB' });
       return { side, piped: [...reading(file, options), looking, totals, writeJsonl(file('out'))] };
+    },
+  },
+  'merge and batch': {
+    expected: { out: [...left, ...right].sort((a, b) => a.id - b.id) },
+    streams(file, options) {
+      const [side, mapped] = reading(file, options);
+      const sources = [side.pipe(mapped), readJsonl(file('right'))].map((source) =>
+        source.pipe(sort({ ...options, by: 'id' })),
+      );
+      const merged = merge(sources, { ...options, by: 'id' });
+      return { side: sources[0], piped: [merged, batch(7), flatMap((rows) => rows), writeJsonl(file('out'))] };
+    },
+  },
+  splitBy: {
+    expected: Object.fromEntries([0, 1, 2].map((part) => [`out${part}`, left.filter(({ id }) => id % 3 === part)])),
+    streams: (file, options) => ({
+      piped: [...reading(file, options), writeJsonl(file('out{}'), { ...options, splitBy: ({ id }) => id % 3 })],
+    }),
+  },
+  tee: {
+    expected: { out0: left, out1: sorted },
+    streams(file, options) {
+      const side = sort({ ...options, by: 'id' });
+      return {
+        side,
+        piped: [...reading(file, options), tee(writeJsonl(file('out0')), [side, writeJsonl(file('out1'))])],
+      };
     },
   },
   'partition at once': partitionJob(2, (options) => [sort({ ...options, workers: 0, by: 'id' })], sorted),

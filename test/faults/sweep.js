@@ -73,6 +73,9 @@ assert.ok(totals.writeSync > 0, 'The job must spill');
 const planted = new Error('planted');
 const injected = ({ code, cause }) => /^SPILLWAY_(READ|WRITE|SPILL)_FAILED$/.test(code) && cause.code === 'EIO';
 const hasCode = (code) => (error) => error.code === code;
+/** A stage in a branch is told of as the cause of that branch's end. */
+const isEarlyClose = (error) =>
+  (error.code === 'SPILLWAY_BRANCH_CLOSED' ? error.cause : error).code === 'ERR_STREAM_PREMATURE_CLOSE';
 const calling = (name, interrupt, isCause) => ({ name, clock: 'any', action: 'call', interrupt, isCause });
 const faults = [
   ...clocks.map((clock) => ({ name: `failed ${clock}`, clock, action: 'fail', isCause: injected })),
@@ -81,7 +84,7 @@ const faults = [
   { name: 'worker exit', clock: 'worker', action: 'exit', isCause: hasCode('SPILLWAY_WORKER_FAILED') },
   calling('abort', (_, controller) => controller.abort(), hasCode('ABORT_ERR')),
   ...Array.from({ length: streamCount }, (_, at) => [
-    calling(`destroy ${at}`, (streams) => streams[at].destroy(), hasCode('ERR_STREAM_PREMATURE_CLOSE')),
+    calling(`destroy ${at}`, (streams) => streams[at].destroy(), isEarlyClose),
     calling(
       `destroy ${at} with an error`,
       (streams) => streams[at].destroy(planted),

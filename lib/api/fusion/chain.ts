@@ -1,13 +1,14 @@
 // Fused stages. The first takes the input and the last gives the output; the pipes between them stay, and carry only
 // the end. No stage ends or closes before the job has given back all that it held.
 import { Duplex, Readable, type Writable } from 'node:stream';
-import { isShuffle, type Step } from '../../plan/steps.js';
+import { branchesOf, isShuffle, sourcesOf, type Step } from '../../plan/steps.js';
 import { InputQueue } from '../../scheduler/input-queue.js';
 import { Job } from '../../scheduler/job.js';
 import { Monitor, type Progress, type StageWarning, type Stats } from '../../scheduler/monitor.js';
 import { endCompositionLast, endsComposition, finishCompositionLast, lastAfter, startsComposition } from './compose.js';
 import type { Link } from './link.js';
 import { Outlet } from './outlet.js';
+import type { Side } from './side.js';
 
 type Callback = (error?: Error | null) => void;
 
@@ -19,7 +20,7 @@ export class Chain {
   private readonly queue: InputQueue;
   private readonly tail: Link;
   private readonly outlet: Outlet | undefined;
-  /** The stages of joins' right sides that run in this job. */
+  /** The stages of joins' right sides and of merges' sources that run in this job. */
   private readonly sides: Link[] = [];
   private readonly owners = new Map<Step, Link>();
   /** Noted before the job starts, since the pipes are gone once it has ended. */
@@ -37,7 +38,9 @@ export class Chain {
       warn: (step, warning) => this.warn(step, warning),
       progress: (progress) => this.progress(progress),
     });
-    this.job = new Job(this.stepsOf(members), this.queue, this.outlet, this.monitor);
+    const steps = this.stepsOf(members);
+    leadBranches(steps);
+    this.job = new Job(steps, this.queue, this.outlet, this.monitor);
   }
 
   start(): void {
@@ -49,7 +52,7 @@ export class Chain {
       if (!(last as Readable).readable) finishCompositionLast(last);
     }
     for (const link of this.links) link.enter(this);
-    for (const { joinedBy } of this.sides) joinedBy?.right?.absorb();
+    for (const { readBy } of this.sides) readBy?.side.absorb();
     // Set before the job runs, since its first step may call the user's code, and that may destroy a stage.
     let settle!: () => void;
     this.settled = new Promise((resolve) => (settle = resolve));
@@ -118,7 +121,7 @@ export class Chain {
     const endedNormally =
       this.inputSideEnded && !error && link !== this.tail && (link.stream as Readable).readableEnded;
     if (this.state === 'complete' || endedNormally) return callback(error);
-    if (this.state === 'running') this.tearDown(error ?? undefined, !!link.joinedBy && this.sides.includes(link));
+    if (this.state === 'running') this.tearDown(error ?? undefined, !!link.readBy && this.sides.includes(link));
     void this.settled!.then(() => callback(error));
   }
 
@@ -130,26 +133,27 @@ export class Chain {
     return members.flatMap((link) => {
       const [first] = link.steps;
       for (const step of link.steps) this.owners.set(step, link);
-      if (link.right) first.right = this.rightStepsOf(link, first);
+      const sides = link.sides.map((side) => this.stepsOfSide(link, side));
+      if (sourcesOf(first)) first.from = { sources: sides };
+      else if (link.right) [first.right] = sides;
       return link.steps;
     });
   }
 
-  private rightStepsOf(link: Link, join: Step): Step[] {
-    const side = link.rightNeighbours();
-    if (side) {
-      this.sides.push(...side);
-      return this.stepsOf(side);
+  private stepsOfSide(link: Link, side: Side): Step[] {
+    const members = link.neighboursIn(side);
+    if (members) {
+      this.sides.push(...members);
+      return this.stepsOf(members);
     }
-    const right = link.right!;
     const step: Step = {
-      name: join.name,
+      name: link.name,
       operation: { kind: 'iterate' },
       settings: { onError: 'throw' },
       // Read late, since a stream that starts to flow meanwhile is replaced by its copy.
       from: {
         get items() {
-          return right.items;
+          return side.items;
         },
       },
     };
@@ -160,7 +164,7 @@ export class Chain {
   /** With `mustBeHeard`, an error for which no stage listens goes to the last, which throws it. */
   private tearDown(error: Error | undefined, mustBeHeard: boolean): void {
     this.state = 'failed';
-    this.job.abort(error ?? new Error('A stage was destroyed'));
+    this.job.abort(error ?? Object.assign(new Error('A stage was destroyed'), { code: 'ERR_STREAM_PREMATURE_CLOSE' }));
     finishCompositionLast(lastAfter(this.tail.stream));
     // 'close' waits for the job, and no 'data' may come meanwhile.
     if (this.tail.stream instanceof Readable) this.tail.stream.pause();
@@ -169,7 +173,7 @@ export class Chain {
     const live = this.members.filter(({ stream }) => !stream.destroyed);
     if (mustBeHeard && !live.some((link) => told.includes(link))) told.push(...live.slice(-1));
     for (const link of links) link.stream.destroy(told.includes(link) ? error : undefined);
-    for (const { right } of links) right?.destroy();
+    for (const side of links.flatMap(({ sides }) => sides)) side.destroy();
   }
 
   private complete(): void {
@@ -218,8 +222,16 @@ export class Chain {
   }
 }
 
+/** If the steps end in a tee, its branches are planned as what follows them. */
+function leadBranches(steps: Step[]): void {
+  for (const { first } of branchesOf(steps[steps.length - 1]) ?? []) {
+    first.from = { tee: steps };
+    first.settings.workers = steps.findLast(({ settings }) => settings.workers !== undefined)?.settings.workers;
+  }
+}
+
 function shuffles({ steps }: Link): boolean {
-  return steps.some(({ operation }) => isShuffle(operation));
+  return steps.some(({ operation }) => isShuffle(operation) && operation.kind !== 'relay');
 }
 
 /**

@@ -8,7 +8,7 @@ import { Chain } from './chain.js';
 import { pipesOf } from './listeners.js';
 import { traceOnward } from './onward.js';
 import { Pipe } from './pipe.js';
-import { type Items, RightSide } from './right-side.js';
+import { type Items, Side } from './side.js';
 
 type Callback = (error?: Error | null) => void;
 
@@ -22,9 +22,10 @@ export class Link {
   chain: Chain | undefined;
   /** What was written to the stream. */
   queue: InputQueue | undefined;
-  /** A join's right side, and the reverse: the join whose right side this is. */
-  right: RightSide | undefined;
-  joinedBy: Link | undefined;
+  /** What it reads without a pipe: a join's right side, or a merge's sources. */
+  readonly sides: Side[] = [];
+  /** The reverse: the stage that reads this one so. */
+  readBy: { link: Link; side: Side } | undefined;
   /** The streams that are piped into this one. */
   readonly sources = new Set<unknown>();
   /** The latest pipe out of this stream. */
@@ -32,7 +33,7 @@ export class Link {
   /** A pipe has taken its records in some other way than by a 'data' listener. */
   hasUnknownPipe = false;
   private starting = false;
-  /** Stages of the right side that were asked for records, and wait to run in this join's job. */
+  /** Stages of its sides that were asked for records, and wait to run in this one's job. */
   private readonly waiting: Link[] = [];
 
   constructor(
@@ -65,12 +66,24 @@ export class Link {
     return this.steps[0].from !== undefined;
   }
 
+  get right(): Side | undefined {
+    return this.isSource ? undefined : this.sides.at(0);
+  }
+
   get isPiped(): boolean {
     return this.pipe !== undefined && this.stream.listenerCount('data') > 0;
   }
 
   get isPaused(): boolean {
     return this.pipe !== undefined && (this.stream as Readable).readableFlowing === false;
+  }
+
+  /** Its records can go to another stage without passing through its stream, and come out the same. */
+  get canHideOutput(): boolean {
+    const stream = this.stream as Readable;
+    if (!this.fuses || this.chain || stream.destroyed || this.givesBytes) return false;
+    // What the user has given to `push` or `unshift` is in the stream alone.
+    return stream.readableLength === 0 && !this.decodes;
   }
 
   get upstream(): Link | undefined {
@@ -119,18 +132,19 @@ export class Link {
     ];
   }
 
-  /** The stages of a join's right side, if they can run in the join's own job. */
-  rightNeighbours(): Link[] | undefined {
-    const last = linkOf(this.right?.items);
+  /** The stages of one of its sides, if they can run in its own job. */
+  neighboursIn(side: Side): Link[] | undefined {
+    const last = linkOf(side.items);
     if (!last?.canHideOutput) return undefined;
     const members = last.neighbours();
     return (last.stream as Readable).readableFlowing === null && members[0].isSource ? members : undefined;
   }
 
-  joinWith(right: Items): void {
-    const link = linkOf(right);
-    if (link) link.joinedBy = this;
-    this.right = new RightSide(right, this.stream);
+  addSide(items: Items): void {
+    const link = linkOf(items);
+    const side = new Side(items, this.stream);
+    if (link) link.readBy = { link: this, side };
+    this.sides.push(side);
   }
 
   /** Those that the chain did not take in after all must run by themselves. */
@@ -185,8 +199,10 @@ export class Link {
 
   destroy(error: Error | null, callback: Callback): void {
     if (this.chain) return this.chain.destroyed(this, error, callback);
-    for (const { stream } of this.rightNeighbours() ?? []) stream.destroy();
-    this.right?.destroy();
+    for (const side of this.sides) {
+      for (const { stream } of this.neighboursIn(side) ?? []) stream.destroy();
+      side.destroy();
+    }
     callback(error);
   }
 
@@ -197,14 +213,6 @@ export class Link {
   /** The stream turns records that are Buffers into text. A parser gives none. */
   private get decodes(): boolean {
     return (this.stream as Readable).readableEncoding !== null && this.steps.at(-1)!.operation.kind !== 'parse';
-  }
-
-  /** Its records can go to another stage without passing through its stream, and come out the same. */
-  private get canHideOutput(): boolean {
-    const stream = this.stream as Readable;
-    if (!this.fuses || this.chain || stream.destroyed || this.givesBytes) return false;
-    // What the user has given to `push` or `unshift` is in the stream alone.
-    return stream.readableLength === 0 && !this.decodes;
   }
 
   private get isFusedWithUpstream(): boolean {
@@ -225,8 +233,9 @@ export class Link {
       this.starting = false;
       if (this.chain || this.stream.destroyed) return;
       const members = this.neighbours();
-      const join = members[members.length - 1].joinedBy;
-      if (join && !join.chain && join.rightNeighbours()) return void join.waiting.push(this);
+      const { readBy } = members[members.length - 1];
+      if (readBy && !readBy.link.chain && readBy.link.neighboursIn(readBy.side))
+        return void readBy.link.waiting.push(this);
       traceOnward(members[members.length - 1].stream, linkOf);
       new Chain(members).start();
     });

@@ -8,10 +8,10 @@ import { pipesOf } from './listeners.js';
 /** Gives nothing for a stream that is no stage. */
 type StageOf = (stream: unknown) => { steps: Step[] } | undefined;
 
-/** A join reads its right side without a pipe. */
+/** A join reads its right side, and a merge its sources, without a pipe. */
 const joins = new WeakMap<object, object>();
 
-export function noteRightSide(right: unknown, join: object): void {
+export function noteSide(right: unknown, join: object): void {
   if (typeof right === 'object' && right !== null) joins.set(right, join);
 }
 

@@ -1,15 +1,17 @@
 // Makes the stream of a stage from its checked arguments.
 import type { Duplex, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { boolean, checkArgument, checkOptions } from '../../base/options.js';
+import { msg, option } from '../../base/message.js';
+import { badOption, boolean, checkArgument, checkOptions } from '../../base/options.js';
 import type { Reading } from '../../formats/read-options.js';
 import type { Writing } from '../../formats/write-options.js';
 import type { Callable } from '../../functions/types.js';
 import { type Paths, pathsRule } from '../../io/input/find-files.js';
+import { PLACEHOLDER } from '../../io/output/file-names.js';
 import type { Operation, ShuffleOperation, Step } from '../../plan/steps.js';
 import { SinkStream, SourceStream, StageStream } from '../fusion/stage-streams.js';
 import { callOf, type CheckedOptions, codecOf, keyOf, settingsOf, stepOf } from './describe.js';
-import { callable, callRules, location, stageRules } from './rules.js';
+import { by, callable, callRules, location, stageRules } from './rules.js';
 import type { CallOptions, Sink, Source, Stage, WriterOptions } from './types.js';
 
 // The streams carry any record. These three functions are where they take on the types that a stage's signature promises.
@@ -78,7 +80,11 @@ function formattingStep<Options>(
   options: Options & CheckedOptions,
   path?: string,
 ): Step {
-  checkOptions(name, options, { ...writing.rules, ...(path === undefined ? {} : { sync: boolean }), ...stageRules });
+  checkOptions(name, options, {
+    ...writing.rules,
+    ...(path === undefined ? {} : { sync: boolean, splitBy: by }),
+    ...stageRules,
+  });
   return step(name, { kind: 'format', format: writing.format(name, options, path) }, options);
 }
 
@@ -94,13 +100,24 @@ export function writer<In, Options>(
   name: string,
   writing: Writing<Options>,
   target: string | URL,
-  options: Options & CheckedOptions & Pick<WriterOptions, 'sync'>,
+  options: Options & CheckedOptions & Pick<WriterOptions<never>, 'sync' | 'splitBy'>,
 ): Sink<In> {
   checkArgument(name, 'the path', target, location);
   const isUrl = target instanceof URL || target.startsWith('file://');
   const path = isUrl ? fileURLToPath(target) : target;
-  return sinkOf(
-    [{ ...formattingStep(name, writing, options, path), to: { path, sync: options.sync, isUrl } }],
-    options,
+  const { sync, splitBy } = options;
+  const last = {
+    ...formattingStep(name, writing, options, path),
+    to: { path, sync, isUrl, isPattern: splitBy !== undefined },
+  };
+  return sinkOf(splitBy === undefined ? [last] : [splittingStep(last, path, [splitBy].flat()), last], options);
+}
+
+function splittingStep({ name, settings }: Step, pattern: string, parts: unknown[]): Step {
+  const count = pattern.split(PLACEHOLDER).length - 1;
+  if (count === parts.length) return stepOf(name, { kind: 'split', key: keyOf(parts) }, settings);
+  throw badOption(
+    name,
+    msg`the path must have a ${PLACEHOLDER} for each part of ${option('splitBy')}, as in 'out/${PLACEHOLDER}.csv'. It needs ${parts.length}, and has ${count}`,
   );
 }

@@ -43,6 +43,8 @@ export interface CallOptions<In = unknown, Context = unknown> extends StageOptio
 export interface WriterOptions<In = unknown> extends StageOptions<In> {
   /** Whether the file is flushed to the disk before the job ends. By default it is if it replaces another. */
   sync?: boolean;
+  /** Writes a file for each key. Each `{}` in the path stands for a part of the key. */
+  splitBy?: By<In>;
 }
 
 // Methods, so that their parameters may be annotated where only `unknown` is known.

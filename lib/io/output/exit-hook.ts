@@ -29,7 +29,8 @@ function unhook(): void {
 }
 
 function cleanUp(): void {
-  for (const cleanup of cleanups) cleanup();
+  // The latest first, since an earlier one may remove the folder that it is in.
+  for (const cleanup of [...cleanups].reverse()) cleanup();
   cleanups.clear();
   unhook();
 }

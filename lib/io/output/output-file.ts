@@ -14,16 +14,29 @@ import { TemporaryFile } from './temporary-file.js';
 const LONGEST_WRITE = 2 ** 30;
 const LONGEST_PAUSE_MS = 50;
 
+export function writeFailed(path: string, cause: unknown): SpillwayError {
+  return new SpillwayError('SPILLWAY_WRITE_FAILED', `Cannot write ${path}: ${messageOf(cause)}`, { cause });
+}
+
+/** For one of many files. */
+interface Member {
+  /** The name whose ending says how it is compressed. */
+  formatName: string;
+  /** Whether to look in its folder for what killed processes have left. */
+  sweeps: boolean;
+}
+
 /**
  * A file that replaces its target only on `commit`. Devices and pipes are written directly.
  * Calls are awaited one at a time, except for `discard`, which may come at any moment.
  */
 export class OutputFile {
+  /** Set by the first write, unless the target is written directly. */
+  temporary: TemporaryFile | undefined;
   private readonly absolutePath: string;
   private fd: number | undefined;
   /** The descriptor is the process's own, such as standard output, and stays open. */
   private borrowed = false;
-  private temporary: TemporaryFile | undefined;
   private compressor: Compressor | undefined;
   private hasAcl: Promise<boolean> | undefined;
   private ended = false;
@@ -34,6 +47,7 @@ export class OutputFile {
   constructor(
     private readonly path: string,
     private readonly sync?: boolean,
+    private readonly member: Member = { formatName: path, sweeps: true },
   ) {
     this.absolutePath = descriptorNamed(path) === undefined ? absolutePath(path) : path;
   }
@@ -57,7 +71,13 @@ export class OutputFile {
     });
   }
 
-  commit(): Promise<void> {
+  async commit(): Promise<void> {
+    await this.finish();
+    await this.publish();
+  }
+
+  /** The first half of `commit`: all that can be done while the file stays hidden. */
+  finish(): Promise<void> {
     return this.run(async () => {
       const fd = this.fd ?? (await this.open());
       if (this.compressor) await this.writeAll(fd, await this.compressor.finish());
@@ -66,7 +86,11 @@ export class OutputFile {
       await this.close();
       await this.temporary?.swept;
       await this.hasAcl;
-      this.checkNotEnded();
+    });
+  }
+
+  publish(): Promise<void> {
+    return this.run(async () => {
       await this.temporary?.replaceTarget();
       this.ended = true;
     });
@@ -94,7 +118,7 @@ export class OutputFile {
       } catch (cause) {
         // Part of the output is missing, so it must never be committed.
         this.ended = true;
-        throw new SpillwayError('SPILLWAY_WRITE_FAILED', `Cannot write ${this.path}: ${messageOf(cause)}`, { cause });
+        throw writeFailed(this.path, cause);
       }
     })();
     this.idle = Promise.allSettled([this.idle, outcome]).then(() => {});
@@ -107,7 +131,7 @@ export class OutputFile {
 
   private async open(): Promise<number> {
     const target = findTarget(this.absolutePath);
-    if (/\.gz$/i.test(this.path)) this.compressor = new Compressor();
+    if (/\.gz$/i.test(this.member.formatName)) this.compressor = new Compressor();
     if (target.kind === 'descriptor') {
       this.borrowed = true;
       this.fd = target.fd;
@@ -118,7 +142,7 @@ export class OutputFile {
       this.fd = await (flags & fs.constants.O_NONBLOCK ? this.retryWhile('ENXIO', open) : open());
     } else {
       this.temporary = new TemporaryFile(target.path, target.old, this.sync);
-      this.fd = this.temporary.create();
+      this.fd = this.temporary.create(this.member.sweeps);
     }
     return this.fd;
   }

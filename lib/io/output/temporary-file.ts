@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { dirname, join, toNamespacedPath } from 'node:path';
+import { basename, dirname, join, toNamespacedPath } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf } from '../../base/errors.js';
 import { makeFolder } from '../../base/paths.js';
@@ -24,7 +24,7 @@ export class TemporaryFile {
   private withdrawExitHook: (() => void) | undefined;
 
   constructor(
-    private readonly target: string,
+    readonly target: string,
     private old: fs.Stats | undefined,
     private readonly sync: boolean | undefined,
   ) {
@@ -36,7 +36,7 @@ export class TemporaryFile {
   }
 
   /** Synchronous, so that no signal or abort finds a file half made. The caller closes the descriptor. */
-  create(): number {
+  create(sweeps: boolean): number {
     const folder = dirname(this.path);
     this.withdrawExitHook = onExit(() => {
       attempt(() => this.overwrite?.finishNow());
@@ -48,8 +48,13 @@ export class TemporaryFile {
     const flags = O_WRONLY | O_CREAT | O_EXCL | (this.syncs ? syncFlag() : 0);
     const fd = fs.openSync(this.path, flags, this.old ? 0o600 : 0o666);
     this.exists = true;
-    this.swept = reclaimLeftovers(folder);
+    if (sweeps) this.swept = reclaimLeftovers(folder);
     return fd;
+  }
+
+  /** Call while it exists: whether its file system takes names that differ only in case for one. */
+  isFoundInAnyCase(): boolean {
+    return fs.existsSync(join(dirname(this.path), basename(this.path).toUpperCase()));
   }
 
   /** Call after the last write. `hasAcl` is the answer of `mayHaveAcl`, if that was asked already. */

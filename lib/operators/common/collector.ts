@@ -53,6 +53,9 @@ export abstract class Collector implements BatchConsumer {
     this.combiner?.beginTask(this.sequence, reporter.attempt.task.inputBytes);
   }
 
+  /** Called at the end of each task. */
+  end?(): void;
+
   push(record: unknown): Wait {
     return this.accept(record, NO_ROW);
   }

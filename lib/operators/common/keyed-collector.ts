@@ -37,10 +37,14 @@ export class KeyedCollector extends Collector {
     return this.emitsKeys ? runs.map((run) => Object.assign(run, { keyTypes: this.keyTypes })) : runs;
   }
 
+  protected keyOf(record: unknown): unknown {
+    return this.keys.of(record);
+  }
+
   protected take(record: unknown): void {
     const { keys } = this;
     const { buffer } = this.store;
-    const key = keys.of(record);
+    const key = this.keyOf(record);
     const out = buffer.begin();
     const exact = keys.write(out, key);
     const keyEnd = out.length;

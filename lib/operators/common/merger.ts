@@ -27,7 +27,7 @@ export interface Merger {
   /** `sides` has a cursor for each input of the shuffle. */
   emit(sides: EntryCursor[], reporter: Reporter, next: Consumer): Promise<void>;
   /** Set if kernels can give the same as rows. The two may take turns between any keys. */
-  readonly readInto?: (batch: Batch) => MergedRows;
+  readonly readInto?: (batch: Batch, next: Consumer) => MergedRows;
 }
 
 export interface MergedRows {

@@ -7,7 +7,7 @@ import { createFormatter } from '../../formats/formats.js';
 import type { Formatter, WriteFormat, WriteWarning } from '../../formats/types.js';
 import { writersArePatched } from '../../functions/realm.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { BatchConsumer, Chunk, SegmentSpec, Wait } from '../../task/task.js';
+import type { BatchConsumer, Chunk, SegmentSpec, SplitKey, Wait } from '../../task/task.js';
 import { OUT, OUT_END } from '../../wasm/layout.js';
 import { KernelFeed } from '../common/kernel-feed.js';
 import { takeBytes, Target } from './target.js';
@@ -24,6 +24,7 @@ let recordsSeen = 0;
 
 /** Formats records into bytes. Kernels write a batch's rows, and records that can be made rows. */
 export class TextTarget extends Target implements BatchConsumer {
+  key: SplitKey | undefined;
   private readonly formatter: Formatter;
   private readonly out = new ByteWriter(4096);
   private text = '';
@@ -58,6 +59,12 @@ export class TextTarget extends Target implements BatchConsumer {
     return this.format(record) ? this.added(this.isFull) : attempt.channel.ready();
   }
 
+  /** The records that follow have this key, and start a chunk. */
+  beginKey(key: SplitKey): void {
+    this.flush();
+    this.key = key;
+  }
+
   bind(rows: Rows): KernelFeed | undefined {
     const feed = this.feedFor(rows);
     if (!feed) return undefined;
@@ -81,7 +88,7 @@ export class TextTarget extends Target implements BatchConsumer {
   protected takeChunk(): Chunk {
     this.encodeText();
     const bytes = takeBytes(this.out);
-    return { kind: 'text', bytes, layout: this.formatter.layout, weight: bytes.length };
+    return { kind: 'text', bytes, layout: this.formatter.layout, key: this.key, weight: bytes.length };
   }
 
   private get isFull(): boolean {

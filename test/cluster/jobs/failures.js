@@ -10,6 +10,7 @@ function checkAmount(event) {
 const fs = process.getBuiltinModule('fs');
 
 const middles = {
+  batched: () => [s.batch(10)],
   nothing: () => [],
   throws: () => [s.map(checkAmount)],
   exits: () => [s.map(() => process.exit(0))],
@@ -48,13 +49,17 @@ const middles = {
 
 const endings = {
   drained: () => s.drain(),
+  teed: (output) => s.tee(s.writeJsonl(output)),
+  split: (output) => s.writeJsonl(`${output}/{}`, { splitBy: 'id' }),
   branched: (output) => s.partition({ count: 2, to: (index) => s.writeJsonl(`${output}-${index}`) }),
 };
 
 export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '', encoding, types } }) => [
-  file.endsWith('.csv')
-    ? s.readCsv(`${input}/${file}`, { encoding, types, onError: 'skip' })
-    : s.readJsonl(`${scheme}${input}/${file}`),
+  name === 'merged'
+    ? s.merge([s.readJsonl(`${input}/${file}`)])
+    : file.endsWith('.csv')
+      ? s.readCsv(`${input}/${file}`, { encoding, types, onError: 'skip' })
+      : s.readJsonl(`${scheme}${input}/${file}`),
   ...(middles[name]?.(output) ?? []),
   endings[name]?.(output) ?? s.writeJsonl(output),
 ];

@@ -8,16 +8,16 @@ function isStream(items: Items): items is Readable {
   return typeof pipe === 'function' && typeof destroy === 'function';
 }
 
-/** A join's right side. The join starts to read it later, and must miss nothing if someone else makes it flow first. */
-export class RightSide {
+/** A join's right side, or a merge's source. It is read later, and nothing must be missed if someone else makes it flow first. */
+export class Side {
   private copy: PassThrough | undefined;
 
   constructor(
     readonly given: Items,
-    private readonly join: Readable | Writable,
+    private readonly reader: Readable | Writable,
   ) {
     if (!isStream(given)) return;
-    given.on('error', (error) => join.destroy(error));
+    given.on('error', (error) => reader.destroy(error));
     // 'resume' comes just before the first record flows.
     if (given.readableFlowing || given.listenerCount('data') > 0) this.share();
     else given.once('resume', this.share);
@@ -27,7 +27,7 @@ export class RightSide {
     return this.copy ?? this.given;
   }
 
-  /** The join's job has started, and runs the side's stages itself. */
+  /** The reader's job has started, and runs the side's stages itself. */
   absorb(): void {
     if (isStream(this.given)) this.given.off('resume', this.share);
   }
@@ -40,9 +40,9 @@ export class RightSide {
 
   private readonly share = (): void => {
     const stream = this.given as Readable;
-    // With a 'readable' listener nothing flows: the join is reading already.
+    // With a 'readable' listener nothing flows: it is being read already.
     if (stream.listenerCount('readable') > 0) return;
     this.copy = stream.pipe(new PassThrough({ objectMode: true }));
-    finished(stream, { writable: false }, (error) => error && this.join.destroy(error));
+    finished(stream, { writable: false }, (error) => error && this.reader.destroy(error));
   };
 }
