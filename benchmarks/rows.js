@@ -209,6 +209,7 @@ export function allRows(scale) {
     everyday: everydayRows(files),
     verbs: verbRows(files),
     functions: [...functionRows(files), ...closureRows(files)],
+    combining: combiningRows(files),
     files: fileOptionRows(files),
     builder: builderRows(files),
     keys: keyRows(files),
