@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { linkOf } from '../lib/api/fusion/link.js';
 import { callingStep, stageOf } from '../lib/api/stages/create.js';
 import { preview } from '../lib/base/preview.js';
@@ -6,21 +6,25 @@ import { setField } from '../lib/codec/field.js';
 import { looseName } from '../lib/formats/csv/columns.js';
 import type { CsvExtras, CsvType } from '../lib/formats/csv/options.js';
 import { isTable } from '../streams/format-names.js';
-import { agg, aggregate, map } from '../streams/index.js';
+import { agg, aggregate, map, sort } from '../streams/index.js';
 import { contentOf, warnOfTextOrder, watchAlignment } from './column-type.js';
 import { Conversions } from './conversions.js';
 import { addDataFlags, type DataFlags } from './data-flags.js';
 import { execute } from './execute.js';
-import { type Field, isConverted, moreFields, parseField } from './fields.js';
+import { type Field, isConverted, moreKeys, parseField, refuseOrders } from './fields.js';
 import { Input } from './input.js';
 import { say, UsageError } from './messages.js';
-import { requireField, type Table } from './table.js';
+import { extraField, requireField, type Table } from './table.js';
 import { whereStages } from './where.js';
 import { namedAsTheyAre, writeRows } from './writing.js';
 
 const AGGREGATES = {
   sum: [agg.sum, 'the total'],
   mean: [agg.mean, 'the average'],
+  median: [agg.median, 'the middle value'],
+  quantile: [agg.quantile, 'the value at a fraction from 0 to 1, as in 0.99:ms'],
+  stddev: [agg.stddev, 'the standard deviation of a sample'],
+  variance: [agg.variance, 'the variance of a sample'],
   min: [agg.min, 'the least value'],
   max: [agg.max, 'the greatest value'],
   first: [agg.first, 'the first value'],
@@ -36,6 +40,7 @@ interface Result {
   name: string;
   kind: Kind | 'key' | 'count';
   field?: Field;
+  fraction?: number;
 }
 
 interface AggregateFlags extends DataFlags {
@@ -58,7 +63,7 @@ count, sum_amount and so on. A field may have a type, as in day:date.
 
 Examples:
   spillway aggregate orders.csv --by product --sum amount --count
-  spillway aggregate 'logs/*.jsonl.gz' --by status --mean ms --to csv
+  spillway aggregate 'logs/*.jsonl.gz' --by status --quantile 0.99:ms --to table
   spillway aggregate words.txt --by line --count |
     spillway sort --by count:number:desc --limit 10`;
 
@@ -68,18 +73,28 @@ export function defineAggregate(program: Command): void {
     .command('aggregate')
     .description('count, sum and average records, for each key')
     .optionsGroup('Keys and aggregates (repeatable):')
-    .option('--by <field>', 'a key (default: one row for the whole input)', moreFields)
+    .option('--by <field>', 'a key (default: one row for the whole input)', moreKeys)
     .option('--count', 'how many records')
     .on('option:count', () => results.push({ name: 'count', kind: 'count' }));
   for (const kind of Object.keys(AGGREGATES) as Kind[]) {
-    command.option(`--${kind} <field>`, AGGREGATES[kind][1], (given) => {
-      const field = parseField(given);
-      results.push({ name: `${kind.replace('-', '_')}_${field.name}`, kind, field });
-    });
+    const flag = `--${kind} <${kind === 'quantile' ? 'q:field' : 'field'}>`;
+    command.option(flag, AGGREGATES[kind][1], (given) => void results.push(parseResult(kind, given)));
   }
   addDataFlags(command)
     .addHelpText('after', EXAMPLES)
     .action((paths: string[], flags: AggregateFlags) => aggregateFiles(paths, results, flags));
+}
+
+function parseResult(kind: Kind, given: string): Result {
+  if (kind !== 'quantile') {
+    const field = parseField(given);
+    return { name: `${kind.replace('-', '_')}_${field.name}`, kind, field };
+  }
+  const [, written, rest] = /^(\d*\.?\d+):(.*)$/s.exec(given) ?? [];
+  const fraction = Number(written);
+  if (!(fraction <= 1)) throw new InvalidArgumentError('Give a fraction from 0 to 1 and a field, as in 0.99:ms.');
+  const field = parseField(rest);
+  return { name: `quantile_${fraction}_${field.name}`, kind, field, fraction };
 }
 
 async function aggregateFiles(paths: string[], results: Result[], flags: AggregateFlags): Promise<void> {
@@ -87,15 +102,16 @@ async function aggregateFiles(paths: string[], results: Result[], flags: Aggrega
   const { by = [] } = flags;
   const input = await Input.find(paths, [...by, ...fieldsOf(results)], flags);
   const keys = (await input.splitLists(by)).map((field): Result => ({ name: field.name, kind: 'key', field }));
+  refuseOrders(fieldsOf(keys));
   const all = [...keys, ...results];
   const reading = isTable(input.format) ? await readTables(input, all, flags) : readRecords(input, all, flags);
   const columns = all.map(({ name, kind, field }) => (kind === 'key' ? field!.name : name));
   requireDistinct(columns);
   const totals = totalsOf(all, columns, reading, flags);
-  const check = () => reading.conversions.check(() => totals.stats.recordsIn);
+  const check = () => reading.conversions.check(() => totals[0].stats.recordsIn);
   const rows = { columns: namedAsTheyAre(columns), hasHeader: true };
   const writing = await writeRows(input.format === 'lines' ? 'csv' : input.format, rows, flags, { check });
-  await execute([...reading.streams, totals, ...writing], flags);
+  await execute([...reading.streams, ...totals, ...writing], flags);
 }
 
 /** `columns` has the name in the output of each of `all`. */
@@ -115,6 +131,7 @@ function totalsOf(all: Result[], columns: string[], { typed, conversions }: Read
     if (comparesText) results.texts.push(name);
     if (kind === 'key') by.push(name);
     else if (kind === 'count') setField(aggregators, name, agg.count());
+    else if (kind === 'quantile') setField(aggregators, name, agg.quantile(result.fraction!, field!.name));
     else {
       const make = AGGREGATES[kind][0] as (selector: unknown) => unknown;
       setField(aggregators, name, make(comparesText ? conversions.call('markedText', part) : field!.name));
@@ -122,11 +139,15 @@ function totalsOf(all: Result[], columns: string[], { typed, conversions }: Read
   }
   const context = { ...conversions.context, results };
   const totals = aggregate(aggregators, { by: by.length > 1 ? by : by.at(0), context, onError });
-  if (results.times.length + results.texts.length === 0) return totals;
+  const keys = by.map((name, at) => ({ by: name, natural: all[at].field!.natural }));
+  const ordering = keys.some(({ natural }) => natural) ? [sort({ by: keys })] : [];
+  if (results.times.length + results.texts.length === 0) return [totals, ...ordering];
+  // Exact times are in order, as their spellings need not be.
+  if (ordering.length > 0) return [totals, ...ordering, map(conversions.call('withResults'), { context })];
   // To the user, spelling the results is part of the same stage.
   const [step] = linkOf(totals)!.steps;
   const { operation } = callingStep('map', conversions.call('withResults'), {});
-  return stageOf([step, { ...step, operation }], {});
+  return [stageOf([step, { ...step, operation }], {})];
 }
 
 function requireDistinct(columns: string[]): void {
@@ -139,7 +160,7 @@ function fieldsOf(results: Result[]): Field[] {
 }
 
 function needsNumbers({ kind }: Result): boolean {
-  return kind === 'sum' || kind === 'mean';
+  return ['sum', 'mean', 'median', 'quantile', 'stddev', 'variance'].includes(kind);
 }
 
 function compares({ kind }: Result): boolean {
@@ -170,7 +191,7 @@ async function readTables(input: Input, results: Result[], flags: DataFlags): Pr
     throw new UsageError('With --no-header, a pipe must be read on its own');
   const spellings = new Map<string, string>();
   for (const field of table ? fieldsOf(results) : []) {
-    const real = requireField(table!, field.name);
+    const real = extraField(table!, field.name) ?? requireField(table!, field.name);
     // The reader gives a column the spelling that it is asked for, so keys are headed as the command names them.
     const isRespelled = !flags.where && looseName(real) === looseName(field.name);
     if (!spellings.has(real)) spellings.set(real, isRespelled ? field.name : real);
@@ -180,7 +201,7 @@ async function readTables(input: Input, results: Result[], flags: DataFlags): Pr
   const watchers: Watchers = [];
   for (const [real, name] of spellings) {
     const uses = results.filter(({ field }) => field?.name === name);
-    if (uses.some(compares) && !uses.some(({ field }) => field!.type))
+    if (table!.fields.includes(real) && uses.some(compares) && !uses.some(({ field }) => field!.type))
       watchers.push(...typeByContent(table!, real, uses, flags));
   }
   const typed = typesOf(results);

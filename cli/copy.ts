@@ -17,8 +17,8 @@ import { hasColumns, namedAsTheyAre, outputFormat, reshapesJson, writeRecords, w
 export interface Copying {
   /** A field without a name is the whole record. */
   keys: Field[];
-  /** The stage between the filter and the output. */
-  stage?: (keys: Field[], conversions: Conversions) => { stats: Stats };
+  /** The stages between the filter and the output. */
+  stages?: (keys: Field[], conversions: Conversions) => { stats: Stats }[];
   watch?: (table: Table, key: Field) => NonNullable<CsvExtras['watchers']>;
 }
 
@@ -28,12 +28,13 @@ export async function copyRecords(paths: string[], copying: Copying, given: Data
   const input = await Input.find(paths, mentioned, given);
   const flags = { ...given, columns: columns && (await input.splitLists(columns, false)).map(({ name }) => name) };
   const keyed = { ...copying, keys: await input.splitLists(copying.keys) };
+  if (!copying.stages) input.warnOfLines(outputFormat(input.format, flags));
   await execute(await (isTable(input.format) ? copyRows : copyValues)(input, keyed, flags), flags);
 }
 
 function middleOf(keys: Field[], conversions: Conversions, copying: Copying) {
-  const stage = copying.stage?.(keys, conversions);
-  return { streams: stage ? [stage] : [], check: () => stage && conversions.check(() => stage.stats.recordsIn) };
+  const streams = copying.stages?.(keys, conversions) ?? [];
+  return { streams, check: () => conversions.check(() => streams[0].stats.recordsIn) };
 }
 
 async function copyRows(input: Input, copying: Copying, flags: DataFlags): Promise<unknown[]> {

@@ -10,7 +10,7 @@ import { openFile } from '../lib/io/input/open-file.js';
 import { LiveSource, type Source } from '../lib/io/input/source.js';
 import { isStandardInput } from '../lib/io/input/standard-input.js';
 import { type FormatName, formatOfPath, isTable } from '../streams/format-names.js';
-import { checkReadFlags, type DataFlags } from './data-flags.js';
+import { checkReadFlags, type DataFlags, type OutputFormat } from './data-flags.js';
 import { jsonFormatOf, startOfText } from './detect-format.js';
 import { type Field, parseSortField, suffixHint } from './fields.js';
 import { say, UsageError } from './messages.js';
@@ -72,6 +72,12 @@ export class Input {
     return this.files.length === 1 || this.files.every(({ size }) => size !== undefined);
   }
 
+  /** A pipe has no extension, and `--to csv` alone would make each line of a table or of JSON one cell. */
+  warnOfLines(output: OutputFormat): void {
+    if (this.format !== 'lines' || output === 'lines' || this.flags.from || !this.isPipe) return;
+    say('warning: The input is read as lines. If it holds CSV or JSON, name its format with --from');
+  }
+
   /** Takes `a,b` for two fields, unless one has that name. */
   async splitLists(fields: Field[], haveTypes = true): Promise<Field[]> {
     if (!fields.some(({ name }) => name.includes(','))) return fields;
@@ -93,13 +99,15 @@ export class Input {
   /** The tops of the CSV files that have rows, or of the first `most`. */
   async peek(wanted: string[], most = Infinity): Promise<Table[]> {
     const options = this.csvOptions();
+    // Given a type, the extra cell of a ragged row would count as a column of the header.
+    const types = asText(wanted.filter((name) => !this.flags.ragged || !/^column\d+$/.test(name)));
     const tables: Table[] = [];
     for (const file of this.files) {
       if ((file.size === undefined && !this.isPipe) || tables.length >= most) break;
       const peek = { file: file.path, options, earlierFields: tables.at(0)?.fields };
       // The wanted names help to tell a header from a title, but are refused if they are column numbers or mistakes.
       const table =
-        (await peekTable(await this.sourceOf(file), { ...peek, options: { ...options, types: asText(wanted) } })) ??
+        (await peekTable(await this.sourceOf(file), { ...peek, options: { ...options, types } })) ??
         (await peekTable(await this.sourceOf(file), peek));
       if (table) tables.push(table);
     }

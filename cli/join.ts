@@ -7,7 +7,7 @@ import { join } from '../streams/index.js';
 import { Conversions } from './conversions.js';
 import { addDataFlags, checkReadFlags, type DataFlags } from './data-flags.js';
 import { execute } from './execute.js';
-import { type Field, isConverted, moreFields } from './fields.js';
+import { type Field, isConverted, moreFields, refuseOrders } from './fields.js';
 import { formatFlag, repeated } from './flags.js';
 import { Input } from './input.js';
 import { UsageError } from './messages.js';
@@ -15,7 +15,7 @@ import type { Renaming } from './record-text.js';
 import { byPaths, byText } from './reshape.js';
 import { requireColumns, requireField, splitColumns, type Table } from './table.js';
 import { whereStages } from './where.js';
-import { namedAsTheyAre, outputFormat, writeRecords, writeRows } from './writing.js';
+import { namedAsTheyAre, outputFormat, type Rows, writeRecords, writeRows } from './writing.js';
 
 interface JoinFlags extends DataFlags {
   with: string[];
@@ -29,18 +29,20 @@ interface Side {
   input: Input;
   keys: Field[];
   tables: Table[];
-  fields: string[];
+  /** Each field, and its name in a header. */
+  columns: Rows['columns'];
 }
 
-const TYPES: JoinType[] = ['inner', 'left', 'right', 'full'];
+const TYPES: JoinType[] = ['inner', 'left', 'right', 'full', 'semi', 'anti'];
 
 const EXAMPLES = `
 A row has the left's fields, then the right's; a second id becomes id_2.
 Rows come by key. --where and --columns see the joined row.
+The types semi and anti give the left's records with a match, or without one.
 
 Examples:
   spillway join orders.csv --with users.csv --on user
-  spillway join orders.csv --with users.jsonl --on user --right-on id --type left`;
+  spillway join hits.csv --with users.jsonl --on user --right-on id --type left`;
 
 export function defineJoin(program: Command): void {
   const command = program
@@ -51,7 +53,7 @@ export function defineJoin(program: Command): void {
     .requiredOption('--on <field>', 'the key: name[:text|number|date] (repeatable)', moreFields)
     .option('--right-on <field>', "the right side's key, if it has another name", moreFields)
     .addOption(formatFlag('--right-from <format>', 'default: by extension'))
-    .addOption(new Option('--type <type>', 'whose unmatched records stay (default: inner)').choices(TYPES));
+    .addOption(new Option('--type <type>', 'which records stay (default: inner)').choices(TYPES));
   addDataFlags(command).addHelpText('after', EXAMPLES).action(joinFiles);
 }
 
@@ -86,21 +88,23 @@ async function joinFiles(paths: string[], flags: JoinFlags): Promise<void> {
   const [leftOn, rightKey] = [conversions.key(0, count), conversions.key(count, count)];
   const { context } = conversions;
   const joining = join(piped(rightStreams as Readable[]), { leftOn, rightOn: rightKey, type, context, onError });
-  const check = () => conversions.check((part) => sides[Number(part >= count)].fields.length);
-  await execute([...leftStreams, joining, ...(await writeJoined(sides, flags, check))], flags);
+  const check = () => conversions.check((part) => sides[Number(part >= count)].columns.size);
+  const write = type === 'semi' || type === 'anti' ? writeLeft : writeJoined;
+  await execute([...leftStreams, joining, ...(await write(sides, flags, check))], flags);
 }
 
 async function describe(input: Input, given: Field[]): Promise<Side> {
   if (input.format === 'lines')
     throw new UsageError('join takes CSV or JSON. Name the formats with --from and --right-from');
   const keys = await input.splitLists(given);
-  if (!isTable(input.format)) return { input, keys, tables: [], fields: await input.requireFields() };
+  refuseOrders(keys);
+  if (!isTable(input.format)) return { input, keys, tables: [], columns: namedAsTheyAre(await input.requireFields()) };
   const tables = await input.peekAll(keys.map(({ name }) => name));
-  const fields = [...(await input.columnsOf(tables)).keys()];
+  const columns = await input.columnsOf(tables);
   const real = keys.map((key) =>
-    tables.length > 0 ? { ...key, name: requireField(tables[0], key.name, fields) } : key,
+    tables.length > 0 ? { ...key, name: requireField(tables[0], key.name, [...columns.keys()]) } : key,
   );
-  return { input, keys: real, tables, fields };
+  return { input, keys: real, tables, columns };
 }
 
 /** A type on either side holds for both. Without one, a JSON key is compared with a CSV cell as text. */
@@ -124,14 +128,25 @@ function piped([first, second]: Readable[]): Readable {
   return first.pipe(second as Readable & NodeJS.WritableStream);
 }
 
+async function writeLeft([left]: Side[], given: JoinFlags, check: () => void): Promise<unknown[]> {
+  const { input, tables, columns } = left;
+  const fields = columns.size > 0 ? [...columns.keys()] : undefined;
+  const flags = { ...given, columns: given.columns && splitColumns(fields ?? [], given.columns) };
+  const writing = isTable(input.format)
+    ? writeRows(input.format, { columns, model: tables.at(0), hasHeader: flags.header }, flags, { check })
+    : writeRecords(outputFormat(input.format, flags), () => Promise.resolve(fields), flags, { check });
+  return [...whereStages(flags, { fields }), ...(await writing)];
+}
+
 async function writeJoined([left, right]: Side[], given: JoinFlags, check: () => void): Promise<unknown[]> {
-  const names = distinctNames([...left.fields, ...right.fields]);
+  const own = [left, right].map(({ columns }) => [...columns.keys()]);
+  const names = distinctNames(own.flat());
   const flags = { ...given, columns: given.columns && splitColumns(names, given.columns) };
-  const sides = [left, right].map(({ fields }, side) =>
-    fields.map((field, at): Renaming => [field, names[side * left.fields.length + at]]),
+  const sides = own.map((fields, side) =>
+    fields.map((field, at): Renaming => [field, names[side * left.columns.size + at]]),
   );
   const filtering = whereStages(flags, {
-    fields: left.fields.length > 0 && right.fields.length > 0 ? names : undefined,
+    fields: left.columns.size > 0 && right.columns.size > 0 ? names : undefined,
   });
   const from = left.input.format;
   if (isTable(from) && isTable(right.input.format)) {

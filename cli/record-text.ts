@@ -5,6 +5,7 @@ import { setField } from '../lib/codec/field.js';
 import { membersInText } from '../lib/codec/json-parse.js';
 import { parseKeepingText, sourceText } from '../lib/codec/source-text.js';
 import { fieldsInOrder } from '../lib/formats/column-order.js';
+import { holdsNonFinite, parseNonFinite } from '../lib/formats/json/non-finite.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
 
 type Members = Map<string, string>;
@@ -25,7 +26,22 @@ function isObject(record: unknown): record is Record<string, unknown> {
 function membersOf(record: unknown): Members {
   if (!isObject(record)) return new Map();
   const text = sourceText(record);
-  return text ? membersInText(text) : new Map(Object.keys(record).map((name) => [name, stringifyJson(record[name])]));
+  return text ? membersInText(text) : new Map(Object.keys(record).map((name) => [name, textOf(record[name])]));
+}
+
+/** For a value that has no source text. It keeps the NaN that `--non-finite` has read, for the writer to deal with. */
+function textOf(value: unknown): string {
+  if (typeof value === 'number') return Number.isFinite(value) ? stringifyJson(value) : String(value);
+  if (Array.isArray(value)) return `[${value.map(textOf).join(',')}]`;
+  return isObject(value) ? objectText([...membersOf(value)]) : stringifyJson(value);
+}
+
+function objectText(members: [name: string, text: string][]): string {
+  return `{${members.map(([name, text]) => `${JSON.stringify(name)}:${text}`).join(',')}}`;
+}
+
+function parse(text: string): object {
+  return holdsNonFinite(text) ? (parseNonFinite(text, true) as object) : parseKeepingText(text);
 }
 
 /** As `fieldReader` finds a field. */
@@ -40,11 +56,7 @@ function textAt(members: Members, path: string): string | undefined {
 }
 
 function itemsOf(text: string): Members {
-  return new Map((parseKeepingText(text) as unknown[]).map((item, at) => [String(at), stringifyJson(item)]));
-}
-
-function recordOf(members: [name: string, text: string][]): object {
-  return parseKeepingText(`{${members.map(([name, text]) => `${JSON.stringify(name)}:${text}`).join(',')}}`);
+  return new Map((parse(text) as unknown[]).map((item, at) => [String(at), textOf(item)]));
 }
 
 /** The record's fields that this thread has not met in this pass. */
@@ -68,7 +80,7 @@ export function withColumns(record: unknown, columns: string[]): object {
     if (found[at] === 0) Atomics.store(found, at, 1);
     chosen.push([name, text]);
   }
-  return recordOf(chosen);
+  return parse(objectText(chosen));
 }
 
 /** For a table: numbers and nested values become their text, where that matters. */
@@ -93,5 +105,5 @@ export function joined({ left, right }: { left: unknown; right: unknown }, sides
       if (text !== undefined) all.push([name, text]);
     }
   }
-  return recordOf(all);
+  return parse(objectText(all));
 }

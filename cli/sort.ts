@@ -17,7 +17,8 @@ interface SortFlags extends DataFlags {
 
 const EXAMPLES = `
 Without a type, CSV cells and lines are compared as text, by code point.
-Empty values come first, and equal keys keep their order.
+With :natural, f9 comes before f10. Empty values come first, and equal keys
+keep their order.
 
 Examples:
   spillway sort orders.csv --by amount:number:desc --limit 10
@@ -32,7 +33,7 @@ export function defineSort(program: Command): void {
     .optionsGroup('Order:')
     .option(
       '--by <field>',
-      'name[:text|number|date][:asc|desc] (repeatable; default: the whole record)',
+      'name[:text|number|date|natural][:asc|desc] (repeatable; default: the whole record)',
       (given, earlier: Field[] = []) => [...earlier, parseSortField(given)],
     )
     .option('--limit <count>', 'only the first records', checked(wholeNumber(0), digits));
@@ -40,13 +41,13 @@ export function defineSort(program: Command): void {
 }
 
 function sortFiles(paths: string[], flags: SortFlags): Promise<void> {
-  const stage = (keys: Field[], conversions: Conversions) => sorter(keys, conversions, flags);
-  return copyRecords(paths, { keys: flags.by ?? [WHOLE_RECORD], stage, watch: checkTextOrder }, flags);
+  const stages = (keys: Field[], conversions: Conversions) => [sorter(keys, conversions, flags)];
+  return copyRecords(paths, { keys: flags.by ?? [WHOLE_RECORD], stages, watch: checkTextOrder }, flags);
 }
 
 /** Warns now, or gives what will if later rows call for it. */
-function checkTextOrder(table: Table, { name, type }: Field): NonNullable<CsvExtras['watchers']> {
-  const field = name === '' || type ? undefined : findField(table.fields, name);
+function checkTextOrder(table: Table, { name, type, natural }: Field): NonNullable<CsvExtras['watchers']> {
+  const field = name === '' || type || natural ? undefined : findField(table.fields, name);
   if (field === undefined) return [];
   const content = contentOf(table, field, []);
   const warn = (type: Converted) => warnOfTextOrder(name, type, 'sorted');
@@ -54,9 +55,9 @@ function checkTextOrder(table: Table, { name, type }: Field): NonNullable<CsvExt
   return content.type === 'aligned' ? [watchAlignment(field, content.model, warn)] : [];
 }
 
-function sorter(fields: Field[], conversions: Conversions, { limit, onError }: SortFlags) {
-  const [{ name, type, order }] = fields;
-  if (fields.length === 1 && name === '' && !type) return sort({ order, limit, onError });
-  const keys = fields.map(({ order }, part) => ({ by: conversions.selector(part), order }));
+export function sorter(fields: Field[], conversions: Conversions, { limit, onError }: SortFlags) {
+  const [{ name, type, natural, order }] = fields;
+  if (fields.length === 1 && name === '' && !type) return sort({ natural, order, limit, onError });
+  const keys = fields.map(({ natural, order }, part) => ({ by: conversions.selector(part), natural, order }));
   return sort({ by: keys.length === 1 ? keys[0] : keys, context: conversions.context, limit, onError });
 }

@@ -78,12 +78,18 @@ export function findField(fields: readonly string[], name: string): string | und
   return similar.length === 1 ? similar[0] : /^[1-9]\d*$/.test(name) ? fields.at(Number(name) - 1) : undefined;
 }
 
+/** The field of a cell that only a ragged row could have, by its number or the name that it gets. */
+export function extraField({ dialect, fields, width }: Table, name: string): string | undefined {
+  const number = Number(/^(?:column)?([1-9]\d*)$/.exec(name)?.[1]);
+  return dialect.ragged && number > width && !fields.includes(name) ? `column${number}` : undefined;
+}
+
 /** The extra cells of ragged rows are among `all`. */
 export function requireField(table: Table, name: string, all: string[] = []): string {
   const fields = table.dialect.ragged && all.length > 0 ? all : table.fields.slice(0, table.width);
   const field = findField(fields, name);
   if (field !== undefined) return field;
-  let hint = suffixHint(name) || render(headerRemedy(fields), inTermsOfFlags);
+  let hint = suffixHint(name) || render(headerRemedy(fields, name, table.dialect), inTermsOfFlags);
   if (fields.length === 1 && !suffixHint(name)) hint = `. If that is wrong, check --delimiter and --skip-lines${hint}`;
   throw noColumn(name, fields, hint);
 }
@@ -93,10 +99,11 @@ export function splitColumns(fields: readonly string[], names: string[]): string
   return names.flatMap((name) => (findField(fields, name) === undefined ? name.split(',') : name));
 }
 
-export function requireColumns(fields: readonly string[], names: string[]): string[] {
+export function requireColumns(fields: readonly string[], names: string[], table?: Table): string[] {
   const columns = splitColumns(fields, names).map((name) => {
     const field = findField(fields, name);
-    if (field === undefined) throw noColumn(name, fields, render(headerRemedy(fields), inTermsOfFlags));
+    if (field === undefined)
+      throw noColumn(name, fields, render(headerRemedy(fields, name, table?.dialect), inTermsOfFlags));
     return field;
   });
   return [...new Set(columns)];

@@ -1,4 +1,5 @@
 // Reads a field as a number or a date without changing the record. This is a bundle of its own, which workers import.
+import { splitUnit } from '../lib/base/amount.js';
 import { SpillwayError } from '../lib/base/errors.js';
 import { msg } from '../lib/base/message.js';
 import { fieldReader, setField } from '../lib/codec/field.js';
@@ -6,7 +7,6 @@ import { exactTime, finerPart, formatExactTime } from '../lib/formats/csv/dates.
 import type { Column } from '../lib/formats/csv/dialect.js';
 import { mayBeThousands, readNumber } from '../lib/formats/csv/numbers.js';
 import { holds, readTypedCell } from '../lib/formats/csv/typed-cell.js';
-import { splitUnit } from '../lib/formats/csv/units.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
 

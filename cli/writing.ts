@@ -41,7 +41,7 @@ export async function writeRows(
   const all = [...rows.columns.keys()];
   if (all.length === 0)
     return [format === 'table' ? await aligned() : formatterFor(format, given), outputTo(flags.output, hooks)];
-  const columns = flags.columns ? requireColumns(all, flags.columns) : all;
+  const columns = flags.columns ? requireColumns(all, flags.columns, rows.model) : all;
   const headings = rows.hasHeader && columns.map((field) => rows.columns.get(field)!);
   if (format === 'table') return [await aligned(columns, headings), outputTo(flags.output, hooks)];
   if (!isTable(format)) {

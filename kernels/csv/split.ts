@@ -35,6 +35,8 @@ function unescaped(byte: i32, delimiter: i32, isQuoted: bool): i32 {
   if (byte == QUOTE || byte == escape || byte == delimiter || byte == APOSTROPHE || byte == LF) return byte;
   if (byte == ZERO) return 0;
   if (isQuoted) return -1;
+  // PostgreSQL's \b, \f and \v.
+  if (byte == 0x62 || byte == 0x66 || byte == 0x76) return byte == 0x62 ? 0x08 : byte == 0x66 ? 0x0c : 0x0b;
   return byte == LOWER_N ? LF : byte == LOWER_T ? TAB : byte == LOWER_R ? CR : -1;
 }
 

@@ -1,4 +1,5 @@
 // A running sum that never rounds, so that its result is the same in whatever order and grouping the values are added.
+import { splitUnit } from '../base/amount.js';
 import { SpillwayError } from '../base/errors.js';
 import { aggregatorTerm, type Message, msg, phrase } from '../base/message.js';
 import { isBlank, LEAST_MEASUREMENT, parseNumeric } from '../base/numbers.js';
@@ -55,9 +56,12 @@ function unusualNumber(number: number): WideTotal {
 
 function notANumber(value: unknown, call: string, field: string | undefined): SpillwayError {
   let remedy: Message = phrase('leave out records', 'Leave such records out with filter(), or convert them with map()');
-  if (typeof value === 'string' && /^\s*[+-]?\d+(?:[,.'\s]\d+)+\s*$/.test(value)) {
+  const text = typeof value === 'string' ? value.trim() : '';
+  const hasUnit = /^[-+(]?[\d.,'\s]+[-)]?$/.test(splitUnit(text)?.number ?? '');
+  if (hasUnit || /^[+-]?\d+(?:[,.'\s]\d+)+$/.test(text)) {
     const typing = `give readCsv the option \`types: { ${optionName(field)}: 'number' }\``;
-    remedy = msg`For decimal commas and thousands separators, ${phrase('read separators', typing)}`;
+    const what = hasUnit ? 'a currency or percent sign' : 'decimal commas and thousands separators';
+    remedy = msg`For ${what}, ${phrase('read separators', typing)}`;
   } else if (typeof value === 'object' && field === undefined) {
     remedy = `Name the field to read, as in agg.${call}('amount')`;
   }

@@ -64,8 +64,47 @@ describe('convert, distinct and join', () => {
     ]);
   });
 
+  it("writes the left's own records for a semi or anti join", async () => {
+    expect(
+      await outputs(
+        'join users.jsonl --with orders.csv --on id --right-on user --type semi',
+        'join orders.csv --with users.jsonl --on user --right-on id --type anti',
+      ),
+    ).to.eql([USERS, lines('id,user,total,status', '3,9,007,ok')]);
+  });
+
   it('loses no cell of a ragged row', async () => {
-    expect(await outputs(['sort --by a --ragged', 'a,b\n2\n1,2,3\n'])).to.eql([lines('a,b,column3', '1,2,3', '2,,')]);
+    const ragged = 'a,b\n2\n1,2,3\n';
+    expect(
+      await outputs(
+        ['sort --by column3:desc --from csv --ragged', ragged],
+        ['aggregate --by a --sum 3 --ragged', ragged],
+      ),
+    ).to.eql([lines('a,b,column3', '1,2,3', '2,,'), lines('a,sum_3', '1,3', '2,0')]);
+  });
+
+  it('keeps a NaN and a lone sign among the chosen columns', async () => {
+    const text = '{"a":1,"b":[NaN],"s":"+"}\n';
+    expect(await outputs(['convert --non-finite --columns b.0,s --to csv', text])).to.eql([lines('b.0,s', 'NaN,+')]);
+  });
+
+  it('orders keys naturally, and takes quantiles and deviations', async () => {
+    const hits = lines('p,ms', 'f10,1', 'f9,2', 'f10,5', 'f10,3', 'f09,2');
+    expect(
+      await outputs(
+        ['sort --by p:natural:desc,ms --columns p', hits],
+        ['distinct --by p:natural', hits],
+        ['aggregate --by p:natural --median ms --quantile .25:ms --stddev ms --variance ms', hits],
+      ),
+    ).to.eql([
+      lines('p', 'f10', 'f10', 'f10', 'f9', 'f09'),
+      lines('p,ms', 'f09,2', 'f9,2', 'f10,1'),
+      lines('p,median_ms,quantile_0.25_ms,stddev_ms,variance_ms', 'f09,2,2,,', 'f9,2,2,,', 'f10,3,2,2,4'),
+    ]);
+    const refusals = await Promise.all(
+      ['--quantile 99:ms', '--count --by p:desc,ms'].map((args) => run(`aggregate ${args}`, hits)),
+    );
+    expect(refusals.map(({ status }) => status)).to.eql([2, 2]);
   });
 
   it('lines up wide characters and numbers in a table, and shows controls as escapes', async () => {

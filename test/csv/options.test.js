@@ -31,11 +31,11 @@ describe('CSV as people save it', () => {
     const text = String.raw`a,b,n
 "say \"hi\", now",x\,y\\,\N
 "C:\new ""x""",one\ntwo\
-three\0,7
+three\0\b\f\v,7
 `;
     expect(await rowsOf(text, { escape: '\\', types: { n: 'number' } })).to.eql([
       ['say "hi", now', 'x,y\\', null],
-      ['C:\\new "x"', 'one\ntwo\nthree\0', 7],
+      ['C:\\new "x"', 'one\ntwo\nthree\0\b\f\v', 7],
     ]);
   });
 
@@ -43,6 +43,10 @@ three\0,7
     expect(await recordsOf('a,column4,n\n1\n1,2,3,4,,6\n', { ragged: true, types: { n: 'number' } })).to.eql([
       { a: '1', column4: '', n: null },
       { a: '1', column4: '2', n: 3, column4_2: '4', column6: '6' },
+    ]);
+    expect(await recordsOf('a\n1\n1,,3\n', { ragged: true, types: { column3: 'number' } })).to.eql([
+      { a: '1', column2: '', column3: null },
+      { a: '1', column2: '', column3: 3 },
     ]);
     expect(await recordsOf('1,2\n3\n4,5,,6\n', { ragged: true, header: false })).to.eql([
       ['1', '2'],

@@ -1,11 +1,14 @@
 // Turns a header into the fields of records.
 import { type Message, msg, optionValue, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
-import type { Column } from './dialect.js';
+import type { Column, Dialect } from './dialect.js';
 import { commentRemedy, faultError } from './faults.js';
 import type { CsvSettings } from './options.js';
 
 const MOST_NAMES_LISTED = 50;
+const SIGNS = String.raw`[^\p{L}\p{N}\s"'()_.+-]{1,8}`;
+
+type Top = Pick<Dialect, 'delimiter' | 'topComment'>;
 
 /** A name without regard to letter case, to no-break spaces, or to how its accents are stored. */
 export function looseName(name: string): string {
@@ -52,12 +55,18 @@ export function respell(names: readonly string[], wanted: readonly string[]): st
 }
 
 /** One column a field, in the row's order. The fields from `firstSpare` on stand for trailing delimiters. */
-export function typedColumns(fields: string[], firstSpare: number, settings: CsvSettings, line: number): Column[] {
+export function typedColumns(
+  fields: string[],
+  firstSpare: number,
+  settings: CsvSettings,
+  line: number,
+  top: Top,
+): Column[] {
   const real = fields.slice(0, firstSpare);
   const types = new Map(settings.types);
   const unknown = [...types.keys()].find((field) => !real.includes(field));
   if (unknown !== undefined) {
-    const message = msg`${phrase('source of types', "Option 'types'")} names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}${headerRemedy(real)}`;
+    const message = msg`${phrase('source of types', "Option 'types'")} names ${preview(unknown)}, which is not a column. The columns are ${listNames(real)}${headerRemedy(real, unknown, top)}`;
     throw faultError({ code: 'SPILLWAY_UNKNOWN_FIELD', message, line });
   }
   return fields.map((field, cell) => {
@@ -75,15 +84,24 @@ export function inOrderOf(earlier: readonly string[], columns: Column[]): Column
   return columns.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 
-/** What may be wrong with a header that lacks a column. It starts with a full stop. */
-export function headerRemedy([first, ...others]: readonly string[]): Message {
-  const comments = commentRemedy(first, 'that line');
-  if (comments) return msg`. ${comments}`;
+/** What may be wrong with a header that lacks `wanted`. It starts with a full stop. */
+export function headerRemedy(names: readonly string[], wanted: string, top?: Top): Message {
+  const [first] = names;
+  // As in #CHROM, the mark is then part of the name.
+  const isHeader = looseName(first) === looseName(`#${wanted}`);
+  if (top?.topComment && !isHeader) return msg`. ${commentRemedy(top.topComment, 'that line')}`;
   if (/^'.*'$/.test(first)) return msg`. If cells are in single quotes, set ${optionValue('quote', `"'"`)}`;
-  const delimiter = others.length === 0 && /[^\p{L}\p{N}\s"'()_.+-]+/u.exec(first)?.[0];
+  const delimiter = top && !isHeader && otherDelimiter(names, top.delimiter);
   return delimiter
     ? msg`. If ${preview(delimiter)} divides the cells, set ${optionValue('delimiter', `'${delimiter}'`)}`
     : '';
+}
+
+/** The signs inside a lone name, or those that cling to both sides of the delimiter, as in `a~|~b`. */
+function otherDelimiter([first, second]: readonly string[], delimiter: string): string | undefined {
+  if (second === undefined) return new RegExp(SIGNS, 'u').exec(first)?.[0];
+  const [before, after] = [new RegExp(`${SIGNS}$`, 'u').exec(first), new RegExp(`^${SIGNS}`, 'u').exec(second)];
+  return before && after ? before[0] + delimiter + after[0] : undefined;
 }
 
 export function listNames(names: readonly string[]): string {

@@ -36,6 +36,8 @@ export interface Dialect extends Syntax {
   arrays: boolean;
   /** What set the number of cells, to complete "but … has 3". */
   widthFrom: Message;
+  /** The option `comment` that would pass over the header or first row, if that looks like one. */
+  topComment?: string;
 }
 
 /** A fault that ends the reading travels as a piece, so that it comes in order and gets its line number. */

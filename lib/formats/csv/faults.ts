@@ -1,7 +1,7 @@
 // What is wrong with a row, and which option would read it. The cutter or the parser may meet a fault first, and both
 // must say the same.
 import { SpillwayError } from '../../base/errors.js';
-import { type Message, msg, option, optionValue, turnOff, turnOn } from '../../base/message.js';
+import { type Message, msg, option, optionValue, partsOf, turnOff, turnOn } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import { RAISE_LIMIT, recordLimit } from '../../io/input/errors.js';
 import type { Dialect, Fault, Syntax } from './dialect.js';
@@ -18,35 +18,55 @@ export function quoteRemedy(row: Buffer, { quote, escape }: Syntax): Message {
   return msg`If quotes are ordinary text in this file, ${turnOff('quote')}`;
 }
 
-function escapeRemedy(): Message {
+export function escapeRemedy(): Message {
   return msg`If a backslash escapes the next character in this file, set ${optionValue('escape', "'\\\\'")}`;
 }
 
 /** Nothing unless the line starts as comments do. */
-export function commentRemedy(line: string, subject: string): Message | undefined {
-  const start = COMMENT.exec(line)?.[0];
-  return start && msg`If ${subject} is a comment, set ${optionValue('comment', `'${start}'`)}`;
+export function commentMark(line: string): string | undefined {
+  return COMMENT.exec(line)?.[0];
+}
+
+export function commentRemedy(mark: string, subject: string): Message {
+  return msg`If ${subject} is a comment, set ${optionValue('comment', `'${mark}'`)}`;
+}
+
+/** The mark above the table comes first: below `##` lines, one that starts with `#` is the header. */
+function commentsIn(row: string, { comment, topComment }: Dialect): Message | undefined {
+  if (comment !== undefined) return undefined;
+  const mark = commentMark(row);
+  if (mark && (!topComment || mark.startsWith(topComment))) return commentRemedy(mark, 'this line');
+  return topComment && commentRemedy(topComment, 'the first line');
+}
+
+/** For a row with a typed cell that cannot be read. */
+export function badCell(error: SpillwayError, { bytes, start, end }: RowScanner, dialect: Dialect): SpillwayError {
+  const row = bytes.toString('utf8', start, Math.min(end, start + EXAMINED_BYTES));
+  const mark = dialect.comment === undefined && /^\S{1,2} /.test(row) && commentMark(row);
+  return mark ? new SpillwayError(error.code, msg`${partsOf(error)}. ${commentRemedy(mark, 'this line')}`) : error;
 }
 
 /** For a row with text after a closing quote, or with another number of cells than `width`. */
 export function misshapenRow(scanner: RowScanner, dialect: Dialect, width: number): SpillwayError {
   const { bytes, start, end, cellCount, brokenCell } = scanner;
   const row = bytes.subarray(start, Math.min(end, start + EXAMINED_BYTES));
-  const comments =
-    dialect.comment === undefined &&
-    (commentRemedy(row.toString(), 'this line') ??
-      commentRemedy(dialect.columns[0].field, `the line ${preview(dialect.columns[0].field)}`));
+  const comments = commentsIn(row.toString(), dialect);
   if (brokenCell >= 0) {
     const cause = `Cell ${brokenCell + 1} has text after its closing quote. A quote inside a quoted cell must be doubled`;
-    return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${cause}. ${comments || quoteRemedy(row, dialect)}`);
+    return new SpillwayError(
+      'SPILLWAY_BAD_RECORD',
+      msg`${cause}. ${comments ? msg`${comments}. ` : ''}${quoteRemedy(row, dialect)}`,
+    );
   }
   const cause = msg`The row has ${cellCount} ${cellCount === 1 ? 'cell' : 'cells'}, but ${dialect.widthFrom} has ${width}`;
   const quoting = cellCount > width ? `A cell that holds ${preview(dialect.delimiter)} needs quotes. ` : '';
-  const likely = comments || syntaxRemedy(row, dialect, width);
+  // A real header may start with #, so what the row itself shows counts for more.
+  const evident = (commentMark(row.toString()) && comments) || syntaxRemedy(row, dialect, width);
+  const likely = evident ?? comments;
   const remedy = [
     likely ? msg`${likely}. ` : quoting,
     msg`If all rows are like this, check ${option('delimiter', "options 'delimiter'")} and ${option('skipLines', "'skipLines'")}`,
-    likely ? '' : msg`. If rows may differ in length, ${turnOn('ragged')}`,
+    evident ? '' : msg`. If rows may differ in length, ${turnOn('ragged')}`,
   ];
   return new SpillwayError('SPILLWAY_BAD_RECORD', msg`${cause}. ${remedy}`);
 }

@@ -4,8 +4,8 @@ import { preview } from '../../base/preview.js';
 import { isNumber } from './numbers.js';
 
 const FORMULA = /^(?:[\t\r]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20])/;
-/** Digits after a minus, as a percentage too, or the lone dash that stands for "none". */
-const HARMLESS = /^ *-(?:[\d.,]+(?:e[+-]?\d+)?%?)? *$/i;
+/** Digits after a minus, as a percentage too, or a lone sign, such as the dash for "none" or a gene's strand. */
+const HARMLESS = /^ *(?:[+-]|-[\d.,]+(?:e[+-]?\d+)?%?) *$/i;
 
 export function looksLikeFormula(text: string): boolean {
   return FORMULA.test(text) && !HARMLESS.test(text) && !isNumber(text.trim());

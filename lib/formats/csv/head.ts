@@ -1,17 +1,17 @@
 // Reads what stands above a file's first record. The outcome depends on the bytes alone, never on how many have come.
+import { splitUnit } from '../../base/amount.js';
 import type { Warning } from '../../base/errors.js';
 import { msg, option, optionValue, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { ReadFormat } from '../types.js';
 import { distinctNames, inOrderOf, listNames, looseName, respell, typedColumns } from './columns.js';
 import type { Column, Dialect, Fault, Syntax } from './dialect.js';
-import { commentRemedy, faultError, quoteRemedy, rowTooBig, unclosedQuote } from './faults.js';
+import { commentMark, commentRemedy, faultError, quoteRemedy, rowTooBig, unclosedQuote } from './faults.js';
 import { isNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { isTsvPath, USUAL_DELIMITERS } from './rules.js';
 import { MOST_COLUMNS, NeedsMoreInput, Sample, type SampleRow } from './sample.js';
 import { findTable, isCommentAboveHeader, startsWithTabs, type Table } from './sniff.js';
-import { splitUnit } from './units.js';
 
 /** Excel's way to name the delimiter. Saved again, the line gains quotes or trailing delimiters. */
 const SEP_LINE = /^("?)sep=([^\r\n"a-z\d])\1[,;\t]*(?:\r\n?|\n|$)/i;
@@ -68,7 +68,7 @@ export function readHead(input: HeadInput): Head | undefined {
   });
   const top = table.sample.row(table.top);
   if (top && mayHaveTitle && comment === undefined && isCommentAboveHeader(table)) {
-    const remedy = commentRemedy(top.cells[0], 'it')!;
+    const remedy = commentRemedy(commentMark(top.cells[0])!, 'it');
     const message = msg`The first line may be a comment or the header. ${remedy}. If it is the header, set ${optionValue('skipLines', String(top.line))}`;
     throw faultError({ code: 'SPILLWAY_AMBIGUOUS_INPUT', message, line: top.line });
   }
@@ -94,15 +94,20 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
   const arrays = !hasHeader && !given;
   const first = hasHeader ? sample.row(topIndex + 1) : top;
 
-  const written = given ?? top.cells;
-  const width = arrays ? written.length : realWidth(written, first);
-  const trailing = first && first.span <= written.length ? first.cells.length : 0;
-  const padded = Array.from({ length: Math.max(written.length, trailing) }, (_, cell) => written[cell] ?? '');
   const typed = types.map(([field]) => field);
+  const written = given ?? top.cells;
+  const typedWidth = settings.ragged ? lastNumbered(typed, arrays, written) : 0;
+  const width = Math.max(arrays ? written.length : realWidth(written, first), typedWidth);
+  const trailing = first && first.span <= written.length ? first.cells.length : 0;
+  const padded = Array.from({ length: Math.max(written.length, trailing, width) }, (_, cell) => written[cell] ?? '');
   const fields = arrays
     ? padded.map((_, cell) => String(cell))
     : respell(respell(distinctNames(padded), input.earlierFields ?? []), typed);
-  const columns = typedColumns(fields, width, settings, top.line);
+  const mark =
+    settings.comment === undefined ? commentMark(input.bytes.toString('utf8', top.start, top.start + 4)) : undefined;
+  // Only a header needs to be told from the comments above it.
+  const topComment = !hasHeader && mark === '##' ? '#' : mark;
+  const columns = typedColumns(fields, width, settings, top.line, { delimiter: syntax.delimiter, topComment });
   if (first) noteUnits(columns, first);
   const widthFrom = given
     ? phrase('source of columns', "option 'columns'")
@@ -111,7 +116,7 @@ function describeTable(input: HeadInput, { sample, top: topIndex }: Table, top: 
       : 'the first row';
 
   const head: Head = {
-    dialect: { ...syntax, arrays, widthFrom, columns: inOrderOf(input.earlierFields ?? [], columns) },
+    dialect: { ...syntax, arrays, widthFrom, topComment, columns: inOrderOf(input.earlierFields ?? [], columns) },
     length: hasHeader ? top.next : top.start,
     lineCount: hasHeader ? top.nextLine : top.line,
     warnings: [],
@@ -129,6 +134,13 @@ function noteUnits(columns: Column[], { cells }: SampleRow): void {
     const text = cells[column.cell] ?? '';
     if (column.type === 'number' && isNumber(text)) column.unit = splitUnit(text)?.unit;
   }
+}
+
+/** How many columns the extra cells among `typed` make, which are named by their position. */
+function lastNumbered(typed: string[], arrays: boolean, names: readonly string[]): number {
+  const extras = typed.filter((field) => arrays || !names.some((name) => looseName(name) === looseName(field)));
+  const counts = extras.map((field) => (arrays ? Number(field) + 1 : Number(/^column(\d+)$/.exec(field)?.[1])));
+  return Math.max(0, ...counts.filter((count) => Number.isInteger(count) && count <= MOST_COLUMNS));
 }
 
 /** Nameless columns at the end count only as far as the first row fills them. */

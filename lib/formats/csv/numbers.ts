@@ -1,5 +1,5 @@
+import { splitUnit } from '../../base/amount.js';
 import type { DecimalMark } from './dialect.js';
-import { splitUnit } from './units.js';
 
 /** Powers that a double holds exactly, so that one division rounds as `Number` does. */
 const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));

@@ -1,4 +1,5 @@
 // Kernels read plain rows into a batch. Any other row is scanned here, which gives its record or its error.
+import { splitUnit } from '../../base/amount.js';
 import { SpillwayError } from '../../base/errors.js';
 import { preview } from '../../base/preview.js';
 import { TextRuns } from '../../base/text-runs.js';
@@ -10,7 +11,7 @@ import { CsvBatchReader } from './batch-reader.js';
 import { exactTime, finerPart, scanIsoDate } from './dates.js';
 import type { BlockDialect, Column, Dialect } from './dialect.js';
 import { ExtraCells } from './extra-cells.js';
-import { faultError, misshapenRow, rowTooBig, unclosedQuote } from './faults.js';
+import { badCell, faultError, misshapenRow, rowTooBig, unclosedQuote } from './faults.js';
 import { scanNumber } from './numbers.js';
 import type { CsvSettings } from './options.js';
 import { type RecordBuilder, recordBuilder } from './record-builder.js';
@@ -18,7 +19,7 @@ import { RowScanner } from './row-scanner.js';
 import { MOST_COLUMNS } from './sample.js';
 import { loadRows } from './survey.js';
 import { readTypedCell } from './typed-cell.js';
-import { ColumnUnits, mixedUnits, splitUnit } from './units.js';
+import { ColumnUnits, mixedUnits } from './units.js';
 
 export function createCsvParser(body: FileRange | TextBlock, format: ReadFormat): PieceParser {
   const dialect = body.dialect as BlockDialect;
@@ -167,7 +168,7 @@ class CsvParser implements PieceParser {
       }
       const text = this.textOf(cell);
       const value = readTypedCell(text, column, this.dialect.delimiter, this.nulls);
-      if (value instanceof SpillwayError) return value;
+      if (value instanceof SpillwayError) return badCell(value, scanner, this.dialect);
       if (type === 'number' && value !== null) this.checkUnit(i, text);
       values[cell] = value instanceof Date ? this.timeOf(value, text, column, sink) : value;
     }

@@ -20,7 +20,7 @@ const HIGH_BITS = 0x80808080 | 0;
 const PAST_CR = (CR + 1) * EACH_BYTE;
 
 /** MySQL and PostgreSQL write these outside quotes. Inside them, PHP leaves the backslashes of a path as they are. */
-const CONTROLS: Record<string, string | undefined> = { n: '\n', r: '\r', t: '\t' };
+const CONTROLS: Record<string, string | undefined> = { n: '\n', r: '\r', t: '\t', b: '\b', f: '\f', v: '\v' };
 
 /** The byte of a quote or an escape, or -1 if there is none. */
 export function byteOf(character: string | false | undefined): number {

@@ -5,6 +5,7 @@ import { type Message, msg, option, optionValue, phrase } from '../../base/messa
 import { preview } from '../../base/preview.js';
 import { readDate } from './dates.js';
 import type { Column, DateOrder, DecimalMark } from './dialect.js';
+import { escapeRemedy } from './faults.js';
 import { LONGEST_VALUE, readNumber } from './numbers.js';
 
 const TRUE = /^(?:true|t|yes|y|1)$/i;
@@ -75,6 +76,8 @@ function unreadable(text: string, column: Column, expected: string): SpillwayErr
   let remedy = msg`If it means no value, list it in ${option('nulls')}`;
   if (column.type === 'date' && /^\d{5}(?:[.,]\d+)?$/.test(text)) {
     remedy = "It may be a spreadsheet's serial number: format the column as dates and export it again";
+  } else if (text === '\\N') {
+    remedy = escapeRemedy();
   } else if (/\d/.test(text) && !text.startsWith('#')) {
     remedy = phrase('leave untyped', "Leave the column out of option 'types' to get its text");
   }

@@ -1,32 +1,10 @@
-// The currency or percent sign of a number. A column may have one, since a total of dollars and euros means nothing.
+// A column of numbers may have one currency or percent sign, since a total of dollars and euros means nothing.
 import { SpillwayError } from '../../base/errors.js';
 import { msg, phrase } from '../../base/message.js';
 import { preview } from '../../base/preview.js';
 import type { CsvSettings } from './options.js';
 
-const SIGN = String.raw`%|[A-Z]{0,2}\p{Sc}|[A-Z]{3}|(?:[kK]r|S?Fr|Rs|руб|грн|лв)\.?|zł|Kč|Ft|lei|Rp|RM|円|元|원`;
-/** The minus of `-$5` and the bracket of `($5)` stay with the number. */
-const BEFORE = new RegExp(String.raw`^([-+(\u2212]?) ?(${SIGN}) *([-+(\u2212]?[\d.,].*)$`, 'u');
-const BEHIND = new RegExp(String.raw`^(.*[\d.,][-)]?) ?(${SIGN})([-)]?)$`, 'u');
 const UNIT_BYTES = BigUint64Array.BYTES_PER_ELEMENT;
-
-let currencyCodes: Set<string> | undefined;
-
-export interface Amount {
-  number: string;
-  unit: string;
-}
-
-/** Nothing if the trimmed `text` has no unit. What is left need not be a number. */
-export function splitUnit(text: string): Amount | undefined {
-  if (!/[^\d.,-]/.test(text)) return undefined;
-  const plain = text.replace(/[\u00a0\u2009\u202f\uff01-\uff5e\uffe0-\uffe6]/g, (odd) => odd.normalize('NFKC'));
-  const [, start, unit, rest] = BEFORE.exec(plain) ?? BEHIND.exec(plain) ?? [];
-  if (unit === undefined) return undefined;
-  const isUnknownCode =
-    /^[A-Z]{3}$/.test(unit) && !(currencyCodes ??= new Set(Intl.supportedValuesOf('currency'))).has(unit);
-  return isUnknownCode ? undefined : { number: start + rest, unit };
-}
 
 /** The first unit that any thread has met in each column of a reader. It lies in shared memory. */
 export class ColumnUnits {
