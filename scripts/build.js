@@ -9,6 +9,7 @@ import { build } from 'esbuild';
 import { clusterBundles, copyDriver } from './build-cluster.js';
 import { bundle, bundleCommonJs } from './bundle.js';
 import { compileKernels } from './compile-kernels.js';
+import { decoders, writeNotices } from './decoders.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -24,7 +25,7 @@ const sources = ['lib', 'streams', 'cli', 'cluster']
   .filter((folder) => existsSync(folder))
   .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)))
   .filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts'));
-const define = { KERNELS: JSON.stringify((await compileKernels()).toString('base64')) };
+const define = { KERNELS: JSON.stringify((await compileKernels()).toString('base64')), ...decoders() };
 const common = { platform: 'node', format: 'esm', target: 'node20.19', logLevel: 'warning', define };
 // `require` stands only where an application's bundler is to find it.
 const logOverride = { 'unsupported-require-call': 'silent' };
@@ -35,6 +36,7 @@ await bundle(bundles, { ...common, sourcemap: process.argv.includes('--maps') })
 await bundleCommonJs(bundles.index, common);
 chmodSync('dist/cli.js', 0o755);
 copyDriver();
+writeNotices();
 
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });

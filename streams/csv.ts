@@ -55,7 +55,7 @@ export function toCsv<In>(options: WriteCsvOptions & StageOptions<In> = {}): Sta
   return formatter('toCsv', csvWriting, options);
 }
 
-/** Writes a CSV table. The file is replaced only on success; a `.gz` path is compressed. */
+/** Writes a CSV table. The file is replaced only on success; a `.gz`, `.zst` or `.br` path is compressed. */
 export function writeCsv<In>(path: string | URL, options: WriteCsvOptions & WriterOptions<In> = {}): Sink<In> {
   return writer('writeCsv', csvWriting, path, options);
 }

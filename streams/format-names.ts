@@ -20,7 +20,7 @@ const EXTENSIONS = new Map<string, FormatName>([
 
 /** Other extensions, such as `.txt` and `.log`, say nothing about what a file holds. */
 export function formatOfPath(path: string | undefined): FormatName | undefined {
-  return EXTENSIONS.get(/\.(\w+?)(?:\.gz)?$/.exec(path?.toLowerCase() ?? '')?.[1] ?? '');
+  return EXTENSIONS.get(/\.(\w+?)(?:\.(?:gz|zst|xz|bz2|br))?$/.exec(path?.toLowerCase() ?? '')?.[1] ?? '');
 }
 
 export function isTable(format: string | undefined): boolean {

@@ -21,7 +21,7 @@ export function toJson<In>(options: StageOptions<In> = {}): Stage<In, Buffer> {
   return formatter('toJson', jsonWriting, options);
 }
 
-/** Writes one JSON array. The file is replaced only on success; a `.gz` path is compressed. */
+/** Writes one JSON array. The file is replaced only on success; a `.gz`, `.zst` or `.br` path is compressed. */
 export function writeJson<In>(path: string | URL, options: WriterOptions<In> = {}): Sink<In> {
   return writer('writeJson', jsonWriting, path, options);
 }

@@ -21,7 +21,7 @@ export function toJsonl<In>(options: StageOptions<In> = {}): Stage<In, Buffer> {
   return formatter('toJsonl', jsonlWriting, options);
 }
 
-/** Writes a line of JSON for each record. The file is replaced only on success; a `.gz` path is compressed. */
+/** Writes a line of JSON for each record. The file is replaced only on success; a `.gz`, `.zst` or `.br` path is compressed. */
 export function writeJsonl<In>(path: string | URL, options: WriterOptions<In> = {}): Sink<In> {
   return writer('writeJsonl', jsonlWriting, path, options);
 }

@@ -23,7 +23,7 @@ export function toLines<In extends string | number | bigint | boolean>(
   return formatter('toLines', linesWriting, options);
 }
 
-/** Writes a line for each record. The file is replaced only on success; a `.gz` path is compressed. */
+/** Writes a line for each record. The file is replaced only on success; a `.gz`, `.zst` or `.br` path is compressed. */
 export function writeLines<In extends string | number | bigint | boolean>(
   path: string | URL,
   options: WriterOptions<In> = {},

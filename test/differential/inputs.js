@@ -3,8 +3,11 @@ import { deepStrictEqual } from 'node:assert';
 import fs from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { Zstd } from '@hpcc-js/wasm-zstd';
 import { parse } from 'csv-parse/sync';
 import { drawRows } from './tables.js';
+
+const zstd = await Zstd.load();
 
 export function jsonOf(value, space = '') {
   if (typeof value === 'bigint') return String(value);
@@ -153,9 +156,8 @@ function encode(random, text) {
   const bytes = random.oneIn(6) ? Buffer.from(marked, random.pick(['utf8', 'utf16le'])) : Buffer.from(text);
   if (!random.oneIn(4)) return bytes;
   const cut = random.below(bytes.length + 1);
-  return random.oneIn(2)
-    ? gzipSync(bytes)
-    : Buffer.concat([bytes.subarray(0, cut), bytes.subarray(cut)].map((part) => gzipSync(part)));
+  const parts = random.oneIn(2) ? [bytes] : [bytes.subarray(0, cut), bytes.subarray(cut)];
+  return Buffer.concat(parts.map((part) => (cut % 2 ? gzipSync(part) : zstd.compress(part))));
 }
 
 /** Writes the files. Gives their paths, their records, and the file and line of each bad row. */

@@ -27,5 +27,5 @@ export const columnNames = rule(
 export const USUAL_DELIMITERS = [',', ';', '\t', '|'];
 
 export function isTsvPath(path: string | undefined): boolean {
-  return path !== undefined && /\.tsv(\.gz)?$/i.test(path);
+  return path !== undefined && /\.tsv(\.(gz|zst|xz|bz2|br))?$/i.test(path);
 }

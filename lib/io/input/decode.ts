@@ -3,7 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Warning } from '../../base/errors.js';
 import { CR, findLineEnd, LF, LineCounter, pastLastLineEnd } from '../../base/line-ends.js';
-import { gunzip, isGzip } from './decompress.js';
+import { type Compression, compressionOf, decompress } from './decompress.js';
 import { BYTE_ORDER_MARKS, detectUtf16, guessCodePage } from './detect-encoding.js';
 import { LEGACY_ENCODING, legacyEncodingMessage } from './errors.js';
 import { Lookahead } from './lookahead.js';
@@ -30,7 +30,7 @@ export interface Text {
 }
 
 export class TextReader {
-  private readonly unzipped: AsyncGenerator<Buffer>[] = [];
+  private readonly unpacked: AsyncGenerator<Buffer>[] = [];
 
   constructor(
     private readonly source: Source,
@@ -42,9 +42,11 @@ export class TextReader {
   async open(): Promise<Text> {
     let input = new Lookahead(this.source.chunks);
     const mayWait = (bytes: Buffer) => !this.source.isLive || !this.mayHoldRecord(bytes);
-    while (await isGzip(input, this.name, { depth: this.unzipped.length, mayWait })) {
-      const content = gunzip(input.rest(), this.name);
-      this.unzipped.push(content);
+    const around: Compression[] = [];
+    for (let compression; (compression = await compressionOf(input, this.name, { around, mayWait }));) {
+      const content = decompress(input.rest(), compression, this.name);
+      around.push(compression);
+      this.unpacked.push(content);
       input = new Lookahead(content);
     }
     const { encoding, markLength } = await this.readEncoding(input);
@@ -60,12 +62,12 @@ export class TextReader {
     } else if (encoding !== 'utf8') {
       return { chunks: transcode(input.rest(), encoding, new LineCounter(), this.warn) };
     }
-    return { chunks: input.rest(), storedFrom: this.unzipped.length > 0 ? undefined : markLength };
+    return { chunks: input.rest(), storedFrom: this.unpacked.length > 0 ? undefined : markLength };
   }
 
   async close(): Promise<void> {
     // Not awaited, in case it is waiting for a source that is about to be closed.
-    for (const content of this.unzipped) content.return(undefined).catch(() => {});
+    for (const content of this.unpacked) content.return(undefined).catch(() => {});
     await this.source.close();
   }
 

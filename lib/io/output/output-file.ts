@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { messageOf, SpillwayError } from '../../base/errors.js';
 import { absolutePath } from '../../base/paths.js';
 import { mayHaveAcl } from './acl.js';
-import { Compressor } from './compressor.js';
+import { type Compressor, compressorFor } from './compressor.js';
 import { flush } from './flush.js';
 import { descriptorNamed, findTarget } from './target.js';
 import { TemporaryFile } from './temporary-file.js';
@@ -131,7 +131,7 @@ export class OutputFile {
 
   private async open(): Promise<number> {
     const target = findTarget(this.absolutePath);
-    if (/\.gz$/i.test(this.member.formatName)) this.compressor = new Compressor();
+    this.compressor = compressorFor(this.member.formatName);
     if (target.kind === 'descriptor') {
       this.borrowed = true;
       this.fd = target.fd;
