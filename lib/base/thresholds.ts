@@ -27,7 +27,7 @@ export const BATCH_ROWS = lowered ? 24 : 4096;
 export const BATCH_WINDOW = lowered ? 1536 : 256 * 1024;
 
 /** About how many bytes of entries `merge` and `tee` pass on at a time. */
-export const RELAY_BYTES = lowered ? 1024 : 384 * 1024;
+export const RELAY_BYTES = lowered ? 1024 : 256 * 1024;
 
 /** This many records are aggregated before a kernel's arena could be set up. */
 export const LEAST_KERNEL_RECORDS = lowered ? 16 : 4096;

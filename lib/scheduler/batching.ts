@@ -1,19 +1,9 @@
 // The arrays of `batch`. They are made on the calling thread, between two segments, so that where tasks are cut never shows.
-import { clearTimeout, setTimeout } from 'node:timers';
 import { now } from '../base/clock.js';
 import type { Batching } from '../plan/steps.js';
 import type { LiveRecords, PackedRecords } from '../task/task.js';
 import { type PlacedChunk, recordsOf } from './assignments.js';
-
-/** Nothing if the deadline comes first. */
-function before<Result>(deadline: number, work: Promise<Result>): Promise<Result | undefined> {
-  if (deadline === Infinity) return work;
-  let timer: NodeJS.Timeout;
-  const late = new Promise<undefined>(
-    (resolve) => (timer = setTimeout(() => resolve(undefined), Math.max(0, deadline - now()))),
-  );
-  return Promise.race([work, late]).finally(() => clearTimeout(timer));
-}
+import { before } from './condition.js';
 
 class Batcher {
   deadline = Infinity;

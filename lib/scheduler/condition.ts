@@ -1,3 +1,6 @@
+import { clearTimeout, setTimeout } from 'node:timers';
+import { now } from '../base/clock.js';
+
 /** Wakes whoever waits for a change. Waiters check their condition again, in a loop. */
 export class Condition {
   private pending: Promise<void> | undefined;
@@ -23,4 +26,14 @@ export function unlessAborted<Result>(work: Result | PromiseLike<Result>, signal
       .then(resolve, reject)
       .finally(() => signal.removeEventListener('abort', abort));
   });
+}
+
+/** Nothing if the deadline comes first. */
+export function before<Result>(deadline: number, work: Promise<Result>): Promise<Result | undefined> {
+  if (deadline === Infinity) return work;
+  let timer: NodeJS.Timeout;
+  const late = new Promise<undefined>(
+    (resolve) => (timer = setTimeout(() => resolve(undefined), Math.max(0, deadline - now()))),
+  );
+  return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }

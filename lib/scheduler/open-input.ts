@@ -48,6 +48,7 @@ export async function openSource(unit: Unit, queue: InputQueue, scope: Scope, li
   } else {
     input = openChunks(unit, queue.batches(signal), limits, notingOrder(step));
   }
+  scope.noteInput(input.totalBytes);
   monitor.enter('read', input.totalBytes);
   return scope.gate.apply(unit, input);
 }
@@ -61,9 +62,16 @@ export function openChunks(
   return fromChunks(operation.kind === 'batch' ? inBatches(chunks, operation) : chunks, limits, look);
 }
 
-export function openRelay(unit: Unit, sources: AsyncIterator<PlacedChunk>[], scope: Scope, limits: Limits): Input {
+/** Its size is taken to be that of the files behind it, so that it joins their workers at once. */
+export async function openRelay(
+  unit: Unit,
+  sources: AsyncIterator<PlacedChunk>[],
+  scope: Scope,
+  limits: Limits,
+): Promise<Input> {
   const fed = feedOf(unit.step)?.chunks(unit, scope);
-  return scope.gate.apply(unit, fromRelayed(fed ? [fed] : sources, unit.step.name, limits));
+  const input = await fromRelayed(fed ? [fed] : sources, unit.step.name, limits);
+  return scope.gate.apply(unit, { ...input, totalBytes: scope.inputBytes });
 }
 
 /** Records that come from another job may carry the order of their columns. */

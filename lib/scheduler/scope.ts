@@ -43,6 +43,8 @@ export class Scope {
   /** In the root: the jobs that may still use the lease. */
   private readonly lessees = new Set<Scope>();
   private readonly released = new Condition();
+  /** In the root. */
+  private knownBytes: number | undefined = 0;
 
   constructor(
     readonly monitor: Monitor,
@@ -85,6 +87,16 @@ export class Scope {
     const isSymptom = reason instanceof SpillwayError && reason.code.startsWith('SPILLWAY_SPILL_');
     if (isSymptom && this.lease.crash) throw this.lease.crash;
     this.signal.throwIfAborted();
+  }
+
+  /** The size of the input from outside that has been opened, unless that of some is unknown. */
+  get inputBytes(): number | undefined {
+    return this.root.knownBytes;
+  }
+
+  noteInput(bytes: number | undefined): void {
+    const known = this.inputBytes;
+    this.root.knownBytes = known === undefined || bytes === undefined ? undefined : known + bytes;
   }
 
   noteHeader(names: readonly string[]): void {
