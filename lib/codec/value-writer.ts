@@ -93,6 +93,13 @@ function explained(error: unknown, value: unknown): unknown {
   );
 }
 
+/** For a stage that has no such option. */
+export function withoutCodecAdvice(error: unknown): unknown {
+  const advice = /, or carry it with .*$/;
+  if (!(error instanceof SpillwayError) || !advice.test(error.message)) return error;
+  return new SpillwayError(error.code, error.message.replace(advice, ''));
+}
+
 function tooDeep(): SpillwayError {
   return new SpillwayError(
     'SPILLWAY_TOO_DEEP',

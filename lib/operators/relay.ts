@@ -9,6 +9,7 @@ import { RELAY_BYTES } from '../base/thresholds.js';
 import type { Batch } from '../batch/batch.js';
 import type { Rows, TakeRows } from '../batch/rows.js';
 import type { Schema } from '../batch/schema.js';
+import { withoutCodecAdvice } from '../codec/value-writer.js';
 import type { ShuffleOperation } from '../plan/steps.js';
 import { endOf, keyEndOf } from '../shuffle/entry.js';
 import { BLOCK_HEADER } from '../shuffle/run.js';
@@ -64,7 +65,11 @@ class RelayCollector extends KeyedCollector {
   }
 
   protected override take(record: unknown): void {
-    super.take(record);
+    try {
+      super.take(record);
+    } catch (error) {
+      throw this.hasKey ? error : withoutCodecAdvice(error);
+    }
     if (this.checked === 0) this.firstLine = this.reporter.attempt.line;
     if (!this.checkOrder()) throw this.disorder();
   }

@@ -6,6 +6,7 @@ import { msg, option } from '../base/message.js';
 import { preview } from '../base/preview.js';
 import type { Batch } from '../batch/batch.js';
 import { readKey } from '../codec/key.js';
+import { withoutCodecAdvice } from '../codec/value-writer.js';
 import { isNameable } from '../io/output/file-names.js';
 import { endOf, type EntryCursor, keyEndOf } from '../shuffle/entry.js';
 import type { Reporter } from '../task/reporter.js';
@@ -19,6 +20,14 @@ import type { TextTarget } from './output/text-target.js';
 
 /** Kernels take only keys that can be names. */
 class SplitCollector extends KeyedCollector {
+  protected override take(record: unknown): void {
+    try {
+      super.take(record);
+    } catch (error) {
+      throw withoutCodecAdvice(error);
+    }
+  }
+
   protected override keyOf(record: unknown): unknown {
     const key = super.keyOf(record) as unknown[];
     if (key.every(isNameable)) return key;

@@ -7,7 +7,15 @@ import { preview } from '../base/preview.js';
 const CLOSE_GRACE_MS = 750;
 /** A branch's last stream may be full for once to twice this long before it has its first reader. */
 const READER_GRACE_MS = 1000;
-const CLOSED_CODES = ['ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_WRITE_AFTER_END', 'ERR_STREAM_UNABLE_TO_PIPE'];
+const CLOSED_CODES = [
+  'ERR_STREAM_PREMATURE_CLOSE',
+  'ERR_STREAM_DESTROYED',
+  'ERR_STREAM_WRITE_AFTER_END',
+  'ERR_STREAM_UNABLE_TO_PIPE',
+];
+
+/** What `pipeline` returns. A Writable has no `readable`. */
+type Last = Duplex | TransformStream;
 
 /** Nothing unless it is a stream, or an array of streams, that `pipeline` would take. */
 export function streamsOf(branch: unknown): unknown[] | undefined {
@@ -46,12 +54,11 @@ export class Branch {
     this.streams = streams as Partial<Writable>[];
     this.closed = new Promise((resolve) => {
       const settle = (error: Error | null) => {
-        clearInterval(this.watch);
         if (error || !head.readableEnded) this.fail(error ?? undefined);
         resolve();
       };
       try {
-        this.watchForReader(pipeline([head, ...(streams as Writable[])], settle) as Partial<Duplex>);
+        this.watchForReader(pipeline([head, ...(streams as Writable[])], settle) as Last);
       } catch (error) {
         process.nextTick(settle, error);
       }
@@ -69,9 +76,14 @@ export class Branch {
     this.failJob(new SpillwayError('SPILLWAY_BRANCH_CLOSED', message, { cause: error }));
   }
 
+  /** Call once nothing waits for the branch any more. */
+  stopWatching(): void {
+    clearInterval(this.watch);
+  }
+
   /** Every stream, because those after the head may still be at work when it has ended. */
   async destroy(): Promise<void> {
-    clearInterval(this.watch);
+    this.stopWatching();
     this.head.destroy();
     const closing = this.streams.map((stream) => {
       stream.destroy?.();
@@ -81,18 +93,34 @@ export class Branch {
   }
 
   /** A last stream that passes on what it takes would hold the job up for ever, once it is full and nobody reads it. */
-  private watchForReader(last: Partial<Readable>): void {
-    // What a socket has to read says nothing of its room for writes.
-    if (!last.readable || !(last instanceof Transform || last.readableObjectMode || 'explain' in last)) return;
+  private watchForReader(last: Last): void {
+    if (!passesOn(last)) return;
     let wasFull = false;
     this.watch = setInterval(() => {
-      if (last.readableFlowing !== null || last.readableDidRead) return clearInterval(this.watch);
-      const isFull = last.readableLength! >= Math.max(1, last.readableHighWaterMark!);
+      if (hasReader(last)) return this.stopWatching();
+      // A web stream does not tell what it holds, but records pile up before it.
+      const isFull = isWeb(last)
+        ? this.head.readableLength > 0
+        : last.readableLength >= Math.max(1, last.readableHighWaterMark);
       const message = `${this.name} ends in a stream that nobody reads, and can take no more. End it with a writer, a Writable or drain()`;
       if (isFull && wasFull) this.failJob(new SpillwayError('SPILLWAY_BRANCH_UNREAD', message));
       wasFull = isFull;
     }, READER_GRACE_MS);
   }
+}
+
+function isWeb(last: Last): last is TransformStream {
+  return typeof last.readable === 'object';
+}
+
+/** Any other Duplex may be a socket, and what that has to read says nothing of its room for writes. */
+function passesOn(last: Last): boolean {
+  if (isWeb(last)) return last instanceof TransformStream;
+  return last.readable && (last.readableObjectMode || 'explain' in last || last instanceof Transform);
+}
+
+function hasReader(last: Last): boolean {
+  return isWeb(last) ? last.readable.locked : last.readableFlowing !== null || last.readableDidRead;
 }
 
 export async function destroyAll(branches: Iterable<Branch>): Promise<void> {

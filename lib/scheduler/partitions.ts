@@ -28,6 +28,7 @@ class Partition {
     this.name = `The branch of partition ${index}`;
     this.takesBytes = takesBytes(streams);
     this.branch = new Branch(this.name, this.head, streams, fail);
+    void this.branch.closed.then(() => this.branch.stopWatching());
   }
 
   push(record: unknown): Promise<void> | undefined {

@@ -56,6 +56,8 @@ export class Tee implements Output {
   async publish(): Promise<void> {
     this.allReady.notify();
     await Promise.all(this.branches.map(({ closed }) => closed));
+    // No sooner: a branch that ends in a shuffle closes with its input, and then holds the job's workers until it is read.
+    for (const branch of this.branches) branch.stopWatching();
   }
 
   discard(): Promise<void> {

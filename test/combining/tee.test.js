@@ -139,6 +139,7 @@ describe('tee', () => {
       },
       early,
     ],
+    'returns without reading': [() => async () => {}, early],
     'takes bytes': [() => new PassThrough().resume(), { code: 'SPILLWAY_BAD_RECORD' }],
     'names a field that no record has': [() => [sort({ by: 'm' }), drain()], { code: 'SPILLWAY_UNKNOWN_FIELD' }],
   };
@@ -168,16 +169,26 @@ describe('tee', () => {
   });
 
   it('fails, as partition does, where a branch ends in a stream that nobody reads', async () => {
-    const unread = [gap, () => map((n) => n), () => [toJsonl()]];
+    const unread = [gap, () => map((n) => n), () => [toJsonl()], () => new TransformStream()];
     const sinks = unread.flatMap((to) => [
       tee(drain(), to()),
       partition({ count: 2, to }),
       partition({ count: 17, to }),
     ]);
+    sinks.push(tee(writeJsonl(folder.file('a')), sort()));
     const errors = await Promise.all(
       sinks.map((sink) => failureOf(pipeline(Readable.from(range(4000, (n) => `${n}`.padEnd(900))), sink))),
     );
     expect(errors.map(({ code }) => code)).to.deep.equal(sinks.map(() => 'SPILLWAY_BRANCH_UNREAD'));
+    expect(folder.list()).to.deep.equal([]);
+  });
+
+  it('refuses a record that cannot be copied, as splitBy does, without advising an option that neither has', async () => {
+    for (const sink of [tee(drain()), writeJsonl(folder.file('{}'), { splitBy: 'n' })]) {
+      const error = await failureOf(pipeline(Readable.from([{ n: 1, act() {} }]), sink));
+      expect(error).to.include({ code: 'SPILLWAY_NOT_STORABLE', index: 0 });
+      expect(error.message).to.match(/field 'act'.* Turn it into plain data$/);
+    }
   });
 
   it('checks its branches at the call', () => {
