@@ -137,7 +137,7 @@ function totalsOf(all: Result[], columns: string[], { typed, conversions }: Read
       setField(aggregators, name, make(comparesText ? conversions.call('markedText', part) : field!.name));
     }
   }
-  const context = { ...conversions.context, results };
+  const context = conversions.context(results);
   const totals = aggregate(aggregators, { by: by.length > 1 ? by : by.at(0), context, onError });
   const keys = by.map((name, at) => ({ by: name, natural: all[at].field!.natural }));
   const ordering = keys.some(({ natural }) => natural) ? [sort({ by: keys })] : [];
@@ -233,7 +233,7 @@ async function filterRows(
 }
 
 function converting(typed: Field[], conversions: Conversions, { onError }: DataFlags): unknown[] {
-  return typed.length > 0 ? [map(conversions.call('withTypes'), { context: conversions.context, onError })] : [];
+  return typed.length > 0 ? [map(conversions.call('withTypes'), { context: conversions.context(), onError })] : [];
 }
 
 /** Gives a column of `--min` or `--max` its type, since as text 9,5 would be greater than 10,5. */

@@ -13,8 +13,7 @@ import type { Table } from './table.js';
 import type * as functions from './typed-fields.js';
 
 export class Conversions {
-  /** For the stages that call the functions. */
-  readonly context: functions.TypedFields;
+  private readonly typed: functions.TypedFields;
   private readonly notes: FieldNotes;
   /** The fields that the engine does not read itself, and so would not miss. */
   private readonly selected = new Set<number>();
@@ -32,15 +31,20 @@ export class Conversions {
       decimal: field.type === 'number' ? flags.decimal : undefined,
       dateOrder: field.type === 'date' ? flags.dateOrder : undefined,
     }));
-    this.context = { columns, delimiter, nulls: flags.nulls ?? [] };
+    this.typed = { columns, delimiter, nulls: flags.nulls ?? [] };
     this.notes = FieldNotes.create(fields.length);
+  }
+
+  /** For the stages that call the functions. Take it after `learnFrom`. */
+  context(results?: functions.TypedFields['results']): string {
+    return JSON.stringify({ ...this.typed, results });
   }
 
   /** A function of the whole record or, with `part`, of that field. */
   call(name: keyof typeof functions, part?: number) {
     if (part !== undefined) this.selected.add(part);
     const url = new URL(`./typed-fields.js?part=${part ?? 0}`, import.meta.url);
-    return fromModule<(record: unknown, fields: functions.TypedFields) => unknown>(url, name);
+    return fromModule<(record: unknown, context: string) => unknown>(url, name);
   }
 
   selector(part: number) {
@@ -59,7 +63,7 @@ export class Conversions {
    * watcher that goes on learning from all their rows. The tables have `count` of the fields.
    */
   learnFrom(tables: Table[], first = 0, count = Infinity): (dialect: Dialect) => RowWatcher {
-    const columns = this.context.columns.slice(first, first + count);
+    const columns = this.typed.columns.slice(first, first + count);
     const learned = tables.map(({ dialect, fields, sample }) => {
       const own = columns.map((column) => ({
         ...column,
@@ -95,7 +99,7 @@ export class Conversions {
 
   /** Call once all the input is read, and before there is any output. `countOf` is 0 for a field of no records. */
   check(countOf: (part: number) => number): void {
-    for (const [at, { field }] of this.context.columns.entries()) {
+    for (const [at, { field }] of this.typed.columns.entries()) {
       if (countOf(at) > 0 && this.selected.has(at) && !this.notes.has(at, SEEN)) {
         throw new SpillwayError('SPILLWAY_UNKNOWN_FIELD', `No record has the field ${preview(field)}`);
       }
@@ -111,6 +115,6 @@ export class Conversions {
   private conventionsOf(dialect: Dialect, own: Column[], onSettled?: (column: Column) => void): Conventions {
     const typed = own.filter(({ type }) => type !== 'string');
     const columns = dialect.columns.map((plain) => typed.find(({ cell }) => cell === plain.cell) ?? plain);
-    return new Conventions({ ...dialect, columns }, this.context.nulls, onSettled);
+    return new Conventions({ ...dialect, columns }, this.typed.nulls, onSettled);
   }
 }

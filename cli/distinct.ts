@@ -33,7 +33,7 @@ function distinctFiles(paths: string[], flags: DistinctFlags): Promise<void> {
   function stages(fields: Field[], conversions: Conversions) {
     refuseOrders(fields);
     const isWhole = fields.length === 1 && fields[0].name === '' && !fields[0].type;
-    const by = isWhole ? {} : { by: conversions.key(0, fields.length), context: conversions.context };
+    const by = isWhole ? {} : { by: conversions.key(0, fields.length), context: conversions.context() };
     // Natural order takes f1 and f01 for equal, so it is no key to tell records apart.
     const ordering = fields.some(({ natural }) => natural) ? [sorter(fields, conversions, flags)] : [];
     return [distinct({ ...by, onError }), ...ordering];

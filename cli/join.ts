@@ -69,24 +69,20 @@ async function joinFiles(paths: string[], flags: JoinFlags): Promise<void> {
   const count = sides[0].keys.length;
   if (sides[1].keys.length !== count) throw new UsageError('--on and --right-on must name as many fields');
 
-  const conversions = new Conversions(
-    typedKeys(sides),
-    flags,
-    sides.flatMap(({ tables }) => tables).at(0)?.dialect.delimiter,
-  );
+  const typed = typedKeys(sides);
+  const conversions = new Conversions(typed, flags, sides.flatMap(({ tables }) => tables).at(0)?.dialect.delimiter);
   const [leftStreams, rightStreams] = sides.map(({ input, tables, keys }, side) => {
     if (!isTable(input.format)) return input.records(true);
     const watchers = [conversions.learnFrom(tables, side * count, count)];
-    const isTyped = conversions.context.columns.some((column) => column.type !== 'string');
     return input.rows(
       tables,
       keys.map(({ name }) => name),
       [],
-      { watchers: isTyped ? watchers : [] },
+      { watchers: typed.some(isConverted) ? watchers : [] },
     );
   });
   const [leftOn, rightKey] = [conversions.key(0, count), conversions.key(count, count)];
-  const { context } = conversions;
+  const context = conversions.context();
   const joining = join(piped(rightStreams as Readable[]), { leftOn, rightOn: rightKey, type, context, onError });
   const check = () => conversions.check((part) => sides[Number(part >= count)].columns.size);
   const write = type === 'semi' || type === 'anti' ? writeLeft : writeJoined;

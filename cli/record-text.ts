@@ -7,6 +7,7 @@ import { parseKeepingText, sourceText } from '../lib/codec/source-text.js';
 import { fieldsInOrder } from '../lib/formats/column-order.js';
 import { holdsNonFinite, parseNonFinite } from '../lib/formats/json/non-finite.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
+import { parseContext } from './parse-context.js';
 
 type Members = Map<string, string>;
 
@@ -16,7 +17,7 @@ export type Renaming = [field: string, name: string];
 /** Text that parsing and writing again might change: a number's last zero, exponent or many digits, or the order of keys. */
 const FRAGILE = /[:,[]\s*(?:-0|-?\d+(?:\.\d*0\s*[,}\]]|\.0{6}|[.\d]*[eE]|[.\d]{16}))|"\d+"\s*:/;
 
-const namesSeen = new Map<number, Set<string>>();
+const namesSeen = new Map<string, Set<string>>();
 let columnsFound: Uint8Array | undefined;
 
 function isObject(record: unknown): record is Record<string, unknown> {
@@ -60,7 +61,7 @@ function itemsOf(text: string): Members {
 }
 
 /** The record's fields that this thread has not met in this pass. */
-export function newFields(record: unknown, pass: number): string[] {
+export function newFields(record: unknown, pass: string): string[] {
   if (!isObject(record)) return [];
   const seen = namesSeen.get(pass) ?? namesSeen.set(pass, new Set()).get(pass)!;
   if (Object.keys(record).every((name) => seen.has(name))) return [];
@@ -69,8 +70,9 @@ export function newFields(record: unknown, pass: number): string[] {
   return names;
 }
 
-/** Tells the command which of the columns some record has had. */
-export function withColumns(record: unknown, columns: string[]): object {
+/** The context lists the columns. Tells the command which of the columns some record has had. */
+export function withColumns(record: unknown, context: string): object {
+  const columns = parseContext<string[]>(context);
   const members = membersOf(record);
   const found = (columnsFound ??= getEnvironmentData('spillway.columnsFound') as Uint8Array);
   const chosen: [string, string][] = [];
@@ -95,8 +97,9 @@ export function asCells(record: unknown): unknown {
   return cells;
 }
 
-/** A side without a match gives nulls. A field that a record lacks is left out. */
-export function joined({ left, right }: { left: unknown; right: unknown }, sides: Renaming[][]): object {
+/** The context lists each side's renamings. A side without a match gives nulls. A field that a record lacks is left out. */
+export function joined({ left, right }: { left: unknown; right: unknown }, context: string): object {
+  const sides = parseContext<Renaming[][]>(context);
   const all: [string, string][] = [];
   for (const [side, record] of [left, right].entries()) {
     const members = record === null ? undefined : membersOf(record);

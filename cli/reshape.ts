@@ -6,10 +6,8 @@ import { flatMap, fromModule, map } from '../streams/index.js';
 import { UsageError } from './messages.js';
 import type * as functions from './record-text.js';
 
-export function byText<Name extends keyof typeof functions>(
-  name: Name,
-  context?: Parameters<(typeof functions)[Name]>[1],
-) {
+export function byText(name: keyof typeof functions, given?: unknown) {
+  const context = JSON.stringify(given);
   const fn = fromModule(new URL('./record-text.js', import.meta.url), name);
   return name === 'newFields' ? flatMap(fn, { context }) : map(fn, { context });
 }

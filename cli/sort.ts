@@ -59,5 +59,5 @@ export function sorter(fields: Field[], conversions: Conversions, { limit, onErr
   const [{ name, type, natural, order }] = fields;
   if (fields.length === 1 && name === '' && !type) return sort({ natural, order, limit, onError });
   const keys = fields.map(({ natural, order }, part) => ({ by: conversions.selector(part), natural, order }));
-  return sort({ by: keys.length === 1 ? keys[0] : keys, context: conversions.context, limit, onError });
+  return sort({ by: keys.length === 1 ? keys[0] : keys, context: conversions.context(), limit, onError });
 }

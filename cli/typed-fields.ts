@@ -9,7 +9,9 @@ import { mayBeThousands, readNumber } from '../lib/formats/csv/numbers.js';
 import { holds, readTypedCell } from '../lib/formats/csv/typed-cell.js';
 import { stringifyJson } from '../lib/formats/json/stringify.js';
 import { DECIMAL_COMMA, FieldNotes, PRESUMED_POINT, SEEN } from './field-notes.js';
+import { parseContext } from './parse-context.js';
 
+/** The functions get it as JSON. */
 export interface TypedFields {
   /** A column whose `field` is empty stands for the whole record. */
   columns: Column[];
@@ -71,7 +73,8 @@ function noteMark(text: string, part: number): void {
 /** A key function is not told which part of the key it gives, so each part imports this module under its own URL. */
 const PART = Number(new URL(import.meta.url).searchParams.get('part'));
 
-export function typedKey(record: unknown, fields: TypedFields): unknown {
+export function typedKey(record: unknown, context: string): unknown {
+  const fields = parseContext<TypedFields>(context);
   const value = valueOf(record, fields.columns[PART]);
   if (value === undefined) return null;
   notes.mark(PART, SEEN);
@@ -79,13 +82,14 @@ export function typedKey(record: unknown, fields: TypedFields): unknown {
 }
 
 /** For `min` and `max`, which would read text such as 01234 as a number but for a character before it. */
-export function markedText(record: unknown, fields: TypedFields): string | null {
-  const text = typedKey(record, fields) as string | null;
+export function markedText(record: unknown, context: string): string | null {
+  const text = typedKey(record, context) as string | null;
   return text === null || text.trim() === '' ? null : `#${text}`;
 }
 
 /** A copy in which each typed field stands under its full name, which wins over a path inside the record. */
-export function withTypes(record: unknown, fields: TypedFields): unknown {
+export function withTypes(record: unknown, context: string): unknown {
+  const fields = parseContext<TypedFields>(context);
   const copy = { ...(record as object) };
   for (const [part, column] of fields.columns.entries()) {
     const value = valueOf(record, column);
@@ -95,7 +99,8 @@ export function withTypes(record: unknown, fields: TypedFields): unknown {
 }
 
 /** Turns an aggregate's exact times and marked texts into what is written. */
-export function withResults(record: unknown, { results }: TypedFields): unknown {
+export function withResults(record: unknown, context: string): unknown {
+  const { results } = parseContext<TypedFields>(context);
   const row = record as Record<string, unknown>;
   for (const name of results!.times) if (row[name] !== null) row[name] = formatExactTime(row[name] as bigint);
   for (const name of results!.texts) if (row[name] !== null) row[name] = (row[name] as string).slice(1);

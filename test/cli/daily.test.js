@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { expect } from 'chai';
 import { inFolder, lines } from './support.js';
 
@@ -37,6 +38,18 @@ describe('convert, distinct and join', () => {
     );
     expect(out).to.equal(lines('user,id,sum_total', '7,1,21.5', '9,3,7', '9,4,5000'));
     expect(err).to.match(/filter.*\n?.*worker/);
+  });
+
+  it('moves typed keys and chosen fields to workers unasked', async function () {
+    if (availableParallelism() < 2) this.skip();
+    write('many.jsonl', '{"id":"7","w":1.0}\n'.repeat(20_000));
+    const env = { ...process.env, SPILLWAY_TEST_THRESHOLDS: 'low' };
+    for (const args of ['distinct --by id:number', 'convert --columns w', 'join --with users.jsonl --on id:number']) {
+      const { err } = await run(`${args} many.jsonl -o out.jsonl --explain`, '', { env });
+      expect(err, args)
+        .to.match(/on \d+ workers/)
+        .and.not.include('may change');
+    }
   });
 
   it('keeps the first record of each key, or of each row that is written', async () => {

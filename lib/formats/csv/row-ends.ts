@@ -80,7 +80,7 @@ export class RowEnds {
     while ((to = this.pastLastQuote(bytes, to)) > searched) {
       const length = this.lengthOfRun(bytes, to);
       if (length % 2 === 1 && !this.startsCell(bytes, to - length)) {
-        if (!this.comment) return to;
+        if (!this.comment || this.restOfLineIsPlain(bytes, to)) return to;
         const lineStart = pastLastLineEnd(bytes, searched, to);
         if (lineStart > searched && !this.isComment(bytes, lineStart)) return to;
         to = lineStart;
@@ -89,6 +89,12 @@ export class RowEnds {
       }
     }
     return searched;
+  }
+
+  /** The line then ends its row, whether or not it is a comment. */
+  private restOfLineIsPlain(bytes: Buffer, from: number): boolean {
+    const rest = bytes.subarray(from, findLineEnd(bytes, from));
+    return !rest.includes(this.quote) && rest.at(-1) !== this.escape;
   }
 
   private pastLastQuote(bytes: Buffer, before: number): number {
