@@ -1,6 +1,7 @@
 import type { Account } from '../memory/ledger.js';
 import { BATCH_RECORDS } from '../memory/size-sampler.js';
 import { concurrencyOf, type Segment } from '../plan/plan.js';
+import { branchesOf } from '../plan/steps.js';
 import { autoWorkers } from '../workers/capacity.js';
 import type { Limits } from './assignments.js';
 import type { SpecBase } from './executor.js';
@@ -33,9 +34,8 @@ export class Sizing {
     this.account = scope.openAccount(memories.length > 0 ? Math.min(...memories) : undefined);
     this.threads = threadsFor(segment, this.account.limit);
     this.concurrency = Math.max(...units.map(concurrencyOf));
-    const { role, operation } = units[units.length - 1];
-    const sources = role === 'collect' && operation.kind === 'relay' ? operation.sources : 1;
-    const credit = (this.account.allowance * CREDIT_PART) / (Math.max(1, this.threads) * this.concurrency * sources);
+    const credit =
+      (this.account.allowance * CREDIT_PART) / (Math.max(1, this.threads) * this.concurrency * siblingsOf(segment));
     const batchSize = Math.min(...units.map(({ settings }) => settings.batchSize ?? BATCH_RECORDS));
     this.limits = {
       threads: Math.max(1, this.threads),
@@ -58,6 +58,14 @@ export class Sizing {
       collectsInto: last.role === 'collect' ? scope.specOf(last.shuffle!, threads * sides) : undefined,
     };
   }
+}
+
+/** How many segments like this one run at once: the sources of a merge, or the branches of a tee. */
+function siblingsOf({ units }: Segment): number {
+  const { from } = units[0].step;
+  const { role, operation } = units[units.length - 1];
+  const branches = from && 'tee' in from ? branchesOf(from.tee[from.tee.length - 1])!.length : 1;
+  return branches * (role === 'collect' && operation.kind === 'relay' ? operation.sources : 1);
 }
 
 function threadsFor({ placement }: Segment, memory: number): number {

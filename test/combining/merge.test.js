@@ -104,6 +104,18 @@ describe('merge', () => {
     expect(sink.records).to.deep.equal([1, 2, 3, 4, 5, 9]);
   });
 
+  it('emits all of a burst when its source falls silent', async () => {
+    const [source, sink] = [new PassThrough({ objectMode: true }), collector()];
+    const done = pipeline(merge([source], { by: 'key' }), sink);
+    for (const key of range(40)) {
+      source.write({ key, pad: 'x'.repeat(100_000) });
+      if (key % 10 === 9) await until(() => sink.records.length > key);
+    }
+    source.end();
+    await done;
+    expect(sink.records.map(({ key }) => key)).to.deep.equal(range(40));
+  });
+
   it('holds endless sources back, and closes them when it fails', async () => {
     let pulled = 0;
     const sources = range(3, () => Readable.from(generate(Infinity, () => pulled++)));

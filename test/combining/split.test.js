@@ -140,6 +140,18 @@ describe('splitBy', () => {
     expect(tree()).to.deep.equal([]);
   });
 
+  it('waits for files that are slow to close, before it opens more', async () => {
+    const { close } = fs;
+    let [closing, most] = [0, 0];
+    fs.close = (fd, done) => {
+      most = Math.max(most, ++closing);
+      setTimeout(() => (closing--, close(fd, done)), 50);
+    };
+    await write(range(60), writeLines(folder.file('{}'), { splitBy: Number })).finally(() => (fs.close = close));
+    expect(most).to.be.within(1, 16);
+    expect(folder.list()).to.have.length(60);
+  });
+
   posixIt('writes and replaces more files than it may have open', async function () {
     const count = process.env.SPILLWAY_SWEEP === 'long' ? 100_000 : 400;
     this.timeout(600_000);

@@ -1,7 +1,7 @@
 // Fused stages. The first takes the input and the last gives the output; the pipes between them stay, and carry only
 // the end. No stage ends or closes before the job has given back all that it held.
 import { Duplex, Readable, type Writable } from 'node:stream';
-import { branchesOf, isShuffle, sourcesOf, type Step } from '../../plan/steps.js';
+import { branchesOf, isShuffle, type Settings, sourcesOf, type Step } from '../../plan/steps.js';
 import { InputQueue } from '../../scheduler/input-queue.js';
 import { Job } from '../../scheduler/job.js';
 import { Monitor, type Progress, type StageWarning, type Stats } from '../../scheduler/monitor.js';
@@ -224,9 +224,11 @@ export class Chain {
 
 /** If the steps end in a tee, its branches are planned as what follows them. */
 function leadBranches(steps: Step[]): void {
+  const latest = <Name extends keyof Settings>(name: Name) =>
+    steps.findLast(({ settings }) => settings[name] !== undefined)?.settings[name];
   for (const { first } of branchesOf(steps[steps.length - 1]) ?? []) {
     first.from = { tee: steps };
-    first.settings.workers = steps.findLast(({ settings }) => settings.workers !== undefined)?.settings.workers;
+    Object.assign(first.settings, { workers: latest('workers'), memory: latest('memory') });
   }
 }
 
