@@ -90,6 +90,8 @@ export function writeInputs(folder) {
     'ledgers/c.csv': `amount,id,day,note\r1,1,,"${'a long cell\n'.repeat(30_000)}"\r2,2,,after\r`,
     'unclosed.csv': `id,text\n${rows(0, (id, text) => `${id},${text}`)}\n1,"open\n${'2,b\n'.repeat(70_000)}`,
     'dump.csv': `# a "dump\nid,amount,note\n${range(30_000, (id) => [`${id},$${id % 97}.50,one\\\n"two\\\n#three`, `# "${id}`, `${id}`, `${id},,"a\\"\n",${'x'.repeat(90)}`][id % 4]).join('\n')}`,
+    'python.jsonl': range(20_000, (id) => `{"id":${id},\r"v":${id % 3 ? '1.0' : 'NaN'}}\n`).join(''),
+    'jq.json': range(20_000, (id) => `{\n  "id": ${id}\n}\n`).join(''),
     'units.csv': `n,text\n1,a\n$1,a\n${`1,${'x'.repeat(99)}\n`.repeat(11_000)}1 €,b\n`,
     'years.csv': 'id,2016,2015\n' + range(50, (id) => `${id},${id % 7},1\n`).join(''),
     'exact.jsonl': range(4000, (id) => `{"k":${id % 9},"a":12345678901234567.89,"c":1e400,"d":10.0}\n`).join(''),

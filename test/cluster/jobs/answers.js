@@ -155,6 +155,14 @@ export const jobs = {
     s.readCsv(`${input}/dump.csv`, { comment: '#', escape: '\\', ragged: true, types: { amount: 'number' } }),
     s.writeJsonl(output),
   ],
+  'splits JSONL with NaN and CR inside its records': (input, output) => [
+    s.readJsonl(`${input}/python.jsonl`, { nonFinite: true, lineEnd: 'lf' }),
+    s.writeCsv(output, { header: false }),
+  ],
+  'splits JSON values that follow one another': (input, output) => [
+    s.readJson(`${input}/jq.json`),
+    s.writeJsonl(output),
+  ],
   'finds files by ranges, links and awkward names, each once': (input, output) => [
     s.readFiles([
       ...['m{1..12}', 'm1', 'export (1)*', 'cur/../data', 'cur/*', 'logs', 'logs/*/a'].map(
