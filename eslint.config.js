@@ -77,6 +77,8 @@ export default defineConfig(
     extends: [js.configs.recommended, tseslint.configs.recommended],
     rules: { '@typescript-eslint/no-unused-vars': unusedNames },
   },
+  // AssemblyScript has 64-bit integers.
+  { files: ['kernels/**/*.ts'], rules: { 'no-loss-of-precision': 'off' } },
   {
     files: ['test/**/*.{js,mjs,cjs,ts,mts,cts}'],
     languageOptions: { globals: globals.mocha },
