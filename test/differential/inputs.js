@@ -97,16 +97,19 @@ function objectMaker(random) {
 
 const JSON_FIELDS = { keys: ['key', 'key', 'group', 'user.id'], values: ['amount', 'note', 'user.id', 'time'] };
 
-function jsonl(random, dirty) {
+function jsonl(random, dirty, options) {
   return {
     name: 'Jsonl',
+    options,
     ...JSON_FIELDS,
     file(eol) {
       const [objectOf, space] = [objectMaker(random), random.pick(['', '', ' '])];
       return {
         row(row) {
           const record = objectOf(row);
-          const text = jsonOf(record, space);
+          // Of a repeated key, only the last value counts.
+          const start = options && row.id % 9 === 0 ? `{"${Object.keys(record)[0]}":\r[NaN,-Infinity],` : '{';
+          const text = start + jsonOf(record, space).slice(1);
           if (dirty && random.oneIn(120))
             return { text: random.pick([text.slice(0, -1), `${text}x`, '{"id":01}']) + eol };
           return { text: text + eol + (random.oneIn(200) ? eol : ''), record };
@@ -115,6 +118,8 @@ function jsonl(random, dirty) {
     },
   };
 }
+
+const laxJsonl = (random, dirty) => jsonl(random, dirty, { nonFinite: true, lineEnd: 'lf' });
 
 function json(random) {
   const areApart = random.oneIn(3);
@@ -149,7 +154,7 @@ function lines() {
   };
 }
 
-export const FORMATS = [csv, jsonl, lines, csv, json, csv, jsonl];
+export const FORMATS = [csv, jsonl, lines, csv, json, csv, laxJsonl];
 
 function encode(random, text) {
   const marked = `\ufeff${text}`;
@@ -171,9 +176,10 @@ export function drawInput(random, makeFormat, { folder, name, count, dirty }) {
 
   [...cuts, count].forEach((end, at) => {
     const file = path.join(folder, `${name}-${at}`);
-    const eol = random.pick(['\n', '\n', '\r\n', '\r']);
+    const onlyLf = format.options?.lineEnd === 'lf';
+    const eol = random.pick(['\n', '\n', '\r\n', onlyLf ? '\n' : '\r']);
     const { first = '', last = '', row: save } = format.file(eol);
-    const linesIn = (text) => text.match(/\r\n|\r|\n/g)?.length ?? 0;
+    const linesIn = (text) => text.match(onlyLf ? /\n/g : /\r\n|\r|\n/g)?.length ?? 0;
     let [text, line] = [first, 1 + linesIn(first)];
     for (const row of rows.slice(cuts[at - 1] ?? 0, end)) {
       const saved = save(row);
