@@ -18,7 +18,8 @@ import { BatchPipe } from './batch-pipe.js';
 const GENERAL_ENTRIES = 32;
 
 export async function pushMerged(range: MergeRange, merger: Merger, reporter: Reporter, next: Consumer): Promise<void> {
-  const cursors = openCursors(range, merger.comparison);
+  // Only a large job's tasks have needs. Its first ranges are small, and would stay so if the general way made them slow.
+  const cursors = openCursors(range, merger.comparison, reporter.attempt.task.needs !== undefined);
   try {
     if (merger.readInto && cursors.every((cursor) => cursor instanceof KernelMerge)) {
       await pushBatches(cursors, merger, reporter, next);

@@ -34,9 +34,8 @@ class RelayCollector extends KeyedCollector {
   private readonly source: number;
   private readonly hasKey: boolean;
   private bound: Rows | undefined;
-  /** Of the entries in the buffer: how many are known to be in order, where the last of those starts, and its end. */
-  private checked = 0;
-  private last = 0;
+  /** Of the entries in the buffer: where those that are known to be in order will start in the chunk, and their length. */
+  private starts: number[] = [];
   private length = 0;
   private firstLine = -1;
   private timer: NodeJS.Immediate | undefined;
@@ -70,7 +69,7 @@ class RelayCollector extends KeyedCollector {
     } catch (error) {
       throw this.hasKey ? error : withoutCodecAdvice(error);
     }
-    if (this.checked === 0) this.firstLine = this.reporter.attempt.line;
+    if (this.starts.length === 0) this.firstLine = this.reporter.attempt.line;
     if (!this.checkOrder()) throw this.disorder();
   }
 
@@ -80,15 +79,15 @@ class RelayCollector extends KeyedCollector {
     const { reporter } = this;
     const rows = this.bound!;
     return (from, to) => {
-      const before = this.checked;
+      const before = this.starts.length;
       const stop = take(from, to);
       if (before === 0) {
         rows.enter(from);
         this.firstLine = reporter.attempt.line;
       }
       if (this.checkOrder()) return stop;
-      rows.enter(from + this.checked - before);
-      reporter.in += this.checked - before + 1;
+      rows.enter(from + this.starts.length - before);
+      reporter.in += this.starts.length - before + 1;
       throw this.disorder();
     };
   }
@@ -105,19 +104,22 @@ class RelayCollector extends KeyedCollector {
   private checkOrder(): boolean {
     const { count, entries } = this.store.buffer;
     const { view } = entries;
-    const { hasKey } = this;
-    let { checked, last, length: next } = this;
-    for (; checked < count; checked++, last = next, next = endOf(view, next)) {
+    const { hasKey, starts } = this;
+    let next = this.length;
+    for (
+      let last = (starts.at(-1) ?? BLOCK_HEADER) - BLOCK_HEADER;
+      starts.length < count;
+      last = next, next = endOf(view, next)
+    ) {
       if (
         hasKey &&
         compareBytes(view, last + HEADER, keyEndOf(view, last), view, next + HEADER, keyEndOf(view, next)) > 0
       )
         break;
+      starts.push(BLOCK_HEADER + next);
     }
-    this.checked = checked;
-    this.last = last;
     this.length = next;
-    return checked === count;
+    return starts.length === count;
   }
 
   private disorder(): Halt {
@@ -125,19 +127,19 @@ class RelayCollector extends KeyedCollector {
   }
 
   private send(): void {
-    const { checked: count, last, length, firstLine } = this;
+    const { starts, length, firstLine } = this;
     clearImmediate(this.timer);
     this.timer = undefined;
-    if (count === 0) return;
+    if (starts.length === 0) return;
     const bytes = allocate(BLOCK_HEADER + length);
     this.store.buffer.entries.bytes.copy(bytes, BLOCK_HEADER, 0, length);
     this.store.buffer.clear();
-    this.checked = this.last = this.length = 0;
+    this.starts = [];
+    this.length = 0;
     this.reporter.attempt.channel.send({
       kind: 'entries',
       bytes,
-      count,
-      last: BLOCK_HEADER + last,
+      starts: new Uint32Array(starts),
       lines: firstLine < 0 ? undefined : [firstLine],
       weight: bytes.length,
     });

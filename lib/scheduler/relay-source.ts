@@ -21,7 +21,18 @@ interface Block {
   bytes: Uint8Array;
   view: DataView;
   start: number;
-  last: number;
+  starts: Uint32Array;
+}
+
+/** Where the first of the held entries starts that is past some point, or else the block's end. */
+function firstPast({ view, start, starts }: Block, isPast: (at: number) => boolean): number {
+  let [low, high] = [0, starts.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (starts[middle] >= start && isPast(starts[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low < starts.length ? starts[low] : view.byteLength;
 }
 
 function compareKeys(view: DataView, at: number, other: Mark): number {
@@ -64,20 +75,17 @@ export class RelaySource {
     }));
   }
 
-  /** The entry about so many bytes ahead, or the last that it holds. A block's last is found without a walk. */
+  /** The entry about so many bytes ahead, or the last that it holds. A block's last is preferred, as that saves a copy. */
   markAhead(bytes: number): Mark {
     const { source } = this;
     let mark: Mark | undefined;
     let left = bytes;
-    for (const { view, start, last } of this.blocks) {
-      if (last - start > left) {
-        if (mark && left < bytes / 2) break;
-        let at = start;
-        while (endOf(view, at) - start < left) at = endOf(view, at);
-        return { view, at, source };
-      }
-      mark = { view, at: last, source };
-      if ((left -= endOf(view, last) - start) <= 0) break;
+    for (const block of this.blocks) {
+      const { view, start } = block;
+      const at = firstPast(block, (entry) => endOf(view, entry) - start >= left);
+      if (at < view.byteLength) return mark && left < bytes / 2 ? mark : { view, at, source };
+      mark = { view, at: block.starts.at(-1)!, source };
+      left -= at - start;
     }
     return mark!;
   }
@@ -113,23 +121,21 @@ export class RelaySource {
     return taken;
   }
 
-  private endIn({ view, start, last }: Block, mark: Mark): number {
-    if (this.source === mark.source) return endOf(view, view === mark.view ? mark.at : last);
-    const mostOrder = this.source < mark.source ? 0 : -1;
-    if (compareKeys(view, last, mark) <= mostOrder) return endOf(view, last);
-    let end = start;
-    while (compareKeys(view, end, mark) <= mostOrder) end = endOf(view, end);
-    return end;
+  private endIn(block: Block, mark: Mark): number {
+    const { view } = block;
+    if (this.source === mark.source) return view === mark.view ? endOf(view, mark.at) : view.byteLength;
+    return firstPast(block, (at) => precedes(mark, { view, at, source: this.source }));
   }
 
-  private add({ bytes, last, count, file, lines }: Entries & PlacedChunk): void {
+  private add({ bytes, starts, file, lines }: Entries & PlacedChunk): void {
     const { source, stage, latest } = this;
     const view = viewOf(bytes);
+    const last = starts.at(-1)!;
     if (latest && compareKeys(view, BLOCK_HEADER, latest) < 0)
       throw placeError(outOfOrder(source), { stage, index: this.count, file, line: lines?.[0] });
     this.latest = { view: viewOf(Uint8Array.from(bytes.subarray(last, keyEndOf(view, last)))), at: 0, source };
-    this.count += count;
+    this.count += starts.length;
     this.size += bytes.length - BLOCK_HEADER;
-    this.blocks.push({ bytes, view, start: BLOCK_HEADER, last });
+    this.blocks.push({ bytes, view, start: BLOCK_HEADER, starts });
   }
 }

@@ -41,7 +41,7 @@ export class Tee implements Output {
   async write(chunk: Chunk): Promise<void> {
     const entries = chunk as Entries;
     const copies = this.feeds.map((_, at) => (at === 0 ? entries : copyOf(entries)));
-    this.scope.monitor.of(this.steps.at(-1)!).recordsOut += entries.count;
+    this.scope.monitor.of(this.steps.at(-1)!).recordsOut += entries.starts.length;
     await Promise.all(this.feeds.map((feed, at) => feed.give(copies[at])));
   }
 

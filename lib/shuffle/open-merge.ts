@@ -6,13 +6,15 @@ import { RunCursor } from './run-cursor.js';
 
 export type ClosableCursor = KernelMerge | MergeCursor;
 
-/** A cursor over each side's entries in the range: in a kernel, unless there is a comparator or the range is tiny. */
+/** A cursor over each side's entries in the range: in a kernel, unless there is a comparator or all the work is tiny. */
 export function openCursors(
   { sides, lower, upper, sharedPrefix }: Omit<MergeRange, 'kind'>,
   comparison?: Comparison,
+  isOfLargeJob = false,
 ): ClosableCursor[] {
   const suitsKernel =
-    !comparison && sides.flat().reduce((sum, each) => sum + sizeOf(each).bytes, 0) >= LEAST_KERNEL_MERGE;
+    !comparison &&
+    (isOfLargeJob || sides.flat().reduce((sum, each) => sum + sizeOf(each).bytes, 0) >= LEAST_KERNEL_MERGE);
   return sides.map((extents) => {
     const runs = extents.map((extent) => new RunCursor(extent, lower, upper));
     return (

@@ -109,9 +109,8 @@ export interface FormattedText {
 export interface Entries {
   kind: 'entries';
   bytes: Uint8Array;
-  count: number;
-  /** Where the last one starts. */
-  last: number;
+  /** Where each one starts. */
+  starts: Uint32Array;
   lines?: number[];
   weight: number;
 }
