@@ -56,7 +56,7 @@ export function outlinesOf(phases: Phase[]): PhaseOutline[] {
   }));
 }
 
-const READS = { line: 'lines', row: 'csv', nothing: 'whole' } as const;
+const READS = { line: 'lines', row: 'csv', 'row group': 'whole', nothing: 'whole' } as const;
 
 function startOf({ role, operation, step: { from } }: Unit, shapesParts: boolean): Partial<PhaseOutline> {
   if (operation.kind === 'parse' && from && 'paths' in from) {

@@ -65,7 +65,14 @@ export async function bundle(entryPoints, options) {
 }
 
 /** The CommonJS bundle has to hold these. */
-const ESM_ONLY = ['@hpcc-js/wasm-zstd', 'stream-chain', 'stream-json'];
+const ESM_ONLY = [
+  '@hpcc-js/wasm-zstd',
+  'hyparquet',
+  'hyparquet-compressors',
+  'hysnappy',
+  'stream-chain',
+  'stream-json',
+];
 
 /** Jest's fake timers replace `nextTick` on the sandbox's own `process`, which would stop every job. */
 const COMMONJS_PRELUDE = `"use strict";

@@ -72,6 +72,13 @@ function copyShort(from: DataView, start: number, into: DataView, to: number, le
   }
 }
 
+/** There must be room. The two ranges may not overlap. */
+export function copyBytes(source: ByteSource, start: number, end: number, into: ByteSource, to: number): void {
+  const length = end - start;
+  if (length < NATIVE_COPY_LENGTH) copyShort(source.view, start, into.view, to, length);
+  else into.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, length), to);
+}
+
 /** Gives a writer a buffer of at least `capacity` bytes that starts with the first `kept` of its old one. */
 export type Resize = (old: Buffer, kept: number, capacity: number) => Buffer;
 
@@ -119,9 +126,7 @@ export class ByteWriter implements ByteSource {
 
   /** There must be room. The two ranges may not overlap. */
   overwrite(to: number, source: ByteSource, start: number, end: number): void {
-    const length = end - start;
-    if (length < NATIVE_COPY_LENGTH) copyShort(source.view, start, this.view, to, length);
-    else this.bytes.set(new Uint8Array(source.bytes.buffer, source.bytes.byteOffset + start, length), to);
+    copyBytes(source, start, end, this, to);
   }
 
   /** Hands over what was written, in a buffer that the caller now owns, and starts anew. */

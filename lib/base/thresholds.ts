@@ -19,6 +19,7 @@ export const LOOK_BEHIND = lowered ? 256 : 16 * 1024;
 
 // Less than these is scanned, sorted or merged before a kernel's arena could be set up.
 export const LEAST_KERNEL_PIECE = lowered ? 512 : 16 * 1024;
+export const LEAST_KERNEL_ROWS = lowered ? 16 : 1024;
 export const LEAST_KERNEL_SORT = lowered ? 1024 : 32 * 1024;
 export const LEAST_KERNEL_MERGE = lowered ? 512 : 32 * 1024;
 

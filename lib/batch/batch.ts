@@ -47,7 +47,7 @@ export class Batch implements ByteSource {
   kinds!: Uint8Array;
   numbers!: Float64Array;
   /** Two numbers a cell: its start and its length. */
-  private spans!: Int32Array;
+  spans!: Int32Array;
   /** Columns or plans were asked for that there was no room for. */
   isOverfull = false;
   private readonly arena = new Arena();

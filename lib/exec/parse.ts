@@ -1,10 +1,10 @@
-// The start of a segment that parses a piece of text.
+// The start of a segment that parses a piece.
 import type { SpillwayError } from '../base/errors.js';
 import type { Message } from '../base/message.js';
 import type { Batch } from '../batch/batch.js';
 import type { Schema } from '../batch/schema.js';
 import { createParser } from '../formats/formats.js';
-import type { FileRange, Filling, ParseSink, ReadFormat, TextBlock } from '../formats/types.js';
+import type { Body, Filling, ParseSink, ReadFormat } from '../formats/types.js';
 import { Halt, type Reporter } from '../task/reporter.js';
 import { type Consumer, takesBatches, type Wait } from '../task/task.js';
 import { BatchPipe } from './batch-pipe.js';
@@ -14,14 +14,9 @@ import { pushRecords, SourceGate, Unparsed } from './inputs.js';
 const PARSE_BATCH = 256;
 
 /** Returns how many lines the piece held. */
-export async function pushParsed(
-  body: FileRange | TextBlock,
-  format: ReadFormat,
-  reporter: Reporter,
-  next: Consumer,
-): Promise<number> {
+export async function pushParsed(body: Body, format: ReadFormat, reporter: Reporter, next: Consumer): Promise<number> {
   const sink = new QueueingSink(reporter, next);
-  const parser = createParser(body, format);
+  const parser = await createParser(body, format, reporter.needs.given);
   try {
     for (let more = true; more;) {
       let failure: Halt | undefined;

@@ -2,12 +2,17 @@ import type { InputFile } from '../io/input/find-files.js';
 import { FileSource, openFile } from '../io/input/open-file.js';
 import { LiveSource } from '../io/input/source.js';
 import { cutSource } from './cut-source.js';
+import { formatOf } from './formats.js';
 import type { CutContext, Piece, ReadFormat } from './types.js';
 
 /** While unreleased ranges hold this many files open, further files are read into blocks, which hold none. */
 const MOST_HELD_FILES = 4;
 
-export async function* cutFiles(files: InputFile[], format: ReadFormat, context: CutContext): AsyncGenerator<Piece> {
+export function cutFiles(files: InputFile[], format: ReadFormat, context: CutContext): AsyncIterable<Piece> {
+  return formatOf(format).cutFiles?.(files, format, context) ?? cutTexts(files, format, context);
+}
+
+async function* cutTexts(files: InputFile[], format: ReadFormat, context: CutContext): AsyncGenerator<Piece> {
   const shared = {};
   let held: FileSource[] = [];
   for (const { path } of files) {

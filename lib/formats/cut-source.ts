@@ -16,7 +16,7 @@ export async function* cutSource(source: Source, cutting: Cutting): AsyncGenerat
     const text = await reader.open();
     let reported = 0;
     let isFirst = true;
-    for await (const piece of formatOf(format).cut({ ...cutting, text, source, warn })) {
+    for await (const piece of formatOf(format).cut!({ ...cutting, text, source, warn })) {
       if (context.signal.aborted) piece.release?.();
       context.signal.throwIfAborted();
       if (isFirst) piece.firstLine ??= 1;

@@ -1,19 +1,11 @@
+import type { Wanted } from '../batch/wanted.js';
 import { csvFormat } from './csv/format.js';
 import { filesFormat } from './files.js';
 import { jsonFormat } from './json/format.js';
 import { jsonlFormat } from './jsonl/format.js';
 import { linesFormat } from './lines/format.js';
-import type {
-  FileRange,
-  Format,
-  Formatter,
-  Framer,
-  PieceParser,
-  ReadFormat,
-  TextBlock,
-  WriteFormat,
-  WriteWarning,
-} from './types.js';
+import { parquetFormat } from './parquet/format.js';
+import type { Body, Format, Formatter, Framer, PieceParser, ReadFormat, WriteFormat, WriteWarning } from './types.js';
 
 const FORMATS: Record<ReadFormat['name'], Format> = {
   lines: linesFormat,
@@ -21,6 +13,7 @@ const FORMATS: Record<ReadFormat['name'], Format> = {
   json: jsonFormat,
   csv: csvFormat,
   files: filesFormat,
+  parquet: parquetFormat,
 };
 
 const NO_FRAME: Framer = { needsLayout: false, open: (first) => first, close: () => Buffer.alloc(0) };
@@ -29,8 +22,8 @@ export function formatOf({ name }: ReadFormat | WriteFormat): Format {
   return FORMATS[name];
 }
 
-export function createParser(body: FileRange | TextBlock, format: ReadFormat): PieceParser {
-  return formatOf(format).createParser!(body, format);
+export function createParser(body: Body, format: ReadFormat, wanted?: Wanted): PieceParser | Promise<PieceParser> {
+  return formatOf(format).createParser!(body, format, wanted);
 }
 
 export function createFormatter(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter {

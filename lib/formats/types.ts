@@ -7,12 +7,14 @@ import type { Message } from '../base/message.js';
 import type { Batch } from '../batch/batch.js';
 import type { Schema } from '../batch/schema.js';
 import type { Template } from '../batch/template.js';
+import type { Wanted } from '../batch/wanted.js';
+import type { InputFile } from '../io/input/find-files.js';
 import type { Text } from '../io/input/decode.js';
 import type { Source } from '../io/input/source.js';
 
 /** A format and its checked options, as plain data that can be posted to a worker. */
 export interface ReadFormat {
-  name: 'lines' | 'jsonl' | 'csv' | 'json' | 'files';
+  name: 'lines' | 'jsonl' | 'csv' | 'json' | 'files' | 'parquet';
   encoding: string;
   maxRecordSize: number;
   /** The options that only this format has. */
@@ -44,6 +46,20 @@ export interface TextBlock {
   dialect?: unknown;
 }
 
+/** Some rows of an open file that is stored by column. The parser reads what it needs of them itself. */
+export interface RowRange {
+  kind: 'rows';
+  fd: number;
+  /** What it counts for, in place of bytes of text. */
+  size: number;
+  /** Plain data that says which rows they are, and where. */
+  dialect: unknown;
+}
+
+export type TextBody = FileRange | TextBlock;
+/** What a parser is given. */
+export type Body = TextBody | RowRange;
+
 /** Records of a format that is parsed on the calling thread. `lines` count from 1 in the file. */
 export interface ParsedRecords {
   kind: 'parsed';
@@ -52,7 +68,7 @@ export interface ParsedRecords {
 }
 
 export interface Piece {
-  body: FileRange | TextBlock | ParsedRecords;
+  body: Body | ParsedRecords;
   file?: string;
   /** The line, from 1, on which this piece starts. Set on a file's first piece; unset, it follows the last piece. */
   firstLine?: number;
@@ -173,22 +189,25 @@ export interface Framer {
 
 /** All that the engine knows of a format. No other code goes by a format's name. */
 export interface Format {
-  /** What a reader can be started at, past the top of a file: any line, a row below the header, or nothing. */
-  readonly splitsAt: 'line' | 'row' | 'nothing';
+  /** What a reader can be started at, past the top of a file: any line, a row below the header, a row group, or nothing. */
+  readonly splitsAt: 'line' | 'row' | 'row group' | 'nothing';
   /** Its records may share a line, so one may be whole before a line has ended. */
   readonly isDocument?: boolean;
   /** Its records have fields, of which only some may be decoded. */
   readonly hasFields?: boolean;
+  /** Its fields are stored apart, and only those that a job uses are read. */
+  readonly isColumnar?: boolean;
   /** A header names its records' fields. */
   readonly hasHeader?: boolean;
   /** A record that it reads can carry its JSON text. */
   readonly givesJsonText?: boolean;
   /** It writes a record's JSON text, where there is one, in place of the record. */
   readonly takesJsonText?: boolean;
-  /** Runs on the calling thread. */
-  cut(input: OpenText): AsyncIterable<Piece>;
-  /** Works on any thread. Unset if `cut` gives records. */
-  createParser?(body: FileRange | TextBlock, format: ReadFormat): PieceParser;
+  /** Runs on the calling thread. A format of text has this, and any other has `cutFiles`. */
+  cut?(input: OpenText): AsyncIterable<Piece>;
+  cutFiles?(files: InputFile[], format: ReadFormat, context: CutContext): AsyncIterable<Piece>;
+  /** Works on any thread. Unset if `cut` gives records. Nothing reads more of them than is `wanted`, if that is set. */
+  createParser?(body: Body, format: ReadFormat, wanted?: Wanted): PieceParser | Promise<PieceParser>;
   /** `layout` is another formatter's, or `undefined` until one has learned it. */
   createFormatter?(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter;
   /** Unset if the output is just its records. */

@@ -37,6 +37,10 @@ function describeReads({ units: [first, ...later] }: Segment, needs: (unit: Unit
   const { role, operation } = first;
   if (operation.kind === 'parse' ? !formatOf(operation.format).hasFields : role !== 'merge') return [];
   const lines: string[] = [];
+  if (operation.kind === 'parse' && formatOf(operation.format).isColumnar) {
+    const { given } = needs(first);
+    lines.push(`${first.step.name} fetches ${given ? listOf(given) : 'all columns'}`);
+  }
   for (const unit of later) {
     const { read, stored } = needs(unit);
     if (hasCalls(unit)) lines.push(`${unit.step.name} reads ${read ? listOf(read) : 'whole records'}`);

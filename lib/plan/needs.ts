@@ -1,5 +1,7 @@
 // What each unit of a job needs of its records, worked out from the job's end back to its sources.
 import { ALL, atPath, NOTHING, union, type Wanted } from '../batch/wanted.js';
+import type { CsvSettings } from '../formats/csv/options.js';
+import { formatOf } from '../formats/formats.js';
 import { type Part, recordReads, valueReads } from '../functions/reads.js';
 import type { Callable } from '../functions/types.js';
 import type { Segment } from './plan.js';
@@ -88,7 +90,7 @@ class UnitReads {
     if (role === 'merge') return this.ofMerge();
     switch (operation.kind) {
       case 'parse':
-        return 'ragged' in operation.format.settings && operation.format.settings.ragged
+        return formatOf(operation.format).isColumnar || (operation.format.settings as CsvSettings).ragged
           ? { ...UNKNOWN, given: this.wanted() }
           : UNKNOWN;
       case 'map':

@@ -140,7 +140,7 @@ async function* fromPieces(
     const { body, file, firstLine, inputBytes } = piece;
     sizer.roomy = (bytesLeft -= inputBytes) / (limits.threads * TASKS_LEFT);
     if (body.kind !== 'parsed') {
-      const size = body.kind === 'range' ? body.end - body.start : body.bytes.length;
+      const size = body.kind === 'range' ? body.end - body.start : body.kind === 'rows' ? body.size : body.bytes.length;
       yield {
         input: body,
         size,

@@ -47,6 +47,7 @@ const SAID_ONCE = new Set([
   'SPILLWAY_STATE_TOO_BIG',
   'SPILLWAY_FORMULA_ESCAPED',
   'SPILLWAY_WRITTEN_AS_NULL',
+  'SPILLWAY_TIMESTAMP_CUT',
 ]);
 
 export class Monitor {

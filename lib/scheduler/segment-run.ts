@@ -176,9 +176,10 @@ export class SegmentRun {
 
   private needsFor({ input: { kind }, weight }: Assignment): Task['needs'] {
     const { bytes, scope } = this;
-    if (kind !== 'range' && kind !== 'block' && kind !== 'merge') return undefined;
+    if (kind !== 'range' && kind !== 'block' && kind !== 'rows' && kind !== 'merge') return undefined;
     bytes.seen += weight;
-    if (Math.max(bytes.total, bytes.seen) < WORTHWHILE_BYTES) return undefined;
+    // A small file that is stored by column may hold many rows.
+    if (Math.max(bytes.total, bytes.seen) < WORTHWHILE_BYTES && kind !== 'rows') return undefined;
     if (this.needs) return this.needs;
     this.needs = this.segment.units.map(scope.needsOf);
     const stored = this.needs.at(-1)!.stored?.fields;

@@ -2,7 +2,7 @@
 import type { Message } from '../base/message.js';
 import type { Batch } from '../batch/batch.js';
 import type { Rows } from '../batch/rows.js';
-import type { FileRange, TextBlock } from '../formats/types.js';
+import type { Body } from '../formats/types.js';
 import type { AccountHandle } from '../memory/ledger.js';
 import type { Needs } from '../plan/needs.js';
 import type { Operation } from '../plan/steps.js';
@@ -116,7 +116,7 @@ export interface Entries {
 }
 
 export type Chunk = LiveRecords | PackedRecords | FormattedText | Entries;
-export type TaskInput = FileRange | TextBlock | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
+export type TaskInput = Body | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
 
 export interface RightTable {
   shared: SharedTable;

@@ -1,4 +1,4 @@
-import type { Format } from '../types.js';
+import type { Format, TextBody } from '../types.js';
 import { JsonFormatter } from './formatter.js';
 import { ItemParser } from './item-parser.js';
 
@@ -15,7 +15,7 @@ export const jsonFormat: Format = {
     const { cutJson } = await import('./cut.js');
     yield* cutJson(input);
   },
-  createParser: (body, format) => new ItemParser(body, format),
+  createParser: (body: TextBody, format) => new ItemParser(body, format),
   createFormatter: ({ columnOrder }, _, warn) => new JsonFormatter(BEFORE_ITEM, '', columnOrder, warn),
   createFramer: () => ({
     needsLayout: false,

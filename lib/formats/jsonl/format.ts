@@ -2,7 +2,7 @@ import { JsonFormatter } from '../json/formatter.js';
 import { cutLineFormat } from '../lines/cut.js';
 import { LineParser } from '../lines/line-parser.js';
 import type { JsonSettings } from '../read-options.js';
-import type { Format } from '../types.js';
+import type { Format, TextBody } from '../types.js';
 import { JsonlSyntax } from './syntax.js';
 
 export const jsonlFormat: Format = {
@@ -11,6 +11,7 @@ export const jsonlFormat: Format = {
   givesJsonText: true,
   takesJsonText: true,
   cut: cutLineFormat,
-  createParser: (body, format) => new LineParser(body, format, new JsonlSyntax(format.settings as JsonSettings)),
+  createParser: (body: TextBody, format) =>
+    new LineParser(body, format, new JsonlSyntax(format.settings as JsonSettings)),
   createFormatter: ({ columnOrder }, _, warn) => new JsonFormatter('', '\n', columnOrder, warn),
 };

@@ -4,7 +4,7 @@ import { preview } from '../../base/preview.js';
 import { columnOf, type Schema } from '../../batch/schema.js';
 import { Template } from '../../batch/template.js';
 import { AS_LINE } from '../../wasm/codes.js';
-import type { Format, RowText } from '../types.js';
+import type { Format, RowText, TextBody } from '../types.js';
 import { cutLineFormat } from './cut.js';
 import { LineParser, type LineSyntax } from './line-parser.js';
 
@@ -32,6 +32,6 @@ const textSyntax: LineSyntax = {
 export const linesFormat: Format = {
   splitsAt: 'line',
   cut: cutLineFormat,
-  createParser: (body, format) => new LineParser(body, format, textSyntax),
+  createParser: (body: TextBody, format) => new LineParser(body, format, textSyntax),
   createFormatter: () => ({ format: formatLine, bind: bindLine }),
 };

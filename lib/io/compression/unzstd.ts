@@ -64,3 +64,19 @@ export async function* unzstd(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buf
   }
   if (isInFrame) throw new Damage('it ends inside a frame');
 }
+
+let blockDecoder: Zstd | undefined;
+
+/** Whole frames, which hold at most `length` bytes. */
+export function unzstdBlock(packed: Uint8Array, length: number): Uint8Array {
+  const zstd = (blockDecoder ??= createDecoder());
+  const from = zstd.malloc(packed.length + length);
+  const to = from + packed.length;
+  try {
+    new Uint8Array(zstd.memory.buffer).set(packed, from);
+    const written = checked(zstd.ZSTD_decompress(to, length, from, packed.length));
+    return new Uint8Array(zstd.memory.buffer, to, written).slice();
+  } finally {
+    zstd.free(from);
+  }
+}
