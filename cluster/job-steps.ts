@@ -57,7 +57,7 @@ function rightStepsOf(right: Items): Step[] {
 
 function check({ name, operation, to }: Step, isFirst: boolean, isLast: boolean): void {
   const { kind } = operation;
-  if (name === 'readParquet') throw refusal(name, 'Convert the files to JSONL');
+  if (name.endsWith('Parquet')) throw refusal(name, 'Convert the files to JSONL');
   if (kind === 'lookup') throw refusal(name, 'Use join');
   if ('sortBy' in operation && operation.sortBy)
     throw refusal(`${name} with the option 'sortBy'`, 'Put a sort before it');

@@ -69,6 +69,7 @@ const ESM_ONLY = [
   '@hpcc-js/wasm-zstd',
   'hyparquet',
   'hyparquet-compressors',
+  'hyparquet-writer',
   'hysnappy',
   'stream-chain',
   'stream-json',

@@ -19,7 +19,7 @@ export { lookup } from './lookup.js';
 export { map } from './map.js';
 export { mapReduce } from './mapReduce.js';
 export { merge } from './merge.js';
-export { readParquet } from './parquet.js';
+export { readParquet, writeParquet } from './parquet.js';
 export { partition } from './partition.js';
 export { readFiles } from './readFiles.js';
 export { reduce } from './reduce.js';

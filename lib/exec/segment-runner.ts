@@ -3,6 +3,7 @@ import { freeAll } from '../base/bytes.js';
 import { now } from '../base/clock.js';
 import { CLOSEST, type Fidelity } from '../codec/fidelity.js';
 import { readValues } from '../codec/value.js';
+import { formatOf } from '../formats/formats.js';
 import { Account } from '../memory/ledger.js';
 import { batchCounter } from '../operators/batch.js';
 import type { Collector } from '../operators/common/collector.js';
@@ -13,6 +14,7 @@ import { Lookup } from '../operators/join/lookup.js';
 import { FilterTransform } from '../operators/map/filter.js';
 import { PairMapper } from '../operators/map/pair-mapper.js';
 import { DrainTransform, FlatMapTransform, MapTransform } from '../operators/map/transforms.js';
+import { EncodedTarget } from '../operators/output/encoded-target.js';
 import { LiveTarget, PackedTarget, Target } from '../operators/output/target.js';
 import { TextTarget } from '../operators/output/text-target.js';
 import { createPartitioner, router } from '../operators/partition/partitioner.js';
@@ -63,7 +65,8 @@ export class SegmentRunner {
     const end: TaskEnd = { kind: 'end', weight: 0, counts: [], lineCount: 0, busyMs: 0 };
     let last: Consumer | undefined;
     try {
-      last = this.lastConsumer(reporters[reporters.length - 1]);
+      const ending = this.lastConsumer(reporters[reporters.length - 1]);
+      last = ending instanceof Promise ? await ending : ending;
       const first = this.links.reduceRight((next: Consumer, link, at) => link?.(reporters[at], next) ?? next, last);
       end.lineCount = await this.push(task.input, reporters[0], first);
     } catch (error) {
@@ -109,10 +112,16 @@ export class SegmentRunner {
     }
   }
 
-  private lastConsumer(reporter: Reporter): Consumer {
+  private lastConsumer(reporter: Reporter): Consumer | Promise<Consumer> {
     const { spec, collector, crossing } = this;
     const { operation } = spec.units[spec.units.length - 1];
-    if (operation.kind === 'format') return new TextTarget(operation.format, spec, reporter);
+    if (operation.kind === 'format') {
+      const encoding = formatOf(operation.format).createEncoder?.(operation.format, reporter.attempt.task.layout);
+      return (
+        encoding?.then((encoder) => new EncodedTarget(encoder, spec, reporter)) ??
+        new TextTarget(operation.format, spec, reporter)
+      );
+    }
     if (!collector)
       return this.packs ? new PackedTarget(spec, reporter, crossing.fidelity) : new LiveTarget(spec, reporter);
     try {

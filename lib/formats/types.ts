@@ -5,6 +5,7 @@
 import type { SpillwayError, Warning } from '../base/errors.js';
 import type { Message } from '../base/message.js';
 import type { Batch } from '../batch/batch.js';
+import type { Rows, TakeRows } from '../batch/rows.js';
 import type { Schema } from '../batch/schema.js';
 import type { Template } from '../batch/template.js';
 import type { Wanted } from '../batch/wanted.js';
@@ -150,7 +151,7 @@ export interface PieceParser {
 
 /** A format and its checked options, as plain data that can be posted to a worker. */
 export interface WriteFormat {
-  name: 'lines' | 'jsonl' | 'csv' | 'json';
+  name: 'lines' | 'jsonl' | 'csv' | 'json' | 'parquet';
   settings: object;
   /** The order of the records' fields, where it is known and an object would not keep it. */
   columnOrder?: readonly string[];
@@ -177,12 +178,41 @@ export interface RowText {
   least: number;
 }
 
+/** Turns records into bytes for the framer, on any thread. It stands in for a formatter where a format is not text. */
+export interface Encoder {
+  /** It has no layout yet, and its bytes are the records as stored values, for a learner. */
+  readonly isSampling: boolean;
+  readonly layout: unknown;
+  /** About how many bytes it holds. */
+  readonly length: number;
+  /** Throws a `SpillwayError` for a record that the format cannot hold, and then keeps nothing of it. */
+  add(record: unknown): void;
+  /** Nothing if the rows must come as records. */
+  bind(rows: Rows): TakeRows | undefined;
+  /** What it holds, in a buffer of its own. */
+  take(): Uint8Array;
+  close(): void;
+}
+
+/** Works out a layout from the first records of the output. */
+export interface Learner {
+  readonly hasEnough: boolean;
+  /** `size` is that of the stored record. Throws as an encoder's `add` does. */
+  learn(record: unknown, size: number): void;
+  /** An encoder whose layout holds all the records that were learned. */
+  settle(): Encoder;
+}
+
 /** Adds what stands once in the output, such as a header or brackets, on the calling thread. */
 export interface Framer {
   /** True if formatting cannot be shared among threads until one formatter has given its `layout`. */
   readonly needsLayout: boolean;
+  /** If it has this, the rest must wait for it. */
+  prepare?(): Promise<void>;
   /** What to write in place of the first formatted bytes. */
   open(first: Buffer, layout: unknown): Buffer;
+  /** The same for any later ones. Unset if they are written as they are. */
+  more?(bytes: Buffer): Buffer;
   /** What to write last. `empty` says that `open` was never called; `columns` are those that records would have had. */
   close(empty: boolean, columns?: readonly string[]): Buffer;
 }
@@ -210,6 +240,9 @@ export interface Format {
   createParser?(body: Body, format: ReadFormat, wanted?: Wanted): PieceParser | Promise<PieceParser>;
   /** `layout` is another formatter's, or `undefined` until one has learned it. */
   createFormatter?(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter;
+  createEncoder?(format: WriteFormat, layout: unknown): Promise<Encoder>;
+  /** For a format whose encoders may be sampling. */
+  createLearner?(format: WriteFormat): Promise<Learner>;
   /** Unset if the output is just its records. */
   createFramer?(format: WriteFormat): Framer;
 }

@@ -16,7 +16,7 @@ import { KeyedCollector } from './common/keyed-collector.js';
 import type { MergedRows, Merger } from './common/merger.js';
 import { RecordReader } from './common/record-reader.js';
 import type { Verb } from './common/verb.js';
-import type { TextTarget } from './output/text-target.js';
+import type { WriterTarget } from './output/target.js';
 
 /** Kernels take only keys that can be names. */
 class SplitCollector extends KeyedCollector {
@@ -67,7 +67,7 @@ class SplitMerger implements Merger {
   };
 
   private announce(source: ByteSource, start: number, end: number, next: Consumer): void {
-    const target = next as TextTarget;
+    const target = next as WriterTarget;
     const known = target.key?.bytes;
     if (known && source.bytes.compare(known, 0, known.length, start, end) === 0) return;
     const parts = readKey(this.reader.moveTo(source, start)) as unknown[];

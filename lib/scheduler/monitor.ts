@@ -3,6 +3,7 @@ import { clearInterval, setInterval } from 'node:timers';
 import type { Warning } from '../base/errors.js';
 import { inStage, keepParts, msg, partsOf, render } from '../base/message.js';
 import { describePlace } from '../base/place-error.js';
+import { formatOf } from '../formats/formats.js';
 import type { Step } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
 import type { Counts } from '../task/task.js';
@@ -47,7 +48,6 @@ const SAID_ONCE = new Set([
   'SPILLWAY_STATE_TOO_BIG',
   'SPILLWAY_FORMULA_ESCAPED',
   'SPILLWAY_WRITTEN_AS_NULL',
-  'SPILLWAY_TIMESTAMP_CUT',
 ]);
 
 export class Monitor {
@@ -89,7 +89,9 @@ export class Monitor {
   /** One for each step, code and file. */
   warn(step: Step, { code, message, file, line }: Warning): void {
     const warned = this.warned.get(step) ?? new Set();
-    const id = SAID_ONCE.has(code) ? code : `${code} ${file}`;
+    // The parts of a table that is stored by column are all alike.
+    const isOfTable = step.operation.kind === 'parse' && formatOf(step.operation.format).isColumnar;
+    const id = isOfTable || SAID_ONCE.has(code) ? code : `${code} ${file}`;
     if (warned.has(id)) return;
     this.warned.set(step, warned.add(id));
     const placed = inStage(step.name, describePlace({ file, line }), message);

@@ -82,9 +82,13 @@ class Framing {
     private readonly step: Step,
   ) {}
 
+  async prepare(): Promise<void> {
+    await this.framer.prepare?.();
+  }
+
   next(chunk: Chunk): Buffer {
     const { bytes, layout } = chunk as FormattedText;
-    if (!this.empty) return asBuffer(bytes);
+    if (!this.empty) return this.framer.more?.(asBuffer(bytes)) ?? asBuffer(bytes);
     this.empty = false;
     return this.framer.open(asBuffer(bytes), layout);
   }
@@ -100,15 +104,17 @@ class Framing {
 
 function bytesOutput(text: Framing, deliver: Deliver): Output {
   const give = (bytes: Buffer) => (bytes.length > 0 ? deliver([bytes]) : undefined);
-  return { write: (chunk) => give(text.next(chunk)), end: () => give(text.last()) };
+  return { prepare: () => text.prepare(), write: (chunk) => give(text.next(chunk)), end: () => give(text.last()) };
 }
 
 function fileOutput(text: Framing, file: OutputFile): Output {
   return {
-    prepare: () => file.prepare(),
+    prepare: () => file.prepare().then(() => text.prepare()),
     async write(chunk) {
-      await file.write(text.next(chunk));
+      const framed = text.next(chunk);
+      if (framed.length > 0) await file.write(framed);
       if ('bytes' in chunk) free(chunk.bytes);
+      free(framed);
     },
     async end() {
       const last = text.last();
@@ -127,7 +133,7 @@ function splitOutput(text: Framing, files: FileSet): Output {
     if (last?.length) await files.write(last);
   }
   return {
-    prepare: () => files.prepare(),
+    prepare: () => files.prepare().then(() => text.prepare()),
     async write(chunk) {
       const { key, bytes } = chunk as Required<FormattedText>;
       if (bytes.length === 0) return;

@@ -6,15 +6,16 @@ import { placeError } from '../base/place-error.js';
 import { WORTHWHILE_BYTES } from '../base/thresholds.js';
 import { Inexact } from '../codec/fidelity.js';
 import { createFramer } from '../formats/formats.js';
+import { Sampler } from '../operators/output/sampler.js';
 import { hasCalls, insistsOnWorkers, listReasons } from '../plan/shipping.js';
 import { onCallingThread } from '../plan/explain.js';
 import type { Segment } from '../plan/plan.js';
-import { isShuffle } from '../plan/steps.js';
+import { isShuffle, type Operation } from '../plan/steps.js';
 import type { Unit } from '../plan/units.js';
 import type { Run } from '../shuffle/run.js';
 import type { SpillHandle } from '../shuffle/spill-file.js';
 import { unknownFieldError } from '../task/field-watch.js';
-import type { Fault, RightTable, Task, TaskEnd } from '../task/task.js';
+import type { Fault, FormattedText, RightTable, Task, TaskEnd } from '../task/task.js';
 import { coreCount } from '../workers/capacity.js';
 import type { Assignment, Input, PlacedChunk } from './assignments.js';
 import { unlessAborted } from './condition.js';
@@ -46,6 +47,7 @@ export class SegmentRun {
   private readonly first: Unit;
   private readonly last: Unit;
   private layout: unknown;
+  private sampler: Sampler | undefined;
   private heldMs = 0;
   private needs: Task['needs'];
   /** Of the input that can come in batches: all that is known of, and what has come. */
@@ -122,6 +124,7 @@ export class SegmentRun {
       else if (event?.kind === 'fault') await this.report(running, event.fault);
       else if (event?.kind === 'warning')
         scope.monitor.warn(this.segment.units[event.unit].step, { ...event, ...positions.ofLine(running, event.line) });
+      else if (event?.kind === 'text' && event.sample) yield* await this.sample(running, event);
       else if (event) {
         if (event.kind === 'text') this.layout ??= event.layout;
         yield positions.place(running, event);
@@ -129,6 +132,8 @@ export class SegmentRun {
       dispatcher.acknowledge(running, received);
     }
     await this.finish();
+    this.sampler?.settle();
+    yield* this.sampler?.take() ?? [];
   }
 
   /** An async reducer on this thread cannot be stopped, and may go on to ask for its values. */
@@ -185,6 +190,23 @@ export class SegmentRun {
     const stored = this.needs.at(-1)!.stored?.fields;
     if (stored) scope.noteHeader([...stored.keys()]);
     return this.needs;
+  }
+
+  /** Gives the chunks that can now be written. */
+  private async sample(running: RunningTask, chunk: FormattedText): Promise<FormattedText[]> {
+    const { last, segment, scope } = this;
+    const { format } = last.operation as Operation<unknown> & { kind: 'format' };
+    const columnOrder = format.columnOrder ?? running.task.columnOrder;
+    const sampler = (this.sampler ??= await Sampler.open({ ...format, columnOrder }, segment.units.length - 1));
+    for (const fault of sampler.add(chunk)) {
+      const throws = (last.settings.onError ?? 'throw') === 'throw';
+      if (throws) throw placeError(fault.error, this.positions.ofFault(running, fault));
+      // Its task has counted it as written.
+      scope.monitor.count(last, { in: 0, out: -1, skipped: 1 }, this.executors.workers.length);
+      await this.report(running, fault);
+    }
+    this.layout = sampler.layout;
+    return sampler.take();
   }
 
   private async collect(): Promise<Run[]> {

@@ -100,6 +100,8 @@ export interface FormattedText {
   kind: 'text';
   bytes: Uint8Array;
   layout: unknown;
+  /** Set if the bytes are stored records, for a `Sampler`: the index and the line of each in turn. */
+  sample?: number[];
   /** With `splitBy`: that of all its records. */
   key?: SplitKey;
   weight: number;

@@ -70,7 +70,7 @@ async function runCase({ input, steps, output, onError }, way) {
   return { error, items, reported, stats: stages.map(({ stats }) => stats) };
 }
 
-function check({ input, output, rejected, onError }, way, { error, items, reported, stats }) {
+async function check({ input, output, rejected, onError }, way, { error, items, reported, stats }) {
   const badRows = way.readsNothing ? [] : input.badRows;
   if (onError === 'throw' && badRows.length + rejected.length > 0) {
     assert(error, 'it should have failed');
@@ -80,13 +80,16 @@ function check({ input, output, rejected, onError }, way, { error, items, report
     return void seen.failed++;
   }
   assert.ifError(error);
-  assert.deepEqual(output.taken(items), output.expected);
+  assert.deepEqual(await output.taken(items), output.expected);
   const total = (name) => stats.reduce((sum, each) => sum + each[name], 0);
   assert.equal(total('skipped'), badRows.length + rejected.length);
   if (onError === 'report') assert.deepEqual(reported, { badRows, rejected });
 
   const workers = Math.max(...stats.map((each) => each.workers));
-  if (typeof way.options.workers === 'number') assert.equal(workers > 0, way.options.workers > 0, `${workers} workers`);
+  // A tee that stands alone leaves all the work to its branches.
+  const isIdle = output.label === 'tee' && stats.length === 1;
+  if (typeof way.options.workers === 'number' && !isIdle)
+    assert.equal(workers > 0, way.options.workers > 0, `${workers} workers`);
   else if (workers > 0) seen.moved++;
   if (total('skipped') > 0) seen.skipped++;
   if (total('spilledBytes') > 0) seen[workers > 0 ? 'spilledOnWorkers' : 'spilled']++;
@@ -101,7 +104,7 @@ for (const seed of seeds) {
     // With a codec, values are folded after the shuffle: a bad one is reported at its key, which still gets a result.
     if (way.codec && drawn.rejected.length > 0) continue;
     try {
-      check(drawn, way, await runCase(drawn, way));
+      await check(drawn, way, await runCase(drawn, way));
       seen.runs++;
     } catch (error) {
       const { input, steps, output } = drawn;

@@ -5,9 +5,10 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { Zstd } from '@hpcc-js/wasm-zstd';
 import { parse } from 'csv-parse/sync';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { drawRows } from './tables.js';
 
-const zstd = await Zstd.load();
+const zstd = globalThis.WebAssembly && (await Zstd.load());
 
 export function jsonOf(value, space = '') {
   if (typeof value === 'bigint') return String(value);
@@ -154,7 +155,29 @@ function lines() {
   };
 }
 
-export const FORMATS = [csv, jsonl, lines, csv, json, csv, laxJsonl];
+/** Another writer than ours saves these files. */
+function parquet(random) {
+  const types = { id: 'INT64', key: 'STRING', group: 'DOUBLE', amount: 'DOUBLE', note: 'STRING', time: 'TIMESTAMP' };
+  const fields = random.shuffled(COLUMNS);
+  return {
+    name: 'Parquet',
+    keys: ['key', 'key', 'group', 'time', 'flag'],
+    values: ['amount', 'note', 'group', 'time', 'flag'],
+    save(file, rows) {
+      const valueOf = (row, name) => (name === 'amount' && typeof row.amount !== 'number' ? null : row[name]);
+      const columnData = fields.map((name) => ({
+        name,
+        type: types[name] ?? 'BOOLEAN',
+        data: rows.map((row) => (name === 'id' ? BigInt(row.id) : valueOf(row, name))),
+      }));
+      const sizes = { rowGroupSize: random.pick([37, 150, 1e6]), pageSize: random.pick([200, 1e6]) };
+      fs.writeFileSync(file, Buffer.from(parquetWriteBuffer({ columnData, ...sizes })));
+      return rows.map((row) => Object.fromEntries(fields.map((name) => [name, valueOf(row, name)])));
+    },
+  };
+}
+
+export const FORMATS = [csv, jsonl, lines, csv, json, csv, laxJsonl, parquet];
 
 function encode(random, text) {
   const marked = `\ufeff${text}`;
@@ -162,7 +185,7 @@ function encode(random, text) {
   if (!random.oneIn(4)) return bytes;
   const cut = random.below(bytes.length + 1);
   const parts = random.oneIn(2) ? [bytes] : [bytes.subarray(0, cut), bytes.subarray(cut)];
-  return Buffer.concat(parts.map((part) => (cut % 2 ? gzipSync(part) : zstd.compress(part))));
+  return Buffer.concat(parts.map((part) => (cut % 2 || !zstd ? gzipSync(part) : zstd.compress(part))));
 }
 
 /** Writes the files. Gives their paths, their records, and the file and line of each bad row. */
@@ -176,12 +199,15 @@ export function drawInput(random, makeFormat, { folder, name, count, dirty }) {
 
   [...cuts, count].forEach((end, at) => {
     const file = path.join(folder, `${name}-${at}`);
+    const own = rows.slice(cuts[at - 1] ?? 0, end);
+    input.paths.push(file);
+    if (format.save) return void input.records.push(...format.save(file, own));
     const onlyLf = format.options?.lineEnd === 'lf';
     const eol = random.pick(['\n', '\n', '\r\n', onlyLf ? '\n' : '\r']);
     const { first = '', last = '', row: save } = format.file(eol);
     const linesIn = (text) => text.match(onlyLf ? /\n/g : /\r\n|\r|\n/g)?.length ?? 0;
     let [text, line] = [first, 1 + linesIn(first)];
-    for (const row of rows.slice(cuts[at - 1] ?? 0, end)) {
+    for (const row of own) {
       const saved = save(row);
       if (saved.record === undefined) input.badRows.push(`${file}:${line}`);
       else input.records.push(saved.record);
@@ -190,7 +216,6 @@ export function drawInput(random, makeFormat, { folder, name, count, dirty }) {
     }
     text += last;
     fs.writeFileSync(file, encode(random, random.oneIn(4) && text.endsWith(eol) ? text.slice(0, -eol.length) : text));
-    input.paths.push(file);
   });
   return input;
 }

@@ -3,7 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
-import { agg, aggregate, tee, toCsv, toJsonl, toLines, writeJson, writeJsonl } from 'spillway';
+import { parquetReadObjects } from 'hyparquet';
+import { agg, aggregate, tee, toCsv, toJsonl, toLines, writeJson, writeJsonl, writeParquet } from 'spillway';
 import { spell } from '../codec/helpers.js';
 import { jsonOf } from './inputs.js';
 
@@ -41,6 +42,30 @@ function splitOutput(records, folder) {
       return Object.fromEntries(fs.readdirSync(folder).map((name) => [decodeURIComponent(name), linesOf(name)]));
     },
     expected,
+  };
+}
+
+const PARQUET_TYPES = { String: 'string', Boolean: 'boolean', Date: 'timestamp', Number: 'double' };
+
+/** Nothing unless the records are a flat table. Another reader than ours takes the file. */
+function parquetOutput(random, records, file) {
+  const names = Object.keys(records[0] ?? {});
+  if (!records.every((record) => record.constructor === Object && `${Object.keys(record)}` === `${names}`)) return [];
+  const schema = {};
+  for (const name of names) {
+    const values = records.map((record) => record[name]).filter((value) => value !== null);
+    const types = new Set(values.map((value) => PARQUET_TYPES[value?.constructor.name]));
+    if (types.size > 1 || types.has(undefined) || values.some((value) => Object.is(value, -0))) return [];
+    schema[name] = values.every(Number.isSafeInteger) ? 'int64' : [...types][0];
+  }
+  const given = names.length > 0 && !random.oneIn(3) ? schema : undefined;
+  const asNumbers = (row) => names.map((name) => (typeof row[name] === 'bigint' ? Number(row[name]) : row[name]));
+  return {
+    label: `writeParquet with ${given ? 'a' : 'no'} schema`,
+    sink: (options) => writeParquet(file, { ...options, schema: given }),
+    taken: async () =>
+      (await parquetReadObjects({ file: new Uint8Array(fs.readFileSync(file)).buffer })).map(asNumbers),
+    expected: records.map(Object.values),
   };
 }
 
@@ -94,5 +119,6 @@ export function drawOutput(random, records, folder) {
       expected: Array.isArray(records[0]) ? rows : [columns, ...rows],
     });
   }
-  return random.pick([...outputs, outputs[1], outputs.at(-1)]);
+  const parquet = parquetOutput(random, records, file);
+  return random.pick([...outputs, outputs[1], outputs.at(-1)].concat(parquet, parquet));
 }

@@ -43,9 +43,10 @@ export function waysFor(random, input, memory) {
       options: { workers: anyWorkers(), memory: random.pick([undefined, memory]) },
       codec: { encode: (record) => [record], decode: ([record]) => record },
     },
-    ...(input.paths.length === 1 && {
-      'from a byte stream': { options: { workers: anyWorkers() }, source: fromBytes(random) },
-    }),
+    ...(input.paths.length === 1 &&
+      !input.format.save && {
+        'from a byte stream': { options: { workers: anyWorkers() }, source: fromBytes(random) },
+      }),
   };
   const usual = { options: {}, source: fromFiles, selectorOf: (field) => field, between: () => [] };
   return Object.entries(ways).map(([name, way]) => ({ name, ...usual, ...way }));

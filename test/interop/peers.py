@@ -1,6 +1,7 @@
 """Reads and writes Parquet with pyarrow and DuckDB.
 
 peers.py write FOLDER                   writes the same kinds of values in many ways
+peers.py count PATH CONDITION           prints how many rows DuckDB finds
 peers.py pyarrow|duckdb PATH...         prints each table as a line of JSON, which peers.js makes values of
 """
 
@@ -10,7 +11,6 @@ import datetime
 import json
 import sys
 from decimal import Decimal
-from typing import Any
 
 import duckdb
 import pyarrow as pa
@@ -20,7 +20,7 @@ PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 ROWS = 3000
 
 
-def tagged(scalar: Any) -> object:
+def tagged(scalar: pa.Scalar) -> object:
     """What the manual says that a reader makes of the value."""
     kind = scalar.type
     if not scalar.is_valid:
@@ -57,16 +57,16 @@ def read(peer: str, path: str) -> object:
         if peer == "pyarrow":
             table = pq.read_table(path, page_checksum_verification=True)
         else:
-            table = duckdb.execute("from read_parquet(?, union_by_name = true)", [path]).to_arrow_table()
+            table = duckdb.read_parquet(path, union_by_name=True).to_arrow_table()
     except (OSError, pa.ArrowException, duckdb.Error) as error:
         return {"error": str(error)}
     return {"names": table.column_names, "columns": [[tagged(cell) for cell in column] for column in table.columns]}
 
 
-def sample_table() -> Any:
+def sample_table() -> pa.Table:
     moment = datetime.datetime(1969, 12, 31, 23, 59, 59, 999_999)
     point = pa.struct([("x", pa.int32()), ("tags", pa.list_(pa.string()))])
-    kinds: dict[str, tuple[Any, list[object]]] = {
+    kinds: dict[str, tuple[pa.DataType, list[object]]] = {
         "flag": (pa.bool_(), [True, False]),
         "small": (pa.int8(), [-128, 127, 0]),
         "unsigned": (pa.uint32(), [0, 2**32 - 1]),
@@ -112,6 +112,8 @@ def write(folder: str) -> None:
 if __name__ == "__main__":
     if sys.argv[1] == "write":
         write(sys.argv[2])
+    elif sys.argv[1] == "count":
+        print(len(duckdb.read_parquet(sys.argv[2]).filter(sys.argv[3])))
     else:
         for given in sys.argv[2:]:
             print(json.dumps(read(sys.argv[1], given)))

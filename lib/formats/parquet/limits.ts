@@ -20,3 +20,7 @@ export function within(limit: keyof typeof LIMITS, claim: number): number {
   if (claim <= most) return claim;
   throw new Unsupported(`has ${what} of ${claim} ${unit}, above the limit of ${most}`);
 }
+
+/** A row group that is written ends at either. The first also settles the schema. */
+export const ROW_GROUP_ROWS = 128 * 1024;
+export const ROW_GROUP_BYTES = 32 * MB;

@@ -56,3 +56,9 @@ export class ZstdFrame {
     return output;
   }
 }
+
+/** Makes a frame of each block, without a checksum. */
+export async function blockCompressor(): Promise<(bytes: Uint8Array) => Uint8Array> {
+  const zstd = await Zstd.load();
+  return (bytes) => zstd.compress(bytes);
+}

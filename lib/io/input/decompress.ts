@@ -1,4 +1,5 @@
 import { SpillwayError } from '../../base/errors.js';
+import { msg, useReader } from '../../base/message.js';
 import { unreadable } from '../compression/damage.js';
 import { gunzip, unbrotli } from '../compression/zlib.js';
 import type { Lookahead } from './lookahead.js';
@@ -20,6 +21,7 @@ const MOST_LAYERS = 8;
 const TAR_HEADER_BYTES = 512;
 const TAR_CHECKSUM = { start: 148, end: 156 };
 
+const PARQUET = 'a Parquet file';
 const CONTAINERS = [
   { signature: '\x1f\x8b', name: 'gzip' },
   { signature: 'PK\x03\x04', name: 'a zip archive or an Excel workbook' },
@@ -40,7 +42,7 @@ const CONTAINERS = [
   { signature: '\x89LZO\0', name: 'compressed with lzop' },
   { signature: '\xff\x06\0\0sNaPpY', name: 'compressed with Snappy' },
   { signature: '\x1f\x9d', name: 'compressed with compress (.Z)' },
-  { signature: 'PAR1\x15', name: 'a Parquet file' },
+  { signature: 'PAR1\x15', name: PARQUET },
   { signature: 'Obj\x01', name: 'an Avro file' },
   { signature: 'ARROW1\0\0', name: 'an Arrow file' },
   { signature: 'SEQ\x06', name: 'a Hadoop sequence file' },
@@ -68,6 +70,10 @@ export async function compressionOf(input: Lookahead, name: string, layer: Layer
     kind = 'a tar archive';
   }
   if (kind === undefined) return undefined;
+  if (kind === PARQUET && around.length === 0) {
+    const message = msg`Cannot read ${name}: it is ${kind}, not text. To read it, ${useReader('parquet', 'readParquet')}`;
+    throw new SpillwayError('SPILLWAY_BAD_INPUT', message);
+  }
   const layers = `${around.length > 1 ? `${around.length} layers of ` : ''}${[...new Set(around)].join(' and ')}`;
   const what = around.length === 0 ? kind : `${kind}, inside ${layers}`;
   const problem = `it is ${what}. Unpack it or export it as text; only gzip, zstd, xz, bzip2 and brotli are unpacked as they are read`;

@@ -6,6 +6,8 @@ const CHUNK_BYTES = 128 * 1024;
 /** About as fast as gzip. The default, 11, writes under a megabyte a second. */
 export const BROTLI_QUALITY = 5;
 
+export const COMPRESSED_NAME = /\.(gz|br|zst)$/i;
+
 /** One compressed stream. Calls are awaited one at a time. */
 export interface Compressor {
   /** Resolves, once `bytes` is no longer needed, with the output so far. */
@@ -16,7 +18,7 @@ export interface Compressor {
 
 /** Nothing if the name's ending asks for no compression. */
 export function compressorFor(name: string): Compressor | undefined {
-  const ending = /\.(gz|br|zst)$/i.exec(name)?.[1].toLowerCase();
+  const ending = COMPRESSED_NAME.exec(name)?.[1].toLowerCase();
   if (ending === undefined) return undefined;
   if (ending === 'zst') return new ZstdCompressor();
   const zlib = process.getBuiltinModule('node:zlib');

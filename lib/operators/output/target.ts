@@ -5,7 +5,7 @@ import { writeValue } from '../../codec/value.js';
 import { BATCH_BYTES, SizeSampler } from '../../memory/size-sampler.js';
 import type { PassThroughEnds } from '../../task/pass-through.js';
 import { Halt, type Reporter } from '../../task/reporter.js';
-import type { Chunk, Consumer, SegmentSpec, Wait } from '../../task/task.js';
+import type { Chunk, Consumer, SegmentSpec, SplitKey, Wait } from '../../task/task.js';
 
 /** The end of a segment that does not end in a shuffle: it gathers output into chunks. */
 export abstract class Target implements Consumer {
@@ -44,6 +44,17 @@ export abstract class Target implements Consumer {
   protected added(full: boolean): Wait {
     this.addedNow(full);
     return full ? this.reporter.attempt.channel.ready() : undefined;
+  }
+}
+
+/** The end of a segment that ends in a writer. */
+export abstract class WriterTarget extends Target {
+  key: SplitKey | undefined;
+
+  /** The records that follow have this key, and start a chunk. */
+  beginKey(key: SplitKey): void {
+    this.flush();
+    this.key = key;
   }
 }
 

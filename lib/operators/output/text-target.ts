@@ -7,10 +7,10 @@ import { createFormatter } from '../../formats/formats.js';
 import type { Formatter, WriteFormat, WriteWarning } from '../../formats/types.js';
 import { writersArePatched } from '../../functions/realm.js';
 import type { Reporter } from '../../task/reporter.js';
-import type { BatchConsumer, Chunk, SegmentSpec, SplitKey, Wait } from '../../task/task.js';
+import type { BatchConsumer, Chunk, SegmentSpec, Wait } from '../../task/task.js';
 import { OUT, OUT_END } from '../../wasm/layout.js';
 import { KernelFeed } from '../common/kernel-feed.js';
-import { takeBytes, Target } from './target.js';
+import { takeBytes, WriterTarget } from './target.js';
 
 /** Text is gathered to about this length before it is encoded, since each call to encode has a fixed cost. */
 const TEXT_RUN = 8 * 1024;
@@ -23,8 +23,7 @@ const COST_OF_MISS = 4;
 let recordsSeen = 0;
 
 /** Formats records into bytes. Kernels write a batch's rows, and records that can be made rows. */
-export class TextTarget extends Target implements BatchConsumer {
-  key: SplitKey | undefined;
+export class TextTarget extends WriterTarget implements BatchConsumer {
   private readonly formatter: Formatter;
   private readonly out = new ByteWriter(4096);
   private text = '';
@@ -57,12 +56,6 @@ export class TextTarget extends Target implements BatchConsumer {
       if ((staging.credit -= COST_OF_MISS) < 0) this.stopStaging();
     }
     return this.format(record) ? this.added(this.isFull) : attempt.channel.ready();
-  }
-
-  /** The records that follow have this key, and start a chunk. */
-  beginKey(key: SplitKey): void {
-    this.flush();
-    this.key = key;
   }
 
   bind(rows: Rows): KernelFeed | undefined {

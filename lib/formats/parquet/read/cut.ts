@@ -8,7 +8,7 @@ import type { InputFile } from '../../../io/input/find-files.js';
 import { FileSource } from '../../../io/input/open-file.js';
 import type { CutContext, Piece, ReadFormat } from '../../types.js';
 import type { ReadParquetOptions } from '../options.js';
-import { type Footer, footerLength, readFooter, type RowGroup, TRAILER_BYTES } from './footer.js';
+import { checkIsAlone, type Footer, footerLength, readFooter, type RowGroup, TRAILER_BYTES } from './footer.js';
 import { readAt } from './read-at.js';
 import { columnsIn, isSummary, type Slice, tableOf } from './table.js';
 
@@ -84,7 +84,9 @@ async function open({ path, size }: InputFile, signal: AbortSignal): Promise<{ s
   try {
     const tail = (length: number) => readAt(fd, source.size - length, length, path);
     const length = footerLength(tail(Math.min(source.size, TRAILER_BYTES)), source.size, path);
-    return { source, footer: readFooter(tail(length), source.size, path) };
+    const footer = readFooter(tail(length), source.size, path);
+    checkIsAlone(footer, (position, count) => readAt(fd, position, count, path), path);
+    return { source, footer };
   } catch (error) {
     await source.close();
     throw error;

@@ -1,7 +1,7 @@
 // A file's schema as the values that it stands for. The library misreads the older layouts of lists, and has no Maps.
 import type { SchemaElement } from 'hyparquet';
-import { check } from './faults.js';
 import { within } from '../limits.js';
+import { check } from './faults.js';
 
 /** A value is null where the definition level of its first leaf is below `defined`. This is plain data. */
 export type Field = { name: string; defined: number } & (

@@ -30,6 +30,8 @@ export interface Footer {
   fields: Field[];
   /** Without the empty ones. */
   groups: RowGroup[];
+  /** How many bytes before the footer it does not account for. */
+  slack: number;
 }
 
 const MAGIC = 'PAR1';
@@ -79,12 +81,35 @@ export function readFooter(tail: Buffer, size: number, file: string): Footer {
       groups.push({ number: at + 1, firstRow, rows, start, end: Math.min(dataEnd, end + UNCOUNTED_BYTES), chunks });
       firstRow += rows;
     }
+    const all = metadata.row_groups.flatMap(({ columns }) => columns);
+    const slack = dataEnd - all.reduce((most, column) => Math.max(most, endOfParts(column)), MAGIC.length);
     // Some writers leave the total at zero.
     check([0, firstRow].includes(Number(metadata.num_rows)), 'the row groups do not add up to its count of rows');
-    return { fields: fields.length === 1 && fields[0].name === NO_COLUMNS ? [] : fields, groups };
+    return { fields: fields.length === 1 && fields[0].name === NO_COLUMNS ? [] : fields, groups, slack };
   } catch (error) {
     throw unreadable(file, error);
   }
+}
+
+/** Of files that were joined end to end, the last one's footer would be taken for that of the first. */
+export function checkIsAlone(
+  { slack }: Footer,
+  read: (position: number, length: number) => Buffer,
+  file: string,
+): void {
+  if (slack < TRAILER_BYTES || read(slack - MAGIC.length, 2 * MAGIC.length).toString() !== MAGIC + MAGIC) return;
+  throw unreadable(file, new Unsupported('is several files joined, which Parquet does not allow. Keep them apart'));
+}
+
+/** Where the last of a chunk's pages, indexes and filter ends. */
+function endOfParts({ meta_data: data, ...indexes }: ColumnChunk): number {
+  const parts = [
+    [data?.dictionary_page_offset || data?.data_page_offset, data?.total_compressed_size],
+    [data?.bloom_filter_offset, data?.bloom_filter_length],
+    [indexes.column_index_offset, indexes.column_index_length],
+    [indexes.offset_index_offset, indexes.offset_index_length],
+  ];
+  return Math.max(...parts.map(([start, length]) => Number(start) + Number(length) || 0));
 }
 
 function chunkOf(column: ColumnChunk, leaf: Leaf, rows: number, dataEnd: number): Chunk & { end: number } {

@@ -160,7 +160,7 @@ class SliceParser implements PieceParser {
     const { path } = this.open.leaves.find(({ dropsDigits }) => dropsDigits)!.leaf;
     const remedy = optionValue('timestamps', "'text'");
     const message = msg`The column '${path}' has digits below a millisecond, which a Date drops. To keep them, set ${remedy}`;
-    sink.warn('SPILLWAY_TIMESTAMP_CUT', message, -1);
+    sink.warn('SPILLWAY_TIME_TRUNCATED', message, -1);
     this.hasWarned = true;
   }
 
