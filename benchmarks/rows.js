@@ -10,7 +10,7 @@
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
 import { closureRows } from './everyday/closures.js';
 import { combiningRows } from './everyday/combining-rows.js';
-import { everydayRows, functionRows, verbRows } from './everyday/rows.js';
+import { everydayRows, functionRows, verbRows, windowFileRows } from './everyday/rows.js';
 import { fileOptionRows } from './files/rows.js';
 import { OUTPUT, program } from './harness/program.js';
 import { inputFiles } from './inputs/files.js';
@@ -22,6 +22,7 @@ export const groups = [
   'verbs',
   'functions',
   'combining',
+  'windows',
   'files',
   'builder',
   'keys',
@@ -168,6 +169,22 @@ function builderRows({ scaled }) {
   }));
 }
 
+function windowRows(files) {
+  const count = files.scaled(1e7);
+  return [
+    {
+      name: 'windows-live',
+      title: 'One-minute windows over 10M live objects',
+      ours: job('windows', count, OUTPUT),
+      peer: peer('an empty Writable', 'empty-writable.js', count),
+      oracle: peer('a loop', 'loop-by-minute.js', count, OUTPUT),
+      live: true,
+      target: 2,
+    },
+    ...windowFileRows(files),
+  ];
+}
+
 function keyRows({ events, lines }) {
   const jobs = [
     ['sort', 'Sort 3M lines', (order) => sortLines(lines(3e6, order), 128)],
@@ -210,6 +227,7 @@ export function allRows(scale) {
     verbs: verbRows(files),
     functions: [...functionRows(files), ...closureRows(files)],
     combining: combiningRows(files),
+    windows: windowRows(files),
     files: fileOptionRows(files),
     builder: builderRows(files),
     keys: keyRows(files),

@@ -63,6 +63,7 @@ function check({ name, operation, to }: Step, isFirst: boolean, isLast: boolean)
     throw refusal(`${name} with the option 'sortBy'`, 'Put a sort before it');
   if (kind === 'compare') throw refusal(`${name} with a comparator`, 'Give it a key, as in sort({ by })');
   if (kind === 'batch') throw refusal(`${name}, which needs all records on one machine`, 'Leave it out');
+  if (kind === 'window') throw refusal(`${name} with the option 'window'`, "Make the window's start a part of 'by'");
   if (kind === 'split') throw refusal(`${name} with the option 'splitBy'`, 'Leave it out');
   if (kind === 'drain') throw refusal(`${name}, which needs all records on one machine`, `End with ${WRITERS}`);
   if (to && 'branches' in to) throw refusal(name, 'Run a job for each branch');

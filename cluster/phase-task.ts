@@ -194,7 +194,8 @@ export class PhaseTask {
       }
     });
     const headers = this.order.heads?.map((head) => head?.columns ?? []);
-    const task = { sequence: this.sequence++, input, inputBytes, firstIndex, layout, columnOrder, headers };
+    const place = { sequence: this.sequence++, partition: this.order.task };
+    const task = { ...place, input, inputBytes, firstIndex, layout, columnOrder, headers };
     await this.runner.run(task, events);
     if (failure) throw failure.error;
     reporter.count(end!);

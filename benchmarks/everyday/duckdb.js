@@ -27,6 +27,11 @@ function joining(left, right, type = '') {
     FROM ${first} l ${type} JOIN ${second} r ON l.${left} = r.${right} ORDER BY key, l.row`;
 }
 
+function windows(query) {
+  const iso = (column) => `strftime(w.${column}, '%Y-%m-%dT%H:%M:%S.%gZ')`;
+  return `SELECT ${iso('start')} AS start, ${iso('stop')} AS "end", key, count, ms FROM (${query}) w ORDER BY w.stop, w.start, key`;
+}
+
 const twoLargest = [
   `SELECT id6, unnest(top) AS v3 FROM (${grouped('id6', 'max(v3, 2) AS top')})`,
   `${CSV}, HEADER false`,
@@ -64,6 +69,21 @@ const queries = {
   latest: [`SELECT DISTINCT ON (user) * FROM ${first} ORDER BY user, time DESC`, JSONL],
   'anti-join': [`SELECT l.* FROM ${first} l ANTI JOIN ${second} r ON l.id3 = r.id ORDER BY l.id3, l.row`, JSONL],
   lookup: [`SELECT l.row, l.v1, r.name FROM ${first} l JOIN ${second} r ON l.id2 = r.id ORDER BY l.row`, CSV],
+
+  'windows-file': [
+    windows(`SELECT start, start + INTERVAL 10 MINUTES AS stop, level AS key, count(*) AS count, max(ms) AS ms
+      FROM (SELECT level, ms, time_bucket(INTERVAL 5 MINUTES, time::TIMESTAMP) - to_minutes(unnest([0, 5])) AS start FROM ${first})
+      GROUP BY start, level`),
+    JSONL,
+  ],
+  'sessions-file': [
+    windows(`SELECT min(t) AS start, max(t) + INTERVAL 2 MINUTES AS stop, key, count(*) AS count, max(ms) AS ms
+      FROM (SELECT *, count_if(is_new) OVER (PARTITION BY key ORDER BY t) AS session
+        FROM (SELECT *, coalesce(t - lag(t) OVER (PARTITION BY key ORDER BY t) >= INTERVAL 2 MINUTES, true) AS is_new
+          FROM (SELECT request.path AS key, time::TIMESTAMP AS t, ms FROM ${first})))
+      GROUP BY key, session`),
+    JSONL,
+  ],
 
   'filter-sum': [grouped('id1', 'sum(v2 * v3) AS total', 'v1 > 2'), CSV],
   'filter-jsonl': [`FROM ${first} WHERE level = 'error'`, JSONL],

@@ -62,6 +62,14 @@ export function verbRows({ table }) {
   ].map((each) => ({ ...each, target: 1.6 }));
 }
 
+export function windowFileRows({ table }) {
+  const logs = [table('logs', 15e5, 'jsonl')];
+  return [
+    row('windows-file', 'Overlapping windows for each level, JSONL', logs, jsonl()),
+    row('sessions-file', 'Sessions of each path, JSONL', logs, jsonl()),
+  ];
+}
+
 export function functionRows({ table }) {
   const [groups, logs] = [[table('groups', 3e6, 'csv')], [table('logs', 15e5, 'jsonl')]];
   return [

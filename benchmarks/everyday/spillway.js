@@ -36,6 +36,11 @@ function read(path) {
 const each = (aggregator, ...fields) => Object.fromEntries(fields.map((field) => [field, aggregator(field)]));
 const joining = (leftOn, rightOn, type) => [join(read(others[0]), { leftOn, rightOn, type }), writeJsonl(output)];
 
+const windows = (key, shape) => [
+  aggregate({ count: agg.count(), ms: agg.max('ms') }, { by: { key }, window: { time: 'time', ...shape } }),
+  writeJsonl(output),
+];
+
 const SLOW_MS = 1000;
 const areaOf = (path) => path.split('/')[1];
 
@@ -92,9 +97,8 @@ const jobs = {
     writeCsv(output),
   ],
   'h2o-8-top': () => [
-    map((row) => [row.id6, row.v3]),
-    reduce(agg.top(2)),
-    flatMap(([id6, top]) => top.map((v3) => [id6, v3])),
+    aggregate({ top: agg.top(2, 'v3') }, { by: 'id6' }),
+    flatMap(({ id6, top }) => top.map(({ v3 }) => [id6, v3])),
     writeCsv(output),
   ],
   'h2o-9': () => [aggregate({ r2: squaredCorrelation }, { by: ['id2', 'id4'] }), writeCsv(output)],
@@ -113,6 +117,9 @@ const jobs = {
     map(({ left, right }) => ({ row: left.row, v1: left.v1, name: right.name })),
     writeCsv(output),
   ],
+
+  'windows-file': () => windows('level', { size: '10m', every: '5m' }),
+  'sessions-file': () => windows('request.path', { gap: '2m' }),
 
   'filter-sum': () => [
     filter((row) => row.v1 > 2),

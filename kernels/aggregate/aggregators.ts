@@ -13,6 +13,7 @@ import {
   NULL_CELL,
   NUMBER_CELL,
   NUMBERS,
+  RANKS,
   SUM,
   TEXT_CELL,
 } from '../../lib/wasm/codes';
@@ -23,6 +24,7 @@ import { addExtreme, finishExtreme, mergeExtreme, storeExtreme } from './extreme
 import { addHeld, finishHeld, mergeHeld, storeHeld } from './held';
 import { addItem, addMember, addNumber, hasItems, storeItems, storeMembers } from './lists';
 import { addMoments, storeMoments } from './moments';
+import { addRanked, hasRanked, storeRanked } from './ranks';
 import { hashRows, statesOf } from './table';
 import * as Totals from './totals';
 
@@ -44,11 +46,12 @@ export function toNumbers(source: i32, column: i32, from: i32, to: i32, needsNum
   return to;
 }
 
-function add(code: i32, state: i32, cell: i32, row: i32): bool {
+function add(code: i32, state: i32, cell: i32, nulls: i32, row: i32): bool {
   if (code == SUM) return inline.always(Totals.addSum(state, cell));
   if (code == MEAN) return inline.always(Totals.addMean(state, cell));
   if (code == MIN || code == MAX) return inline.always(addExtreme(state, cell, code == MAX));
   if (code == MOMENTS) return addMoments(state, cell);
+  if (code >= RANKS) return addRanked(code, state, cell, nulls + row);
   if (code == COUNT) Totals.addCount(state, 1);
   else if (code == FIRST || code == LAST) addHeld(state, cell, code == LAST);
   else if (code == COLLECT) addItem(state, cell);
@@ -59,14 +62,15 @@ function add(code: i32, state: i32, cell: i32, row: i32): bool {
 
 /**
  * Adds `column` to the state at `offset` of each row's key, after `findKeys`. It passes over the rows in which `nulls`, if
- * that is a column, is null or missing. Returns how many rows it has listed in LEFTOVERS.
+ * that is a column, is null or missing. For `top` that is the rank. Returns how many rows it has listed in LEFTOVERS.
  */
 export function addColumn(code: i32, offset: i32, column: i32, nulls: i32, from: i32, to: i32): i32 {
   let left = 0;
   if (code == COUNT_DISTINCT) hashRows(column, from, to, offset);
   for (let row = from; row < to; row++) {
     if (nulls != NO_COLUMN && kindOf(nulls + row) <= NULL_CELL) continue;
-    if (!inline.always(add(code, statesOf(row) + offset, column + row, row))) store<i32>(left++ << 2, row, LEFTOVERS);
+    if (!inline.always(add(code, statesOf(row) + offset, column + row, nulls, row)))
+      store<i32>(left++ << 2, row, LEFTOVERS);
   }
   return left;
 }
@@ -79,11 +83,13 @@ export function storeState(code: i32, out: i32, state: i32, most: i32): i32 {
   if (code == MIN || code == MAX) return storeExtreme(out, state);
   if (code == FIRST || code == LAST) return storeHeld(out, state);
   if (code == MOMENTS) return storeMoments(out, state);
+  if (code >= RANKS) return storeRanked(out, state, most);
   return code == COUNT_DISTINCT ? storeMembers(out, state, most) : storeItems(out, state, most);
 }
 
 /** Whether `storeState` has left some of it. */
 export function hasMore(code: i32, state: i32): bool {
+  if (code >= RANKS) return hasRanked(state);
   return (code == COLLECT || code == COUNT_DISTINCT || code == NUMBERS) && hasItems(state);
 }
 

@@ -33,7 +33,7 @@ export interface Fold {
   readonly fixedSize: boolean;
   /** How many small objects a state of fixed size may be. */
   readonly objects?: number;
-  /** It reads a pair: what was selected of a value, and the value. */
+  /** It reads what `ranking` gives. */
   readonly ranks?: boolean;
   /** Set if kernels can keep the state (see kernels/aggregate/aggregators.ts). */
   readonly kernel?: KernelFold;
@@ -45,10 +45,10 @@ export interface KernelFold {
   /** A multiple of 8. */
   stateBytes: number;
   /**
-   * What it adds: whether there is a value; a number; a number, date or text; any value, as it is stored; or any value,
-   * as a key.
+   * What it adds: whether there is a value; a number; a number, date or text; any value, as it is stored; any value,
+   * as a key; or a stored value with its rank and its position.
    */
-  input: 'presence' | 'amount' | 'comparable' | 'value' | 'member';
+  input: 'presence' | 'amount' | 'comparable' | 'value' | 'member' | 'ranked';
   /** The state is a list, which may take several entries. */
   isList?: boolean;
   /** They also merge stored states, and finish them. */

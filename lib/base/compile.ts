@@ -3,7 +3,7 @@
 
 /** Wider objects are dictionaries in V8, and gain nothing from a literal. */
 export const MOST_LITERAL_FIELDS = 127;
-const MOST_KEPT = 32;
+const MOST_KEPT = 256;
 
 const compiled = new Map<string, unknown>();
 

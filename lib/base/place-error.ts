@@ -10,6 +10,9 @@ export interface Place {
   key?: [unknown];
 }
 
+/** Of a record that is spoken of after its task. */
+export type RecordPlace = Pick<Place, 'file' | 'line'> & { index: number };
+
 export function describePlace({ file, line, index, key }: Omit<Place, 'stage'>): string | undefined {
   if (key) return `key ${preview(key[0])}`;
   if (line !== undefined) return file === undefined ? `line ${line}` : `${file}:${line}`;

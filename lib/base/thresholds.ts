@@ -33,11 +33,14 @@ export const RELAY_BYTES = lowered ? 1024 : 256 * 1024;
 /** This many records are aggregated before a kernel's arena could be set up. */
 export const LEAST_KERNEL_RECORDS = lowered ? 16 : 4096;
 
-/** While a table has this few keys, finding a string in a Map beats encoding it. */
-export const MOST_KNOWN_TEXTS = lowered ? 8 : 1024;
+/** While a table has this few keys, finding one in a Map beats encoding it. */
+export const MOST_KNOWN_KEYS = lowered ? 8 : 1024;
 
 /** A buffer gets this much whatever other jobs hold, so that every job makes progress. */
 export const SMALLEST_GRANT = lowered ? 2 * 1024 : 64 * 1024;
 
 /** About how much of a key's list of values one entry of the shuffle carries. */
 export const LIST_PIECE_BYTES = lowered ? 256 : 8 * 1024;
+
+/** Passes over open windows are this far apart for each byte that they hold, which is a few times what a pass takes. */
+export const PASS_MS_PER_BYTE = lowered ? 1e-3 : 1e-4;

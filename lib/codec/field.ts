@@ -1,3 +1,5 @@
+import { compile } from '../base/compile.js';
+
 type Fields = Record<string | number, unknown>;
 type Reader = (record: unknown) => unknown;
 
@@ -16,7 +18,9 @@ function nameReader(name: string | number): Reader {
   if (name in Array.prototype) {
     return (record) => (Array.isArray(record) && !Object.hasOwn(record, name) ? undefined : readName(record, name));
   }
-  return (record) => readName(record, name);
+  // V8 learns where a name lies only if the code spells it out.
+  const source = `(record) => typeof record === 'object' && record !== null ? record[${JSON.stringify(name)}] : undefined`;
+  return compile<Reader>(source) ?? ((record) => readName(record, name));
 }
 
 function readName(record: unknown, name: string | number): unknown {

@@ -19,7 +19,9 @@ import { LiveTarget, PackedTarget, Target } from '../operators/output/target.js'
 import { TextTarget } from '../operators/output/text-target.js';
 import { createPartitioner, router } from '../operators/partition/partitioner.js';
 import { verbOf } from '../operators/verbs.js';
-import { isShuffle, type TransformOperation } from '../plan/steps.js';
+import { stampLink } from '../operators/window/stamp.js';
+import { Windower } from '../operators/window/windower.js';
+import { isShuffle, type TransformOperation, type Windowing } from '../plan/steps.js';
 import { blocksOf } from '../shuffle/run.js';
 import type { TaskChannel } from '../task/channel.js';
 import { FieldWatch } from '../task/field-watch.js';
@@ -30,6 +32,8 @@ import { pushMerged } from './merge.js';
 import { pushParsed } from './parse.js';
 
 type Link = (reporter: Reporter, next: Consumer) => Consumer;
+
+type Linked = Exclude<TransformOperation<unknown>, Windowing<unknown>>;
 
 const TRANSFORMS = { map: MapTransform, flatMap: FlatMapTransform, filter: FilterTransform, drain: DrainTransform };
 
@@ -46,6 +50,7 @@ export class SegmentRunner {
   private readonly links: (Link | undefined)[] = [];
   private merger: Merger | undefined;
   private collector: Collector | undefined;
+  private windower: Windower | undefined;
 
   /** `packs`: output records must leave this thread. */
   constructor(
@@ -69,6 +74,7 @@ export class SegmentRunner {
       last = ending instanceof Promise ? await ending : ending;
       const first = this.links.reduceRight((next: Consumer, link, at) => link?.(reporters[at], next) ?? next, last);
       end.lineCount = await this.push(task.input, reporters[0], first);
+      if (this.windower) end.wakeMs = await this.windower.endTask();
     } catch (error) {
       const halt: Halt = reporters[0].halt(error);
       end.fault = halt.fault;
@@ -89,13 +95,15 @@ export class SegmentRunner {
   /** Closes the files of the runs that `finish` gave. */
   close(): void {
     this.collector?.close();
+    this.windower?.close();
   }
 
   private prepare(at: number): void {
     const { units, mergesFrom, collectsInto } = this.spec;
     const { role, operation, context, onError } = units[at];
     const watch = this.watches[at];
-    if (role === 'transform') this.links[at] = linkFor(operation as TransformOperation<unknown>, context, watch);
+    if (operation.kind === 'window') return this.prepareWindows(operation, at);
+    if (role === 'transform') this.links[at] = linkFor(operation as Linked, context, watch);
     if (!isShuffle(operation)) return;
 
     const options = { context, watch, codec: bindCodec(operation, context), skips: onError !== 'throw' };
@@ -110,6 +118,21 @@ export class SegmentRunner {
       const store = { ...collectsInto!, account: new Account(collectsInto!.account) };
       this.collector = verbOf(operation).createCollector(operation, { ...options, store });
     }
+  }
+
+  private prepareWindows(operation: Windowing<unknown>, at: number): void {
+    const unit = this.spec.units[at];
+    const shuffle = this.spec.windowsIn!;
+    const options = {
+      context: unit.context,
+      watch: this.watches[at],
+      codec: bindCodec(operation.aggregate, unit.context),
+      skips: unit.onError !== 'throw',
+      shuffle,
+      account: new Account(shuffle.account),
+    };
+    const windower = (this.windower = new Windower(operation, unit, options));
+    this.links[at] = (reporter, next) => windower.link(reporter, next);
   }
 
   private lastConsumer(reporter: Reporter): Consumer | Promise<Consumer> {
@@ -148,14 +171,14 @@ export class SegmentRunner {
       );
     } else if (input.kind === 'passThrough') {
       await input.pushInto(next);
-    } else if (operation.kind === 'parse') {
+    } else if (input.kind !== 'tick' && operation.kind === 'parse') {
       return pushParsed(input, operation.format, reporter, next);
     }
     return 0;
   }
 }
 
-function linkFor(operation: TransformOperation<unknown>, context: unknown, watch: FieldWatch): Link {
+function linkFor(operation: Linked, context: unknown, watch: FieldWatch): Link {
   switch (operation.kind) {
     case 'lookup': {
       const lookup = new Lookup(operation, context, watch);
@@ -176,6 +199,8 @@ function linkFor(operation: TransformOperation<unknown>, context: unknown, watch
       };
       return (reporter, next) => new EmittingMapper(options, reporter, next);
     }
+    case 'stamp':
+      return stampLink(operation, context, watch);
     case 'batch':
       return batchCounter;
     case 'number':

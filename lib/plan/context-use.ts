@@ -33,7 +33,7 @@ export function findContextChange(users: ContextUser[], inRecords = false): stri
     for (const [at, { name, operation, context }] of users.entries()) {
       const own = isObject(context) ? shape.height : 0;
       // An aggregator gets its own results back as states.
-      const folds = operation.kind === 'reduce' || operation.kind === 'aggregate';
+      const folds = ['reduce', 'aggregate', 'window'].includes(operation.kind);
       let results = 0;
       for (let before = -1; results > before;) {
         before = folds ? results : Infinity;

@@ -24,6 +24,8 @@ export function explain(steps: Step[], last: Segment, observed: (segment: Segmen
 }
 
 function describeUnit({ step, role, shuffle, right, operation }: Unit): string {
+  if (operation.kind === 'stamp') return `${step.name} (times and keys)`;
+  if (operation.kind === 'window') return `${step.name} (windows)`;
   if (!shuffle || isTee(step)) return step.name;
   if (role === 'merge') return `${step.name} (merge)`;
   if (operation.kind === 'relay') return `${step.name} (keys of sources[${operation.source}])`;

@@ -81,6 +81,9 @@ export function columnsGivenBy(step: Step, visited?: Set<Step>): KnownColumns | 
   const { operation } = step;
   if (operation.kind === 'format') return undefined;
   if (operation.kind === 'aggregate') return { names: [...operation.keyNames, ...operation.names], areCertain: true };
+  if (operation.kind === 'window') {
+    return { names: ['start', 'end', ...operation.aggregate.keyNames, ...operation.aggregate.names], areCertain: true };
+  }
   const taken = columnsTakenBy(step, visited);
   if (operation.kind === 'parse') {
     const { columns } = operation.format.settings as CsvSettings;

@@ -110,6 +110,15 @@ class UnitReads {
       case 'aggregate':
         if (operation.sortBy) return this.storing(operation.key, operation.sortBy);
         return usingUp(this.ofFolds(operation.key, operation.foldings));
+      case 'stamp':
+        return usingUp(this.wanted());
+      case 'window': {
+        const { stamping, aggregate } = operation;
+        const stamped = () => union(this.ofSelector(stamping.time, true), this.ofKey(stamping.key, true));
+        return aggregate.codec
+          ? UNKNOWN
+          : { taken: () => union(stamped(), this.ofFolds(aggregate.sortBy, aggregate.foldings)) };
+      }
       case 'reduce':
         return operation.reducer && operation.reducer.kind !== 'function' && !operation.sortBy
           ? usingUp(this.ofFolds(operation.key, [operation.reducer]))

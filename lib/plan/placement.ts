@@ -47,7 +47,9 @@ export function place(units: Unit[], steps: Step[]): Placement[] {
 
   // Parsing, collecting and formatting cost less than moving the records, so they go where the records are.
   return placements.map((placement, at) => {
-    if (units[at].role === 'transform' || hasCalls(units[at]) || insistsOnWorkers(units[at])) return placement;
+    const { role, operation } = units[at];
+    if (role === 'transform' && operation.kind !== 'stamp') return placement;
+    if (hasCalls(units[at]) || insistsOnWorkers(units[at])) return placement;
     const neighbour = placements.at(at === 0 ? 1 : at - 1);
     const handsOverAnyway = at === 0 && units[1] && isPinned(units[1]) && placement.workers !== 'auto';
     const follows = neighbour?.workers === 0 || (neighbour?.isUndecided && placement.workers === 'auto');
@@ -162,7 +164,7 @@ function keepWithWriters(units: Unit[], placements: Placement[]): void {
 }
 
 function isPinned({ operation }: Unit): boolean {
-  return operation.kind === 'drain' || operation.kind === 'batch' || operation.kind === 'number';
+  return ['drain', 'batch', 'number', 'window'].includes(operation.kind);
 }
 
 /** A step that sets no `workers` follows the nearest that does, looking upstream first. */

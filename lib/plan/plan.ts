@@ -44,12 +44,17 @@ function planUnits(units: Unit[], steps: Step[]): Segment {
     const placement = placements[at];
     const isAlike =
       segment?.placement.workers === placement.workers && segment.placement.isUndecided === placement.isUndecided;
-    if (!segment || !isAlike || mustPart(phase[at - 1], unit)) {
+    if (!segment || !isAlike || mustPart(segment.units, unit)) {
       const stretch = { units: [], earlier: phase.slice(0, at), ...originOf(phase, steps) };
       segment = { ...stretch, placement, holds: [], inputs, tables: new Map() };
       inputs = [segment];
     }
-    segment.units.push(unit);
+    if (unit.operation.kind === 'window' && segment.units.length > 0) {
+      // On the same thread, the windows do without the stamps.
+      segment.units[0] = { ...unit, operation: { ...unit.operation, takesStamps: false } };
+    } else {
+      segment.units.push(unit);
+    }
     if (placement.heldBy) segment.holds.push(placement);
     if (unit.operation.kind === 'lookup') segment.tables.set(unit, planRight(unit, steps));
   });
@@ -61,10 +66,13 @@ function planRight(left: Unit, steps: Step[]): Segment {
   return planUnits([...toUnits(right), rightCollector(left)], [...right, ...steps.slice(steps.indexOf(left.step))]);
 }
 
-/** Concurrent calls are tasks of one record each. A record's index is known, and arrays are made, where a task starts. */
-function mustPart(previous: Unit, unit: Unit): boolean {
-  const needsIndex = unit.operation.kind === 'emit' && !unit.operation.pairs;
-  return needsIndex || unit.operation.kind === 'batch' || concurrencyOf(previous) > 1 || concurrencyOf(unit) > 1;
+/** Concurrent calls are tasks of one record each. A record's place is known, and arrays are made, where a task starts. */
+function mustPart(earlier: Unit[], unit: Unit): boolean {
+  const { operation } = unit;
+  const previous = earlier[earlier.length - 1];
+  const needsIndex =
+    (operation.kind === 'emit' && !operation.pairs) || (operation.kind === 'window' && earlier.length > 1);
+  return needsIndex || operation.kind === 'batch' || concurrencyOf(previous) > 1 || concurrencyOf(unit) > 1;
 }
 
 export function concurrencyOf({ operation }: Unit): number {

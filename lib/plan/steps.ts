@@ -58,6 +58,29 @@ export interface Batching {
   wait?: number;
 }
 
+/** The first unit of a stage with windows. `span` is their length or gap, and `laterFields` those that the second names. */
+export interface Stamping<F> {
+  kind: 'stamp';
+  time: NonNullable<Selector<F>>;
+  span: number;
+  key?: KeySpec<F>;
+  laterFields: (string | number)[];
+}
+
+export interface Windowing<F> {
+  kind: 'window';
+  stamping: Stamping<F>;
+  /** That is a unit of its own. */
+  takesStamps?: boolean;
+  /** Its key has no parts, as `stamping` finds that. */
+  aggregate: Aggregating<F>;
+  shape: { size: number; every: number } | { gap: number };
+  lateness: number;
+  idle?: number;
+}
+
+export type Aggregating<F> = ShuffleOperation<F> & { kind: 'aggregate' };
+
 export type TransformOperation<F> =
   /** With `pairs`, each item of a `flatMap` must be `[key, value]`. */
   | {
@@ -69,6 +92,8 @@ export type TransformOperation<F> =
     }
   | { kind: 'lookup'; key: KeySpec<F>; rightKey: KeySpec<F>; type: JoinType }
   | Batching
+  | Stamping<F>
+  | Windowing<F>
   | { kind: 'route'; partitioning: Partitioning<F> }
   | { kind: 'emit'; fn: Call<F>; pairs: boolean; buckets: boolean; encode?: Call<F> }
   | { kind: 'number' };

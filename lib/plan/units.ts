@@ -54,7 +54,13 @@ export function toUnits(steps: Step[]): Unit[] {
     const step = steps[at];
     const { operation, settings } = step;
     const next = steps.at(at + 1);
-    if (!isShuffle(operation)) {
+    if (operation.kind === 'window') {
+      const unit = { step, settings, role: 'transform' } as const;
+      units.push(
+        { ...unit, operation: operation.stamping },
+        { ...unit, operation: { ...operation, takesStamps: true }, shuffle: { step, skipped, settings } },
+      );
+    } else if (!isShuffle(operation)) {
       units.push({ step, operation: informed(step), settings, role: roleOf(operation) });
     } else if (next && isUndoneBy(step, next)) {
       if (operation.kind === 'partition' && operation.partitioning.partitioner) {

@@ -42,6 +42,8 @@ export interface Limits {
   batchSize: number;
   creditBytes: number;
   threads: number;
+  /** Each task costs as much again for each of its keys, so tasks should be few. */
+  wantsLongTasks?: boolean;
 }
 
 export type PlacedChunk = Chunk & { file?: string };
@@ -53,6 +55,7 @@ const LARGEST_RANGE = 16 * 1024 * 1024;
 const CREDIT_USED = 0.75;
 /** A long task leaves each thread at least this many more. */
 const TASKS_LEFT = 6;
+const LONG_TASKS = { pieces: 12, ms: 500, left: 2 };
 
 function recordSizer({ batchSize, creditBytes }: Limits): TaskSizer {
   return new TaskSizer(1, Math.min(batchSize, BATCH_RECORDS), creditBytes * CREDIT_USED);
@@ -129,16 +132,18 @@ async function* fromPieces(
   limits: Limits,
   bytesLeft = 0,
 ): AsyncGenerator<Assignment> {
+  const { pieces, ms, left } = limits.wantsLongTasks ? LONG_TASKS : { pieces: 1, ms: undefined, left: TASKS_LEFT };
   const sizer = new TaskSizer(
     FIRST_PIECE_BYTES,
-    Math.min(LARGEST_PIECE, limits.creditBytes),
+    Math.min(LARGEST_PIECE * pieces, limits.creditBytes),
     limits.creditBytes * CREDIT_USED,
+    ms,
   );
   const parsedSizer = recordSizer(limits);
   const sampler = new SizeSampler();
   for await (const piece of cut({ ...cutting, pieceBytes: () => sizer.size })) {
     const { body, file, firstLine, inputBytes } = piece;
-    sizer.roomy = (bytesLeft -= inputBytes) / (limits.threads * TASKS_LEFT);
+    sizer.roomy = (bytesLeft -= inputBytes) / (limits.threads * left);
     if (body.kind !== 'parsed') {
       const size = body.kind === 'range' ? body.end - body.start : body.kind === 'rows' ? body.size : body.bytes.length;
       yield {

@@ -1,6 +1,9 @@
 import { clearTimeout, setTimeout } from 'node:timers';
 import { now } from '../base/clock.js';
 
+/** A timer that is set for longer fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /** Wakes whoever waits for a change. Waiters check their condition again, in a loop. */
 export class Condition {
   private pending: Promise<void> | undefined;
@@ -28,12 +31,11 @@ export function unlessAborted<Result>(work: Result | PromiseLike<Result>, signal
   });
 }
 
-/** Nothing if the deadline comes first. */
+/** Nothing if the deadline comes first, or perhaps a little before it. */
 export function before<Result>(deadline: number, work: Promise<Result>): Promise<Result | undefined> {
   if (deadline === Infinity) return work;
+  const ms = Math.min(LONGEST_TIMER_MS, Math.max(0, Math.ceil(deadline - now())));
   let timer: NodeJS.Timeout;
-  const late = new Promise<undefined>(
-    (resolve) => (timer = setTimeout(() => resolve(undefined), Math.max(0, deadline - now()))),
-  );
+  const late = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), ms)));
   return Promise.race([work, late]).finally(() => clearTimeout(timer));
 }

@@ -172,7 +172,8 @@ export class Deployment {
     const { units } = this.segment;
     if (units.some(hasCalls)) return this.insists ? CLOSEST : EXACT;
     if (units[0].role === 'merge') return STORED;
-    return units[0].operation.kind === 'parse' ? TRUSTED : CLOSEST;
+    const hasTables = this.segment.tables.size > 0;
+    return units[0].operation.kind !== 'parse' ? CLOSEST : hasTables ? STORED : TRUSTED;
   }
 
   private encode(out: ByteWriter, record: unknown, at: number): void {

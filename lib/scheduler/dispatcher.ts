@@ -118,12 +118,13 @@ export class Dispatcher {
       const needs = this.rules.needsFor(assignment);
       await this.ready;
       let executor = await this.freeExecutor();
-      const { input, weight, size } = assignment;
+      const { input, weight, size, file } = assignment;
       const task = {
         sequence: this.sequence++,
         input,
         inputBytes: weight,
         firstIndex: this.records,
+        file,
         layout: this.rules.layout(),
         needs,
         tables: this.rules.tables,

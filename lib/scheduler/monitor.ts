@@ -69,8 +69,10 @@ export class Monitor {
   }
 
   /** Steps that were folded into a shuffle get the counts that they would have had on their own. */
-  count({ step, role, shuffle, right }: Unit, counts: Counts, workers: number): void {
+  count({ step, role, shuffle, right, operation }: Unit, counts: Counts, workers: number): void {
     const stats = this.of(step);
+    // The stage's next unit counts the same records.
+    if (operation.kind === 'stamp') counts = { in: 0, out: 0, skipped: 0 };
     const folded = role === 'collect' && !right ? shuffle!.skipped.map((skipped) => this.of(skipped)) : [];
     stats.skipped += counts.skipped;
     stats.recordsOut += counts.out;

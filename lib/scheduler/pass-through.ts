@@ -10,6 +10,9 @@ export interface PassThroughExit {
   pass: PassThroughEnds['pass'];
 }
 
+/** For a segment that gives far fewer records than it takes. They go out in chunks. */
+export const NO_EXIT: PassThroughExit = { keepsUp: true, pass: () => false };
+
 export interface PassThroughRules {
   /** The segment runs on the calling thread, and its last batch cost less than sending it away would have. */
   isCheap(): boolean;

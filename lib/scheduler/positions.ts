@@ -20,10 +20,11 @@ export class Positions {
   }
 
   /** A place that is a key has an index only `withIndex`. */
-  ofFault(running: RunningTask, { unit, index, line, key }: Fault, withIndex = false): Place {
+  ofFault(running: RunningTask, { unit, index, line, key, place }: Fault, withIndex = false): Place {
     const { role, step, shuffle } = this.units[unit];
     // A `group` that is folded into `reduce` also runs the aggregator, whose faults are at a key.
     const { name: stage } = key && shuffle ? shuffle.step : step;
+    if (place) return { stage, ...place };
     const before = unit === 0 && role !== 'source' && role !== 'merge' ? running.task.firstIndex : this.taken[unit];
     const counted = index !== undefined && index >= 0 && (withIndex || !key);
     return { stage, ...this.ofLine(running, line), index: counted ? before + index : undefined, key };

@@ -24,12 +24,13 @@ import { ExecutorGroup } from './executor-group.js';
 import type { InputQueue } from './input-queue.js';
 import { OffloadEstimate } from './offload-estimate.js';
 import { openChunks, openMerge, openRelay, openSource } from './open-input.js';
-import { type PassThroughExit, withPassThroughs } from './pass-through.js';
+import { NO_EXIT, type PassThroughExit, withPassThroughs } from './pass-through.js';
 import { Positions } from './positions.js';
 import { rightTableOf, sizeOfTable } from './right-table.js';
 import type { RunningTask } from './running-task.js';
 import type { Scope } from './scope.js';
 import { Sizing } from './sizing.js';
+import { withTicks } from './ticks.js';
 
 /** How long a function may keep a job on one thread before the user is told. */
 const LONG_STAY_MS = 3000;
@@ -48,6 +49,7 @@ export class SegmentRun {
   private readonly last: Unit;
   private layout: unknown;
   private sampler: Sampler | undefined;
+  private wakeMs: number | undefined;
   private heldMs = 0;
   private needs: Task['needs'];
   /** Of the input that can come in batches: all that is known of, and what has come. */
@@ -108,7 +110,10 @@ export class SegmentRun {
     for (const [unit, right] of this.rights) {
       this.tables[this.segment.units.indexOf(unit)] = await this.blaming(unit, right.collectTable());
     }
-    const input = await this.openInput();
+    const opened = await this.openInput();
+    const hasWindows = this.segment.units.some(({ operation }) => operation.kind === 'window');
+    const input = hasWindows ? withTicks(opened, () => this.wakeMs) : opened;
+    if (hasWindows) exit ??= NO_EXIT;
     const totalBytes = (this.bytes.total = input.totalBytes ?? 0);
     let moved: Promise<void> | undefined;
     if (totalBytes >= WORTHWHILE_BYTES && this.endsInBytes) {
@@ -223,7 +228,8 @@ export class SegmentRun {
     return table;
   }
 
-  private learnFrom(running: RunningTask, { busyMs, cpuMs = busyMs, counts, fault }: TaskEnd): void {
+  private learnFrom(running: RunningTask, { busyMs, cpuMs = busyMs, counts, fault, wakeMs }: TaskEnd): void {
+    this.wakeMs = wakeMs;
     const { sizer, size, input, weight, wasVoid } = running.assignment;
     // A pass-through's time is also that of its writer and its reader.
     if (input.kind === 'passThrough') return this.offload.count(counts[0].in);

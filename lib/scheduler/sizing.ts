@@ -2,6 +2,7 @@ import type { Account } from '../memory/ledger.js';
 import { BATCH_RECORDS } from '../memory/size-sampler.js';
 import { concurrencyOf, type Segment } from '../plan/plan.js';
 import { branchesOf } from '../plan/steps.js';
+import type { Unit } from '../plan/units.js';
 import { autoWorkers } from '../workers/capacity.js';
 import type { Limits } from './assignments.js';
 import type { SpecBase } from './executor.js';
@@ -39,6 +40,7 @@ export class Sizing {
     const batchSize = Math.min(...units.map(({ settings }) => settings.batchSize ?? BATCH_RECORDS));
     this.limits = {
       threads: Math.max(1, this.threads),
+      wantsLongTasks: hasOwnAggregator(units[units.length - 1]),
       batchSize: this.concurrency > 1 ? 1 : batchSize,
       creditBytes: Math.floor(Math.min(MOST_CREDIT, Math.max(LEAST_CREDIT, credit))),
     };
@@ -50,7 +52,9 @@ export class Sizing {
     const { units } = this.segment;
     const [first, last] = [units[0], units[units.length - 1]];
     const sides = last.operation.kind === 'join' ? 2 : 1;
+    const windows = units.find(({ operation }) => operation.kind === 'window');
     return {
+      windowsIn: windows && scope.specOf(windows.shuffle!, 1),
       creditBytes: limits.creditBytes,
       batchSize: this.concurrency > 1 ? BATCH_RECORDS : limits.batchSize,
       keepsLines,
@@ -66,6 +70,13 @@ function siblingsOf({ units }: Segment): number {
   const { role, operation } = units[units.length - 1];
   const branches = from && 'tee' in from ? branchesOf(from.tee[from.tee.length - 1])!.length : 1;
   return branches * (role === 'collect' && operation.kind === 'relay' ? operation.sources : 1);
+}
+
+/** Its states must merge in input order, so a thread stores them all whenever another has had a task between. */
+function hasOwnAggregator({ role, operation }: Unit): boolean {
+  if (role !== 'collect') return false;
+  if (operation.kind === 'aggregate') return operation.foldings.some(({ kind }) => kind !== 'builtIn');
+  return operation.kind === 'reduce' && operation.reducer?.kind === 'custom';
 }
 
 function threadsFor({ placement }: Segment, memory: number): number {

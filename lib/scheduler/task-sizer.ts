@@ -15,6 +15,7 @@ export class TaskSizer {
     private readonly most: number,
     /** A task should be able to finish without waiting for its output to be taken. */
     private readonly mostOutput: number,
+    private readonly longestMs = LONGEST_TASK_MS,
   ) {
     this.size = Math.min(least, most);
   }
@@ -22,7 +23,7 @@ export class TaskSizer {
   observe(units: number, busyMs: number, outputBytes: number): void {
     if (units === 0) return;
     const perMs = units / busyMs;
-    const timely = Math.max(perMs * TASK_MS, Math.min(perMs * LONGEST_TASK_MS, this.roomy));
+    const timely = Math.max(perMs * TASK_MS, Math.min(perMs * this.longestMs, this.roomy));
     const fitting = Math.min(timely, (units * this.mostOutput) / outputBytes);
     this.size = Math.floor(Math.min(this.most, Math.max(this.least, Math.min(this.size * GROWTH, fitting))));
   }

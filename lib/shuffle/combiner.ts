@@ -1,11 +1,9 @@
 import { ByteWriter } from '../base/bytes.js';
-import { MOST_KNOWN_TEXTS } from '../base/thresholds.js';
-import { detachText } from '../codec/text.js';
+import { MOST_KNOWN_KEYS } from '../base/thresholds.js';
 import type { Grant } from '../memory/grant.js';
 import { KeyTable, type StoredKey } from './key-table.js';
+import { KnownKeys } from './known-keys.js';
 import type { RunStore } from './run-store.js';
-
-const LONGEST_KNOWN_TEXT = 128;
 
 /**
  * A hash table in front of the sorter, which brings a key's records together so that fewer entries are sorted. When it
@@ -20,17 +18,19 @@ export abstract class Combiner {
   /** The first of the tasks, one right after another, that brought what it holds. */
   protected spanStart = 0;
   private readonly grant: Grant;
-  private readonly knownTexts = new Map<string, number>();
+  private readonly known: KnownKeys;
 
   /**
    * It holds no more than `largest`, however much memory there is. If `ordered`, it never mixes tasks that have another
-   * thread's between them, so that the merge can put entries in input order.
+   * thread's between them, so that the merge can put entries in input order. Give `listLength` if every key is a list of that length.
    */
   constructor(
     protected readonly store: RunStore,
     largest: number,
     protected readonly ordered: boolean,
+    listLength?: number,
   ) {
+    this.known = new KnownKeys(listLength);
     this.grant = store.grantToCombiner(largest);
   }
 
@@ -48,12 +48,11 @@ export abstract class Combiner {
 
   /** The number of a key that was given to `remember`. */
   recall(key: unknown): number | undefined {
-    return typeof key === 'string' && this.table.count <= MOST_KNOWN_TEXTS ? this.knownTexts.get(key) : undefined;
+    return this.table.count <= MOST_KNOWN_KEYS ? this.known.get(key) : undefined;
   }
 
   remember(key: unknown, number: number): void {
-    if (typeof key !== 'string' || key.length > LONGEST_KNOWN_TEXT || this.table.count > MOST_KNOWN_TEXTS) return;
-    this.knownTexts.set(detachText(key), number);
+    if (this.table.count <= MOST_KNOWN_KEYS && this.known.admits(key)) this.known.set(key, number);
   }
 
   beginKey(): ByteWriter {
@@ -81,14 +80,14 @@ export abstract class Combiner {
   }
 
   release(): void {
-    this.knownTexts.clear();
+    this.known.clear();
     this.table.release();
     this.key.release();
     this.grant.release();
   }
 
   protected drainTable(visit: (key: StoredKey) => void): void {
-    this.knownTexts.clear();
+    this.known.clear();
     this.table.drain(visit);
   }
 }

@@ -5,10 +5,9 @@ import { Grant } from '../memory/grant.js';
 import type { Account } from '../memory/ledger.js';
 import { HEADER } from '../wasm/layout.js';
 import type { EntryCursor } from './entry.js';
-import { type Comparison, MergeCursor } from './merge-cursor.js';
-import { openCursors } from './open-merge.js';
+import type { Comparison } from './merge-cursor.js';
+import { type ClosableCursor, openCursors } from './open-merge.js';
 import { blocksOf, lengthOf, type Run, wholeRun } from './run.js';
-import { RunCursor } from './run-cursor.js';
 import { RunWriter } from './run-writer.js';
 import { SortBuffer } from './sort-buffer.js';
 import { SpillFile, type SpillPlace } from './spill-file.js';
@@ -105,12 +104,23 @@ export class RunStore {
     return this.runs.splice(0).map(({ run }) => run);
   }
 
-  /** In place of `finish`, where no other thread needs the entries: gives them all, in order. */
+  /** In place of `finish`, where no other thread needs the entries. Each call gives a cursor over them all. */
+  open(): ClosableCursor {
+    const runs = this.finish();
+    this.runs = runs.map((run) => ({ run, level: 0 }));
+    return openCursors({ sides: [runs.map(wholeRun)], sharedPrefix: 0 })[0];
+  }
+
+  /** As `open`, for one reading. */
   readAll(read: (cursor: EntryCursor) => void): void {
-    this.runs = this.finish().map((run) => ({ run, level: 0 }));
-    const merged = new MergeCursor(this.runs.map(({ run }) => new RunCursor(wholeRun(run))));
-    read(merged);
-    merged.close();
+    const cursor = this.open();
+    read(cursor);
+    cursor.close();
+  }
+
+  /** Of its runs. */
+  get length(): number {
+    return this.runs.reduce((sum, { run }) => sum + lengthOf(run), 0);
   }
 
   close(): void {

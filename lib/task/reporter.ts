@@ -1,4 +1,5 @@
 import type { Message } from '../base/message.js';
+import type { RecordPlace } from '../base/place-error.js';
 import { type Header, headersOf } from '../codec/shapes.js';
 import { estimateSize } from '../codec/size.js';
 import type { Needs } from '../plan/needs.js';
@@ -67,7 +68,16 @@ export class Reporter implements Counts {
   /** As `reject`, for a caller that cannot pause just now. */
   skip(error: unknown, record: unknown, key?: [unknown]): void {
     if (error instanceof Halt) throw error;
-    const fault = this.fault(error, key);
+    this.report(this.fault(error, key), record);
+  }
+
+  /** As `reject`, for a record that may have come in an earlier task. */
+  rejectAt(place: RecordPlace, error: unknown, record: unknown): Wait {
+    this.report({ unit: this.unit, error, place }, record);
+    return this.attempt.channel.ready();
+  }
+
+  private report(fault: Fault, record: unknown): void {
     if (this.onError === 'throw') throw new Halt(fault);
     // Of the records that are only counted, the first is sent as an example for the warning.
     if (this.skipped++ === 0 || this.onError === 'report') {

@@ -1,5 +1,6 @@
 // What passes between the thread that coordinates a segment and the threads that run it.
 import type { Message } from '../base/message.js';
+import type { RecordPlace } from '../base/place-error.js';
 import type { Batch } from '../batch/batch.js';
 import type { Rows } from '../batch/rows.js';
 import type { Body } from '../formats/types.js';
@@ -65,6 +66,7 @@ export interface SegmentSpec<F = unknown> {
   units: UnitSpec<F>[];
   mergesFrom?: ShuffleSpec;
   collectsInto?: ShuffleSpec;
+  windowsIn?: ShuffleSpec;
   /** A later segment may have to name a record's line. */
   keepsLines: boolean;
   /** Most records in one chunk of output. */
@@ -118,7 +120,14 @@ export interface Entries {
 }
 
 export type Chunk = LiveRecords | PackedRecords | FormattedText | Entries;
-export type TaskInput = Body | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
+
+/** No record has come for so long, or with Infinity the input has ended. */
+export interface Tick {
+  kind: 'tick';
+  quietMs: number;
+}
+
+export type TaskInput = Tick | Body | LiveRecords | PackedRecords | MergeRange | PassThroughInput;
 
 export interface RightTable {
   shared: SharedTable;
@@ -128,11 +137,14 @@ export interface RightTable {
 export interface Task {
   /** Tasks are numbered in input order. */
   sequence: number;
+  /** On a cluster, where each partition of the input starts its own sequence. */
+  partition?: number;
   input: TaskInput;
   /** The memory or file bytes that the input stands for. */
   inputBytes: number;
   /** If the input is records: how many came before. */
   firstIndex: number;
+  file?: string;
   layout?: unknown;
   /** The columns of the job's input, if an object would not keep their order. */
   columnOrder?: readonly string[];
@@ -153,6 +165,8 @@ export interface Fault {
   line?: number;
   /** Set, in a list of one, if the place is a key. */
   key?: [unknown];
+  /** Set if the unit knows the place itself. */
+  place?: RecordPlace;
 }
 
 export interface Counts {
@@ -170,6 +184,8 @@ export interface TaskEnd {
   /** On the calling thread: the processor time that the process used meanwhile. */
   cpuMs?: number;
   fault?: Fault;
+  /** Open windows need a tick this soon, if no record comes. */
+  wakeMs?: number;
   /** The fault is an output that cannot leave the worker. This gives the input back for another try. */
   retry?: TaskInput;
 }

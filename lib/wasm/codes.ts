@@ -67,6 +67,13 @@ export const COLLECT = 7;
 export const COUNT_DISTINCT = 8;
 export const NUMBERS = 9;
 export const MOMENTS = 10;
+/** `bottom` is this plus twice its count, and `top` one more. */
+export const RANKS = 16;
+
+// The state of `top` and `bottom` has room for all its values.
+export const MOST_RANKED = 32;
+export const RANKS_HEADER = 8;
+export const RANKED_BYTES = 32;
 
 // A variance's state is a count, and the parts of two sums (see lib/aggregators/variance.ts).
 export const SUM_PARTS = 3;

@@ -31,6 +31,7 @@ describe('submitting to Spark', () => {
     generator: 'the function tidy',
     comparator: 'sort with a comparator',
     looking: 'lookup',
+    windowed: "aggregate with the option 'window'",
     ordered: "distinct with the option 'sortBy'",
     arrayJoin: 'a join whose right side is an instance of Array',
     reparsed: 'toJsonl in the middle of a job',

@@ -112,6 +112,6 @@ export function drawAggregators({ random, format: { values }, dirty, builtInOnly
     );
   const own = () => listing(dirty ? random.below(70) : 50);
   const best = () => ranked(random.pick(['top', 'bottom']), random.pick([1, 3]), random.pick(values));
-  const kinds = builtInOnly ? [total, other] : [total, total, other, other, own, best];
+  const kinds = builtInOnly ? [total, total, other, other, best] : [total, total, other, other, own, best];
   return Array.from({ length: 1 + random.below(4) }, () => random.pick(kinds)());
 }

@@ -70,7 +70,7 @@ async function runCase({ input, steps, output, onError }, way) {
   return { error, items, reported, stats: stages.map(({ stats }) => stats) };
 }
 
-async function check({ input, output, rejected, onError }, way, { error, items, reported, stats }) {
+async function check({ input, steps, output, rejected, onError }, way, { error, items, reported, stats }) {
   const badRows = way.readsNothing ? [] : input.badRows;
   if (onError === 'throw' && badRows.length + rejected.length > 0) {
     assert(error, 'it should have failed');
@@ -87,7 +87,7 @@ async function check({ input, output, rejected, onError }, way, { error, items, 
 
   const workers = Math.max(...stats.map((each) => each.workers));
   // A tee that stands alone leaves all the work to its branches.
-  const isIdle = output.label === 'tee' && stats.length === 1;
+  const isIdle = (output.label === 'tee' && stats.length === 1) || steps.some(({ isOpaque }) => isOpaque);
   if (typeof way.options.workers === 'number' && !isIdle)
     assert.equal(workers > 0, way.options.workers > 0, `${workers} workers`);
   else if (workers > 0) seen.moved++;

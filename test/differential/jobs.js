@@ -1,5 +1,6 @@
 // Draws jobs. A step has `stage`, which makes it in a given way, and `model`, which does the same to an array and gives
 // `reject` each bad record.
+import { inspect } from 'node:util';
 import { Duplex } from 'node:stream';
 import {
   aggregate,
@@ -18,6 +19,7 @@ import {
 } from 'spillway';
 import { plainCompare } from '../codec/helpers.js';
 import { grouped, joined, sorted } from '../model/oracle.js';
+import { windowed } from '../model/windows.js';
 import { builtIn, drawAggregators } from './aggregators.js';
 import { select } from './fields.js';
 
@@ -133,6 +135,8 @@ function sorting({ random, format }) {
   };
 }
 
+const asSortBy = (options) => (Array.isArray(options.by) ? options.by : options);
+
 /** The same step, perhaps with `sortBy`. A bad value would then be reported at its key, so it takes only clean input. */
 function perhapsOrdered(draw) {
   return (given) => {
@@ -140,11 +144,10 @@ function perhapsOrdered(draw) {
     const step = draw(given);
     if (dirty || format.name === 'Lines' || !random.oneIn(3)) return step;
     const order = drawOrder(random, format);
-    const sortBy = (options) => (Array.isArray(options.by) ? options.by : options);
     return {
       label: `${step.label}, sortBy ${order.label}`,
       stage: (way) =>
-        step.stage({ ...way, shuffleOptions: { ...way.shuffleOptions, sortBy: sortBy(order.options(way)) } }),
+        step.stage({ ...way, shuffleOptions: { ...way.shuffleOptions, sortBy: asSortBy(order.options(way)) } }),
       model: (records, reject) => step.model(order.apply(records), reject),
     };
   };
@@ -154,6 +157,8 @@ function merging({ random, format, right }) {
   const [field, order] = [random.pick(format.keys), random.pick(['asc', 'desc'])];
   return {
     label: `merge by ${field} ${order}`,
+    // Its stages are out of sight, and may have all the workers.
+    isOpaque: true,
     stage(way) {
       const options = { by: way.selectorOf(field), order, ...way.shuffleOptions };
       const own = sort(options);
@@ -239,11 +244,12 @@ function folding(given) {
   };
 }
 
+const named = (items) => Object.fromEntries(items.map((item, at) => [`r${at}`, item]));
+
 function aggregating(given) {
   const { random, format } = given;
   const by = random.oneIn(8) ? undefined : namedKey(random, format);
   const aggregators = drawAggregators(given);
-  const named = (items) => Object.fromEntries(items.map((item, at) => [`r${at}`, item]));
   return {
     label: `aggregate by ${by}: ${aggregators.map(({ label }) => label)}`,
     stage: (way) =>
@@ -257,6 +263,41 @@ function aggregating(given) {
         ...results(values),
       }));
     },
+  };
+}
+
+/** Times follow the ids, but for some that fall behind. Only dirty input has late records. */
+function windowing(given) {
+  const { random, format, dirty } = given;
+  const by = random.oneIn(5) ? undefined : random.pick(format.keys);
+  const behind = random.pick([0, 30, 400]);
+  const time = written(`(record) => record.id * 10 - 500 - (record.id % 7 < 2 ? (record.id * 37) % ${behind + 1} : 0)`);
+  const length = random.pick([25, 200, 5000]);
+  const window = {
+    ...random.pick([{ size: length }, { size: length, every: Math.ceil(length / 3) }, { gap: length }, { gap: 40 }]),
+    lateness: random.pick(dirty ? [0, 15, 100] : [behind, behind * 3, Infinity]),
+  };
+  const aggregators = drawAggregators(given);
+  const order = !dirty && random.oneIn(4) ? drawOrder(random, format) : undefined;
+  const refuses = (record) => aggregators.some((aggregator) => aggregator.refuses(record));
+  return {
+    label: `windows ${inspect(window)} of ${time} by ${by}, sortBy ${order?.label}: ${aggregators.map(({ label }) => label)}`,
+    stage: (way) =>
+      aggregate(named(aggregators.map(({ make }) => make(way.selectorOf))), {
+        by: by && { key: way.selectorOf(by) },
+        window: { time, ...window },
+        sortBy: order && asSortBy(order.options(way)),
+        ...way.shuffleOptions,
+      }),
+    model: (records, reject) =>
+      windowed(records, { ...window, time, key: by ? reading(by) : () => null, refuses }, reject).map(
+        ({ start, end, key, values }) => ({
+          start,
+          end,
+          ...(by && { key }),
+          ...named(aggregators.map(({ result }) => result(order?.apply(values) ?? values))),
+        }),
+      ),
   };
 }
 
@@ -342,6 +383,7 @@ export function drawJob(given) {
   // The longest way through the kernels, from a file's text to the output's.
   if (given.format.name !== 'Lines' && random.oneIn(4))
     return [random.pick([folding, aggregating, aggregating])({ ...given, builtInOnly: true })];
+  if (given.format.name !== 'Lines' && random.oneIn(8)) return [windowing(given)];
   if (random.oneIn(15)) return [];
   const first = Array.from({ length: random.pick([0, 0, 0, 1, 1, 2]) }, () => random.pick(KEEPING_RECORDS)(given));
   if (random.oneIn(10)) return [...first, ...countingPairs(given)];

@@ -74,6 +74,16 @@ export const jobs = {
       return { side, piped: [...reading(file, options), looking, totals, writeJsonl(file('out'))] };
     },
   },
+  windows: {
+    expected: { out: [{ n: COUNT * 2 }] },
+    streams(file, options) {
+      const counting = (window) => aggregate({ n: agg.count() }, { ...options, by: 'at', window });
+      const sessions = counting({ time: 'at', gap: 5, lateness: COUNT / 2 });
+      const overlapping = counting({ time: 'start', size: 10, every: 5, lateness: COUNT / 2 });
+      const total = aggregate({ n: agg.sum('n') });
+      return { piped: [...reading(file, options), sessions, overlapping, total, writeJsonl(file('out'))] };
+    },
+  },
   'merge and batch': {
     expected: { out: [...left, ...right].sort((a, b) => a.id - b.id) },
     streams(file, options) {

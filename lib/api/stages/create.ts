@@ -10,7 +10,7 @@ import { type Paths, pathsRule } from '../../io/input/find-files.js';
 import { PLACEHOLDER } from '../../io/output/file-names.js';
 import type { Operation, ShuffleOperation, Step } from '../../plan/steps.js';
 import { SinkStream, SourceStream, StageStream } from '../fusion/stage-streams.js';
-import { callOf, type CheckedOptions, codecOf, keyOf, settingsOf, stepOf } from './describe.js';
+import { callOf, type CheckedOptions, keyOf, settingsOf, stepOf, storingOf } from './describe.js';
 import { by, callable, callRules, location, stageRules } from './rules.js';
 import type { CallOptions, Sink, Source, Stage, WriterOptions } from './types.js';
 
@@ -47,8 +47,7 @@ export function shuffleStage<In, Out>(
   operation: ShuffleOperation<Callable>,
   options: CheckedOptions,
 ): Stage<In, Out> {
-  const sortBy = options.sortBy === undefined ? undefined : keyOf(options.sortBy);
-  return stageOf([step(name, { ...operation, sortBy, codec: codecOf(options) }, options)], options);
+  return stageOf([step(name, { ...operation, ...storingOf(options) }, options)], options);
 }
 
 function parsingStep<Options>(name: string, reading: Reading<Options>, options: Options & CheckedOptions): Step {

@@ -56,11 +56,16 @@ export function stepOf(name: string, operation: Operation<Callable>, settings: S
   return { name, operation, settings };
 }
 
+/** What the options of any shuffle add to its operation. */
+export function storingOf(options: CheckedOptions): Pick<ShuffleOperation<Callable>, 'codec' | 'sortBy'> {
+  return { sortBy: options.sortBy === undefined ? undefined : keyOf(options.sortBy), codec: codecOf(options) };
+}
+
 export function codecOf({ codec }: CheckedOptions): ShuffleOperation<Callable>['codec'] {
   return isRecord(codec) ? { encode: callOf(codec.encode, codec), decode: callOf(codec.decode, codec) } : undefined;
 }
 
-function selectorOf(by: unknown): Selector<Callable> {
+export function selectorOf(by: unknown): Selector<Callable> {
   if (by === undefined) return null;
   return isCallable(by) ? callOf(by) : (by as string | number);
 }

@@ -3,7 +3,7 @@ import { BATCH_ROWS } from '../../base/thresholds.js';
 import type { Batch } from '../../batch/batch.js';
 import { cellsFrom, type Schema } from '../../batch/schema.js';
 import { setField } from '../../codec/field.js';
-import type { ShuffleOperation } from '../../plan/steps.js';
+import type { Aggregating } from '../../plan/steps.js';
 import type { StoreOptions } from '../../shuffle/run-store.js';
 import { groupMerger } from '../common/group-handler.js';
 import { cutBetweenGroups, shapeOf } from '../common/grouping.js';
@@ -23,24 +23,28 @@ export const aggregate: Verb<'aggregate' | 'reduce'> = {
     return new FoldCollector(key, shapeOf(operation), bindFolds(operation, options), options, grouped);
   },
   createMerger(operation, options) {
-    const { context, watch, account } = options;
-    const early = foldsEarly(operation);
-    const spill = spillOptions(operation, options);
-    const folds = bindFolds(operation, { context, watch, skips: options.skips && !early, spill });
-    const output: FoldOutput = {
-      folds,
-      memory: account.limit,
-      early,
-      toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation),
-      always: !operation.key,
-    };
+    const output = foldOutputOf(operation, options);
     const merger = groupMerger(operation, options, (...base) => new FoldHandler(output, ...base));
-    const { kernels } = folds;
-    const takesRows = early && operation.key && kernels?.every(({ mergesInKernels }) => mergesInKernels);
+    const { kernels } = output.folds;
+    const takesRows = output.early && operation.key && kernels?.every(({ mergesInKernels }) => mergesInKernels);
     return { ...merger, readInto: takesRows ? (batch) => resultRows(batch, operation, kernels!) : undefined };
   },
   cutRule: (operation) => (operation.key ? cutBetweenGroups(operation) : 'nowhere'),
 };
+
+/** A row starts with the fields `leading`, which are left to be filled. */
+export function foldOutputOf(operation: Reducing, options: MergerOptions, leading: string[] = []): FoldOutput {
+  const { context, watch, account } = options;
+  const early = foldsEarly(operation);
+  const spill = spillOptions(operation, options);
+  return {
+    folds: bindFolds(operation, { context, watch, skips: options.skips && !early, spill }),
+    memory: account.limit,
+    early,
+    toRecord: operation.kind === 'reduce' ? (key, results) => [key, results[0]] : rowMaker(operation, leading),
+    always: !operation.key,
+  };
+}
 
 /** The aggregators of a thread that can spill divide half its share. The rest is for the merge that feeds them. */
 function spillOptions(operation: Reducing, { account, shuffle }: MergerOptions): StoreOptions {
@@ -64,14 +68,10 @@ function resultRows(batch: Batch, operation: Reducing, kernels: KernelFold[]): M
   };
 }
 
-function rowMaker({
-  key: spec,
-  keyNames,
-  names,
-}: ShuffleOperation<unknown> & { kind: 'aggregate' }): FoldOutput['toRecord'] {
+function rowMaker({ key: spec, keyNames, names }: Aggregating<unknown>, leading: string[]): FoldOutput['toRecord'] {
   // Copies of one template share a shape, and in them even `__proto__` is an own field that assignment reaches.
   const template: Record<string, unknown> = {};
-  for (const name of [...keyNames, ...names]) setField(template, name, null);
+  for (const name of [...leading, ...keyNames, ...names]) setField(template, name, null);
   return (key, results) => {
     const row = { ...template };
     for (let at = 0; at < keyNames.length; at++) row[keyNames[at]] = spec!.list ? (key as unknown[])[at] : key;

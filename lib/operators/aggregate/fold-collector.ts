@@ -32,13 +32,13 @@ export class FoldCollector extends Collector {
     const keys = (this.keys = new KeyReader(key, options.context, options.watch));
     this.kernelBuffer = folds.kernels && new KernelStateBuffer(() => this.ownBatch(), this.store, folds, keys);
     this.combiner = this.buffer = this.kernelBuffer ?? new StateBuffer(this.store, folds, keys);
-    const namesFields = keys.namesFields && folds.bound.every(({ select, field }) => !select || field !== undefined);
+    const namesFields = keys.namesFields && folds.bound.every(({ calls }) => !calls);
     this.storesRecords = false;
     this.takesRows = namesFields && shape !== 'pairs';
   }
 
   override begin(reporter: Reporter): void {
-    this.folds.reporter = reporter;
+    this.folds.begin(reporter);
     super.begin(reporter);
   }
 

@@ -33,7 +33,7 @@ export class FoldHandler extends GroupHandler {
     ...base: HandlerArguments
   ) {
     super(...base);
-    plan.folds.reporter = this.reporter;
+    plan.folds.begin(this.reporter);
     this.states = plan.folds.folds.map(() => undefined);
   }
 

@@ -12,6 +12,8 @@ export interface BoundFold {
   select: Select | undefined;
   /** What `select` reads, unless that is a function of the user's. */
   field: string | number | undefined;
+  /** `select` calls a function of the user's. */
+  calls: boolean;
   /** It is the user's own. */
   custom: boolean;
   /** Set if its states lie off the heap: before the shuffle, and after it. */
@@ -37,7 +39,10 @@ export interface StateAccumulator {
 /** Adds values to several aggregators' states, to all of them or to none. */
 export class FoldSet {
   /** Of the task in hand. */
-  reporter!: Reporter;
+  private reporter!: Reporter;
+  /** Of the next value in the input, for the folds that rank. */
+  position = 0;
+  private part = 0;
   readonly bound: BoundFold[];
   /** What each fold has read of the value in hand. */
   readonly reads: unknown[];
@@ -53,6 +58,14 @@ export class FoldSet {
     this.anyCustom = bound.some(({ custom }) => custom);
     const kernels = this.folds.map(({ kernel }) => kernel);
     this.kernels = kernels.every((kernel) => kernel !== undefined) ? kernels : undefined;
+  }
+
+  begin(reporter: Reporter): void {
+    const { task } = reporter.attempt;
+    const part = task.partition ?? task.sequence;
+    this.reporter = reporter;
+    if (part !== this.part) this.position = part * 2 ** 32;
+    this.part = part;
   }
 
   read(value: unknown): void {

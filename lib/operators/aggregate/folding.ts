@@ -63,12 +63,14 @@ function bindBuiltIn(
   const warn: Warn = (code, message) => set.warn(code, message);
   const fold = createFold(name, field?.toString(), selector !== null, keep, warn, setting);
   const select = selector === null ? undefined : selecting(selector, context, watch);
-  if (fold.ranks) return { fold, select: ranking(select), field: undefined, custom: false };
+  const calls = selector !== null && field === undefined;
+  if (fold.ranks) return { fold, select: ranking(select, () => set.position++), field, calls, custom: false };
   const spilling = SPILLING[name];
   return {
     ...(!spilling ? { fold } : spill ? spilling.after(fold, spill, set) : spilling.before(fold)),
     select,
     field,
+    calls,
     custom: false,
   };
 }
@@ -84,7 +86,7 @@ function bindOwn(own: OwnAggregator, { context, skips }: FoldOptions, set: FoldS
   const fold = skips
     ? isolatingFold({ ...methods, merge: (a, b) => set.orHalt(() => methods.merge(a, b)) })
     : customFold(methods);
-  return { fold, select: undefined, field: undefined, custom: true };
+  return { fold, select: undefined, field: undefined, calls: true, custom: true };
 }
 
 function ownAggregator(folding: Exclude<Folding<unknown>, { kind: 'builtIn' }>): OwnAggregator {

@@ -15,6 +15,9 @@ const BYTES_PER_STATE = 16;
 const BYTES_PER_OBJECT = 64;
 /** A state that grows is weighed again after a quarter more adds, and at least this often. */
 const LONGEST_UNWEIGHED = 256;
+/** Among many keys, one with few values is mostly taken to weigh what the last measured one with as many did. */
+const FEWEST_UNSAMPLED = 1024;
+const SAMPLE_EVERY = 31;
 /** States may hold slices of the text that they came from, and a slice keeps all of that text alive. */
 const MOST_PINNED_BYTES = 16 * 1024 * 1024;
 
@@ -23,6 +26,9 @@ export class StateBuffer extends Combiner {
   private states: unknown[] = [];
   /** For each key whose states can grow: how many values they have, and their weight. */
   private growth: number[] = [];
+  /** By the number of values. */
+  private readonly samples = new Map<number, number>();
+  private weighings = 0;
   private keyCount = 0;
   private weight = 0;
   private readonly keyWeight: number;
@@ -40,6 +46,7 @@ export class StateBuffer extends Combiner {
       store,
       LARGEST,
       folds.folds.some((fold) => fold.ordered),
+      keys.listLength,
     );
     this.width = folds.folds.length;
     this.storages = folds.bound.flatMap(({ storage }) => storage ?? []);
@@ -89,7 +96,7 @@ export class StateBuffer extends Combiner {
     const adds = this.growth[key * 2];
     this.growth[key * 2] = adds < 2 ** 30 ? adds + 1 : LONGEST_UNWEIGHED;
     const interval = Math.min(LONGEST_UNWEIGHED, 1 << Math.max(0, 29 - Math.clz32(adds)));
-    if ((adds & (interval - 1)) === 0) this.weigh(key);
+    if ((adds & (interval - 1)) === 0) this.weigh(key, adds);
   }
 
   checkStorable(): void {
@@ -154,10 +161,17 @@ export class StateBuffer extends Combiner {
   }
 
   /** Counted twice: for a moment a state is held both live and encoded. */
-  private weigh(key: number): void {
+  private measure(key: number): number {
     let weight = BYTES_PER_STATE;
     for (let slot = key * this.width; slot < (key + 1) * this.width; slot++) weight += estimateSize(this.states[slot]);
-    weight = Math.ceil(weight * 2);
+    return Math.ceil(weight * 2);
+  }
+
+  private weigh(key: number, adds: number): void {
+    const isSampled = adds < FEWEST_UNSAMPLED && this.keyCount > FEWEST_UNSAMPLED;
+    let weight = isSampled && ++this.weighings % SAMPLE_EVERY > 0 ? this.samples.get(adds) : undefined;
+    if (weight === undefined) weight = this.measure(key);
+    if (isSampled) this.samples.set(adds, weight);
     this.weight += weight - this.growth[key * 2 + 1];
     this.growth[key * 2 + 1] = weight;
     this.grew = true;

@@ -1,4 +1,5 @@
 import { type Identity, writeIdentity } from '../../aggregators/count-distinct.js';
+import type { Ranked } from '../../aggregators/top.js';
 import type { KernelFold } from '../../aggregators/types.js';
 import { type ByteSource, ByteWriter } from '../../base/bytes.js';
 import { BATCH_ROWS, BATCH_WINDOW, LIST_PIECE_BYTES } from '../../base/thresholds.js';
@@ -20,6 +21,7 @@ import {
   OUT,
   OUT_COUNT,
   OUT_END,
+  STRIDE,
   WINDOW_BYTES,
 } from '../../wasm/layout.js';
 import { type FoldSet, placeAggregators } from './fold-set.js';
@@ -27,7 +29,8 @@ import { type FoldSet, placeAggregators } from './fold-set.js';
 /** Is given what an aggregator's kernel cannot add, such as a bigint, as the fold has read it. */
 export type Leftover = (key: ByteSource, start: number, end: number, aggregator: number, read: unknown) => void;
 
-/** The columns from which one filling is added. `nulls` says which rows an aggregator passes over. */
+/** The columns from which one filling is added. `nulls` says which rows an aggregator passes over. For one
+ * that ranks it has the ranks, and the column after it the positions. */
 interface Columns {
   key: number;
   inputs: { column: number; nulls: number }[];
@@ -63,7 +66,10 @@ export class StateTable {
     this.table = new HashTable(batch);
     ({ aggregators: this.aggregators, offsets: this.offsets } = placeAggregators(batch, kernels));
     this.keysPerRow = 1 + kernels.filter(({ isList }) => isList).length;
-    const inputs = kernels.map(() => batch.addColumns()).map((column) => ({ column, nulls: column }));
+    const inputs = kernels.map(({ input }) => {
+      const column = batch.addColumns();
+      return { column, nulls: input === 'ranked' ? batch.addColumns(2) : column };
+    });
     this.recordColumns = { key: batch.addColumns(), inputs };
     batch.keep();
   }
@@ -87,11 +93,17 @@ export class StateTable {
     let hasLeftovers = false;
     batch.setSpan(key + row, STORED_CELL, OUT + start, keyEnd - start);
     for (let at = 0; at < reads.length; at++) {
-      if (!this.setCell(inputs[at].column + row, kernels[at].input, reads[at])) hasLeftovers = true;
+      const { input } = kernels[at];
+      const { column, nulls } = inputs[at];
+      const isSet =
+        input === 'ranked'
+          ? this.setRanked(column + row, nulls + row, reads[at] as Ranked | undefined)
+          : this.setCell(column + row, input, reads[at]);
+      if (!isSet) hasLeftovers = true;
     }
     if (encoded.length - start > BATCH_WINDOW) return false;
     for (let at = 0; hasLeftovers && at < reads.length; at++) {
-      if (batch.kinds[inputs[at].column + row] === MISSING) this.leftover(encoded, start, keyEnd, at, reads[at]);
+      if (batch.kinds[inputs[at].nulls + row] === MISSING) this.leftover(encoded, start, keyEnd, at, reads[at]);
     }
     this.encodedEnd = encoded.length;
     this.records++;
@@ -173,6 +185,13 @@ export class StateTable {
     return true;
   }
 
+  private setRanked(cell: number, rankCell: number, read: Ranked | undefined): boolean {
+    if (!this.setCell(rankCell, 'comparable', read?.[0])) return false;
+    if (!read) return true;
+    this.batch.numbers[rankCell + STRIDE] = read[2];
+    return this.setCell(cell, 'value', read[1]);
+  }
+
   /** `numbers` has the columns of numbers so far, which aggregators of one field share. */
   private bindInput(
     at: number,
@@ -188,6 +207,7 @@ export class StateTable {
     if (field !== undefined && source === undefined) return undefined;
     const nulls = field === undefined ? NO_COLUMN : source!;
     if (input === 'presence') return { column: 0, nulls };
+    if (input === 'ranked') return source === undefined ? undefined : this.bindRanked(source, schema, headers, steps);
     if (input === 'value' || input === 'member') {
       const template = new Template();
       const selected: Schema = field === undefined ? schema : { kind: 'cell', column: source! };
@@ -203,6 +223,21 @@ export class StateTable {
       steps.push((from, to) => batch.kernels.toNumbers(source, column, from, to, Number(input === 'amount')));
     }
     return { column: numbers.get(name)!, nulls: numbers.get(name)! };
+  }
+
+  private bindRanked(source: number, schema: Schema, headers: readonly Header[], steps: Prepare[]) {
+    const { batch, folds } = this;
+    const template = new Template();
+    if (!addStored(template, schema, headers)) return undefined;
+    const ranks = batch.addColumns(2);
+    // JavaScript reads the values whose ranks are left over.
+    batch.useHeaders(headers);
+    steps.push((from, to) => {
+      for (let row = from; row < to; row++) batch.numbers[ranks + STRIDE + row] = folds.position + row - from;
+      folds.position += to - from;
+      return batch.kernels.toNumbers(source, ranks, from, to, 0);
+    });
+    return { column: this.encoding(template, steps), nulls: ranks };
   }
 
   /** Adds the step that writes rows by the template, and returns the column that it fills. */
@@ -237,7 +272,10 @@ export class StateTable {
       const left = batch.kernels.addColumn(kernels[at].code, offsets[at], column, nulls, from, to);
       for (let each = 0; each < left; each++) {
         const row = batch.intAt(LEFTOVERS, each);
-        const read = this.folds.folds[at].read(batch.valueAt(column + row));
+        const value = batch.valueAt(column + row);
+        const ranks = kernels[at].input === 'ranked';
+        const selected = ranks ? [batch.valueAt(nulls + row), value, batch.numbers[nulls + STRIDE + row]] : value;
+        const read = this.folds.folds[at].read(selected);
         this.leftover(batch, batch.startOf(key + row), batch.endOf(key + row), at, read);
       }
     }

@@ -39,8 +39,16 @@ export class KeyReader {
     );
   }
 
+  get listLength(): number | undefined {
+    return this.list ? this.parts.length : undefined;
+  }
+
   of(record: unknown): unknown {
-    return this.list ? this.parts.map((part) => part(record) ?? null) : (this.parts[0](record) ?? null);
+    const { parts } = this;
+    if (!this.list) return parts[0](record) ?? null;
+    const key = new Array<unknown>(parts.length);
+    for (let at = 0; at < parts.length; at++) key[at] = parts[at](record) ?? null;
+    return key;
   }
 
   /** Takes what `of` gave. Returns false if the bytes alone would not restore the key. */

@@ -42,7 +42,13 @@ export const jobs = {
     ),
     s.map(([, value]) => value),
     s.aggregate(
-      { first: agg.first('id'), last: agg.last('id'), all: agg.collect('id'), keys: agg.countDistinct('key') },
+      {
+        first: agg.first('id'),
+        last: agg.last('id'),
+        all: agg.collect('id'),
+        keys: agg.countDistinct('key'),
+        tied: agg.top(40, ({ id }) => id % 9),
+      },
       { by: ({ id }) => id % 11 },
     ),
     s.writeJsonl(output),

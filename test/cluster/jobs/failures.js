@@ -42,6 +42,7 @@ const middles = {
   ],
   comparator: () => [s.sort((a, b) => a.id - b.id)],
   looking: () => [s.lookup(s.readJsonl('users'), { on: 'id' })],
+  windowed: () => [s.aggregate({ n: s.agg.count() }, { window: { time: 'id', size: 5 } })],
   ordered: () => [s.distinct({ by: 'id', sortBy: 'user' })],
   arrayJoin: () => [s.join([{ id: 1 }], { on: 'id' })],
   reparsed: () => [s.toJsonl(), s.parseJsonl()],
