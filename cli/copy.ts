@@ -1,7 +1,7 @@
 // What `sort`, `distinct` and `convert` share. Records stay text from end to end, so that they come out as they were.
 // Only their keys are converted.
 import type { CsvExtras } from '../lib/formats/csv/options.js';
-import type { Stats } from '../lib/scheduler/monitor.js';
+import type { Stats } from '../lib/scheduler/reports.js';
 import { formatterFor, isTable } from '../streams/format-names.js';
 import { map } from '../streams/index.js';
 import { Conversions } from './conversions.js';

@@ -2,7 +2,7 @@
 import { pipeline } from 'node:stream/promises';
 import type { Link } from '../lib/api/fusion/link.js';
 import { formatSize } from '../lib/base/options.js';
-import type { Progress, Stats } from '../lib/scheduler/monitor.js';
+import type { Progress, Stats } from '../lib/scheduler/reports.js';
 import type { CommonFlags } from './flags.js';
 import { say, sayLines } from './messages.js';
 import { counted, formatSeconds, ProgressMeter } from './progress.js';

@@ -1,5 +1,5 @@
 import { formatSize } from '../lib/base/options.js';
-import type { Progress } from '../lib/scheduler/monitor.js';
+import type { Progress } from '../lib/scheduler/reports.js';
 
 const WIDEST_BAR = 30;
 const NARROWEST_BAR = 5;

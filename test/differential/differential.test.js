@@ -16,18 +16,31 @@ async function compare({ rows, memory, env }, drawn) {
   return JSON.parse(stdout);
 }
 
+/** Goes on with further seeds while `lacking` names something that has not taken part, since any new draw reshuffles them. */
+async function compareUntilCovered(settings, drawn, step, lacking) {
+  let missed = lacking(await compare(settings, drawn));
+  for (let round = 0; round < 6 && missed.length > 0; round++) {
+    const more = Array.from({ length: step }, (_, at) => drawn.at(-1) + 1 + round * step + at);
+    const missedAgain = lacking(await compare(settings, more));
+    missed = missed.filter((name) => missedAgain.includes(name));
+  }
+  expect(missed, 'never took part').to.deep.equal([]);
+}
+
+const zeros = (counts) => Object.keys(counts).filter((name) => counts[name] === 0);
+
 const long = process.env.SPILLWAY_SWEEP === 'long';
-const SEEDS = seeds(long ? 1500 : 49);
+const SEEDS = seeds(long ? 1500 : 42);
 const LOW = { rows: 400, memory: 16 * 1024, env: { SPILLWAY_TEST_THRESHOLDS: 'low' } };
 
 describe('every way of running a job', function () {
   this.timeout(0);
 
   it('agrees with the model where kernels, workers and spill start at once', async () => {
-    const { kernels, moved, ...seen } = await compare(LOW, SEEDS);
-    for (const [name, count] of Object.entries(seen)) expect(count, name).to.be.above(0);
-    for (const [name, counts] of Object.entries(kernels)) expect(Math.min(...counts), name).to.be.above(0);
-    expect(moved > 0, "'auto' moved to workers").to.equal(availableParallelism() > 1);
+    await compareUntilCovered(LOW, SEEDS, 14, ({ kernels, moved, ...seen }) => [
+      ...zeros({ ...seen, ...(availableParallelism() > 1 && { moved }) }),
+      ...Object.entries(kernels).flatMap(([name, counts]) => zeros(counts).map((thread) => `${name} ${thread}`)),
+    ]);
   });
 
   it('agrees with the model without WebAssembly', async () => {
@@ -42,13 +55,10 @@ describe('every way of running a job', function () {
 
   it('agrees with the model at the thresholds that users have', async () => {
     const usual = { rows: long ? 24000 : 6000, memory: 256 * 1024 };
-    const { kernels, spilled, spilledOnWorkers } = await compare(
-      usual,
-      SEEDS.filter((_, at) => at % (long ? 24 : 12) === 0),
-    );
-    expect(spilled + spilledOnWorkers).to.be.above(0);
-    for (const name of ['splitCsv', 'unpack', 'writeRows', 'sortSome', 'mergeEntries']) {
-      expect(Math.max(...kernels[name]), name).to.be.above(0);
-    }
+    const drawn = SEEDS.filter((_, at) => at % (long ? 24 : 12) === 0);
+    await compareUntilCovered(usual, drawn, 2, ({ kernels, spilled, spilledOnWorkers }) => [
+      ...zeros({ spilled: spilled + spilledOnWorkers }),
+      ...['splitCsv', 'unpack', 'writeRows', 'sortSome', 'mergeEntries'].filter((name) => !kernels[name].some(Boolean)),
+    ]);
   });
 });

@@ -10,7 +10,7 @@ import { expect } from 'chai';
 import { transformSync } from 'esbuild';
 import { codeBlocks, pages, root } from './markdown.js';
 
-const FILE_NAME = /^\/\/ ([\w/-]+\.[cm]?[jt]s)\n/;
+const FILE_NAME = /^\/\/ ([\w/.-]+\.[cm]?[jt]s)\n/;
 const PROGRAM = /^(\s*\/\/.*\n)*\s*import\b/;
 const OTHER_HOST = /https?:\/\/(?!127\.0\.0\.1\b|localhost\b)/;
 

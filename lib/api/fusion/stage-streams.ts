@@ -1,7 +1,7 @@
 // The three kinds of stream that a stage can be. Each hands Node's calls to its link.
 import { addAbortSignal, Duplex, type DuplexOptions, Readable, Writable } from 'node:stream';
 import type { Step } from '../../plan/steps.js';
-import type { Stats } from '../../scheduler/monitor.js';
+import type { Stats } from '../../scheduler/reports.js';
 import { Chain } from './chain.js';
 import { Link, linkOf } from './link.js';
 

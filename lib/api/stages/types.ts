@@ -3,7 +3,7 @@ import type { Duplex, Readable, Writable } from 'node:stream';
 import type { Size } from '../../base/options.js';
 import type { ModuleRef } from '../../functions/module-ref.js';
 import type { Failure } from '../../plan/steps.js';
-import type { Progress, StageWarning, Stats } from '../../scheduler/monitor.js';
+import type { Progress, StageWarning, Stats } from '../../scheduler/reports.js';
 import type { Accepting, Gives, Takes } from './neighbours.js';
 
 /** A function, or `fromModule(…)` in its place. */
