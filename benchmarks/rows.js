@@ -6,6 +6,8 @@
 //   rssTarget    the most that our peak RSS may be, over the peer's
 //   callerTarget the most that the calling thread's share of the CPU may be
 //   answer       how to compare (see harness/answers.js); without it, byte for byte
+//   decoder      gives the program that turns an answer into text
+//   sizeTarget   the most that the size of our answer may be, over the peer's
 //   live         its input is objects, not a file
 //   brief        it is over so soon that it is timed many times, and with nothing wrapped around it
 import { closureRows } from './everyday/closures.js';
@@ -14,6 +16,7 @@ import { everydayRows, functionRows, verbRows, windowFileRows } from './everyday
 import { fileOptionRows } from './files/rows.js';
 import { OUTPUT, program } from './harness/program.js';
 import { inputFiles } from './inputs/files.js';
+import { parquetRows } from './parquet/rows.js';
 
 export const groups = [
   'core',
@@ -24,6 +27,7 @@ export const groups = [
   'combining',
   'windows',
   'files',
+  'parquet',
   'builder',
   'keys',
   'gigabyte',
@@ -229,6 +233,7 @@ export function allRows(scale) {
     combining: combiningRows(files),
     windows: windowRows(files),
     files: fileOptionRows(files),
+    parquet: parquetRows(files),
     builder: builderRows(files),
     keys: keyRows(files),
     gigabyte: gigabyteRows(files),

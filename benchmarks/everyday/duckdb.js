@@ -7,6 +7,7 @@ const [name, ...inputs] = process.argv.slice(2);
 const output = inputs.pop();
 
 function read(path) {
+  if (path.endsWith('.parquet')) return `read_parquet(${literal(path)})`;
   const { columns, delimiter = ',', header = true } = tableOf(path);
   const types = Object.entries(columns).map(([column, type]) => `"${column}": '${type}'`);
   const source = `${literal(path)}, columns = {${types.join()}}`;
@@ -51,6 +52,7 @@ const queries = {
   'join-4': [joining('id5', 'name'), JSONL],
   'join-5': [joining('id3', 'id'), JSONL],
   convert: [`FROM ${first}`, JSONL],
+  'to-parquet': [`FROM ${first}`, 'FORMAT parquet'],
   'gzip-mean': [grouped('request.path AS "request.path"', 'avg(ms) AS ms'), JSONL],
   'first-of-each': [`SELECT DISTINCT ON (user) * FROM ${first} ORDER BY user, id`, JSONL],
   'top-100': [`FROM ${first} ORDER BY v3 DESC, id3 LIMIT 100`, CSV],

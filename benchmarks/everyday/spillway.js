@@ -16,16 +16,19 @@ const {
   map,
   readCsv,
   readJsonl,
+  readParquet,
   reduce,
   sort,
   writeCsv,
   writeJsonl,
+  writeParquet,
 } = spillway;
 const [name, input, ...others] = process.argv.slice(2);
 const output = others.pop();
 
 /** The reader is told what DuckDB is told. */
 function read(path) {
+  if (path.endsWith('.parquet')) return readParquet(path, threads);
   if (!path.endsWith('.csv')) return readJsonl(path, threads);
   const { columns, delimiter, header = true } = tableOf(path);
   const numbers = Object.keys(columns).filter((column) => columns[column] !== 'VARCHAR');
@@ -82,6 +85,7 @@ const jobs = {
   'join-4': () => joining('id5', 'name'),
   'join-5': () => joining('id3', 'id'),
   convert: () => [writeJsonl(output)],
+  'to-parquet': () => [writeParquet(output)],
   'gzip-mean': () => [aggregate({ ms: agg.mean('ms') }, { by: 'request.path' }), writeJsonl(output)],
   'first-of-each': () => [distinct({ by: 'user' }), writeJsonl(output)],
   'top-100': () => [sort({ by: [{ by: 'v3', order: 'desc' }, 'id3'], limit: 100 }), writeCsv(output)],

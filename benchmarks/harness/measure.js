@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { dataFolder } from '../inputs/files.js';
 import { answerCheck, joinFolder } from './answers.js';
@@ -23,6 +23,14 @@ export function createRowInputs(row) {
   for (const subject of [row.ours, row.peer, row.oracle]) if (subject) createInputs(subject);
 }
 
+/** Puts an answer's text in its place, and gives the size that it had. */
+function decode({ decoder }, file) {
+  const { size } = statSync(file);
+  run(decoder(file), `${file}.text`);
+  renameSync(`${file}.text`, file);
+  return size;
+}
+
 /** Runs the peer and then our job once for each of `rounds`, which are options of `run`. Throws on a wrong answer. */
 async function alternate(row, rounds) {
   createRowInputs(row);
@@ -36,6 +44,10 @@ async function alternate(row, rounds) {
     for (const options of rounds) {
       samples.peer.push(run(row.peer, check || row.oracle ? peerFile : expectedFile, { memory: options.memory }));
       samples.ours.push(run(row.ours, ourFile, options));
+      if (row.decoder) {
+        if (!check) samples.peer[0].bytes = decode(row, expectedFile);
+        samples.ours.at(-1).bytes = decode(row, ourFile);
+      }
       for (const file of [expectedFile, ourFile]) joinFolder(file, !row.unordered);
       check ??= await answerCheck(expectedFile, row.answer);
       await check(ourFile);
@@ -65,6 +77,8 @@ export async function measureRow(row, runs) {
     seconds: summarize(ours.slice(0, timed.length), 'seconds', median),
     peerSeconds: summarize(peer.slice(0, timed.length), 'seconds', median),
     target: row.target,
+    sizeRatio: row.sizeTarget && Number((ours[0].bytes / peer[0].bytes).toPrecision(4)),
+    sizeTarget: row.sizeTarget,
     rssMB: summarize(ours, 'rssMB', highest),
     peerRssMB: summarize(peer, 'rssMB', highest),
     rssLimitMB: row.memoryMB + RSS_ALLOWANCE_MB,

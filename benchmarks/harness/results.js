@@ -13,7 +13,7 @@ const CHART = new URL('../../docs/performance.svg', import.meta.url);
 const TIMES = ['Job', 'Peer', 'Spillway', "Peer's time", 'Ratio', 'Target', 'Peak RSS', 'RSS limit', "Peer's RSS"];
 
 /** The most that the geometric mean of a group's ratios to DuckDB may be. */
-const MEAN_TARGETS = { everyday: 0.9, verbs: 1, functions: 1.3 };
+const MEAN_TARGETS = { everyday: 0.9, verbs: 1, functions: 1.3, parquet: 2 };
 
 const load = () => (existsSync(RESULTS) ? JSON.parse(readFileSync(RESULTS, 'utf8')) : []);
 

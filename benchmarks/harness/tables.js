@@ -6,6 +6,8 @@ export const verdict = (value, limit) => (limit === undefined ? '' : value <= li
 const seconds = (value) => `${value.toFixed(value < 1 ? 3 : 2)} s`;
 const percent = (share) => `${(share * 100).toFixed(0)}%`;
 const megabytes = (value) => `${value.toFixed(0)} MB`;
+const sizeVerdict = ({ sizeRatio, sizeTarget }) =>
+  sizeTarget ? `; size ${sizeRatio.toFixed(2)} of ${sizeTarget.toFixed(2)} ${verdict(sizeRatio, sizeTarget)}` : '';
 
 export const columns = {
   Row: (result) => result.name,
@@ -14,7 +16,7 @@ export const columns = {
   Spillway: (result) => seconds(result.seconds),
   "Peer's time": (result) => seconds(result.peerSeconds),
   Ratio: (result) => ratio(result).toFixed(2),
-  Target: (result) => (result.target ? `${result.target.toFixed(2)} ${verdict(ratio(result), result.target)}` : ''),
+  Target: (result) => (result.target ? `${result.target.toFixed(2)} ${verdict(ratio(result), result.target)}` : '') + sizeVerdict(result),
   'Peak RSS': (result) => megabytes(result.rssMB),
   'RSS limit': (result) => `${megabytes(rssLimit(result))} ${verdict(result.rssMB, rssLimit(result))}`,
   "Peer's RSS": (result) => megabytes(result.peerRssMB),
