@@ -10,9 +10,18 @@ import { execute } from './execute.js';
 import { type Field, isConverted } from './fields.js';
 import { Input, LINE_FIELD } from './input.js';
 import { outputTo } from './output.js';
+import { csvTypesFor } from './parquet.js';
 import { requireField, type Table } from './table.js';
 import { whereStages } from './where.js';
-import { hasColumns, namedAsTheyAre, outputFormat, reshapesJson, writeRecords, writeRows } from './writing.js';
+import {
+  hasColumns,
+  namedAsTheyAre,
+  outputFormat,
+  reshapesJson,
+  writeRecords,
+  writeRows,
+  writeTyped,
+} from './writing.js';
 
 export interface Copying {
   /** A field without a name is the whole record. */
@@ -53,12 +62,19 @@ async function copyRows(input: Input, copying: Copying, flags: DataFlags): Promi
     ...copying.keys.flatMap((key) => (first && copying.watch?.(first, key)) ?? []),
   ];
   const middle = middleOf(keys, conversions, copying);
+  const schema = Object.fromEntries([...columns.keys()].map((name) => [name, 'string' as const]));
   const named = copying.keys.some(({ name }) => name === '') ? [] : keys.map(({ name }) => name);
   return [
-    ...input.rows(tables, named, others, { watchers: keys.some(isConverted) || watchers.length > 1 ? watchers : [] }),
+    ...input.rows(
+      tables,
+      named,
+      others,
+      { watchers: keys.some(isConverted) || watchers.length > 1 ? watchers : [] },
+      csvTypesFor(flags, [...columns.keys()]),
+    ),
     ...whereStages(flags, { fields: first && [...columns.keys()] }),
     ...middle.streams,
-    ...(await writeRows(input.format, { columns, model: first, hasHeader: flags.header }, flags, middle)),
+    ...(await writeRows(input.format, { columns, model: first, hasHeader: flags.header, schema }, flags, middle)),
   ];
 }
 
@@ -70,9 +86,11 @@ async function copyValues(input: Input, copying: Copying, flags: DataFlags): Pro
   const format = outputFormat(input.format, flags);
   const middle = middleOf(keys, new Conversions(keys, flags), copying);
   let writing: unknown[];
-  if (!areLines) {
+  if (input.format === 'parquet') {
+    writing = await writeTyped(input, flags, middle);
+  } else if (!areLines) {
     writing = await writeRecords(format, () => input.findFields(), flags, middle);
-  } else if (format === 'table' || hasColumns(format)) {
+  } else if (format === 'table' || format === 'parquet' || hasColumns(format)) {
     const rows = { columns: namedAsTheyAre([LINE_FIELD]), hasHeader: true };
     writing = [map((line: string) => ({ line })), ...(await writeRows('lines', rows, flags, middle))];
   } else {
@@ -80,7 +98,7 @@ async function copyValues(input: Input, copying: Copying, flags: DataFlags): Pro
   }
   return [
     ...input.records(reshapesJson(format, flags)),
-    ...whereStages(flags, { areLines }),
+    ...whereStages(flags, { areLines, fields: input.format === 'parquet' ? await input.requireFields() : undefined }),
     ...middle.streams,
     ...writing,
   ];

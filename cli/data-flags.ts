@@ -1,8 +1,11 @@
 // The flags that the data commands share: how the input is read, and how the output is written.
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { messageOf } from '../lib/base/errors.js';
 import { oneOf, rule, size, text, wholeNumber } from '../lib/base/options.js';
 import type { DateOrder, DecimalMark } from '../lib/formats/csv/dialect.js';
 import { comment, delimiter } from '../lib/formats/csv/rules.js';
+import { COMPRESSIONS, type ReadParquetOptions, type WriteParquetOptions } from '../lib/formats/parquet/options.js';
+import { type ParquetSchema, shapeOf } from '../lib/formats/parquet/schema.js';
 import type { WriteCsvOptions } from '../lib/formats/write-options.js';
 import { encodingRule } from '../lib/io/input/encoding-names.js';
 import { type FormatName, FORMATS, isTable } from '../streams/format-names.js';
@@ -36,6 +39,9 @@ export interface DataFlags extends Omit<CommonFlags, 'to'> {
   nonFinite?: boolean;
   bigInts: boolean;
   lineEnd?: 'lf';
+  timestamps?: ReadParquetOptions['timestamps'];
+  schema?: ParquetSchema;
+  compression?: WriteParquetOptions['compression'];
   outputDelimiter?: string;
   escapeFormulas: boolean;
   bom?: boolean;
@@ -47,10 +53,21 @@ const anEscape = rule('a backslash', (value) => value === '\\');
 const undoubled = (given: string) => given.replace('\\\\', '\\');
 const allOf = (given: string, earlier?: string) => (earlier === undefined ? given : `(${earlier}\n) && (${given}\n)`);
 
+function parseSchema(given: string): ParquetSchema {
+  try {
+    const schema = JSON.parse(given) as ParquetSchema;
+    if (typeof schema !== 'object' || Array.isArray(schema)) throw new Error('It must be an object of types');
+    shapeOf(schema);
+    return schema;
+  } catch (error) {
+    throw new InvalidArgumentError(`${messageOf(error)}.`);
+  }
+}
+
 export function addDataFlags(command: Command): Command {
   const onError = new Option('--on-error <action>', 'what a bad record does').choices(['fail', 'skip']);
   command
-    .argument('[files...]', 'files, folders or globs, also .gz; none or - is standard input')
+    .argument('[files...]', 'files, folders or globs, also compressed; none or - is standard input')
     .hook('preAction', async () => {
       rewordWith(inTermsOfFlags);
       const where = command.getOptionValue('where') as string | undefined;
@@ -76,6 +93,7 @@ export function addDataFlags(command: Command): Command {
     .option('--non-finite', 'JSON: read NaN and Infinity, as Python writes them')
     .option('--no-big-ints', 'JSON: round integers past 2^53')
     .addOption(new Option('--line-end <end>', 'lines, JSONL: only LF ends a line').choices(['lf']))
+    .addOption(new Option('--timestamps <form>', 'Parquet: text keeps every digit').choices(['date', 'text']))
     .addOption(new Option('--decimal <mark>', 'settles 1,234 and 1.234').choices(['.', ',']))
     .addOption(new Option('--date-order <order>', 'settles 01/02/2024').choices(['dmy', 'mdy', 'ymd']))
     .option('--nulls <text>', 'means no number or date, such as NA (repeatable)', repeated)
@@ -83,11 +101,13 @@ export function addDataFlags(command: Command): Command {
     .addOption(onError)
     .on('option:on-error', (action) => action === 'fail' && command.setOptionValue('onError', undefined))
     .optionsGroup('Output:')
-    .option('-o, --output <path>', 'replaced only on success; .gz is compressed', checked(text))
+    .option('-o, --output <path>', 'replaced only on success; .gz, .zst and .br are compressed', checked(text))
     .addOption(new Option('--to <format>', "default: by extension, or the input's").choices([...FORMATS, 'table']))
     .option('--output-delimiter <char>', 'CSV: between cells', aDelimiter)
     .option('--no-escape-formulas', "CSV: no ' before text that starts with = + - or @")
-    .option('--bom', 'CSV: start with a byte-order mark, for Excel');
+    .option('--bom', 'CSV: start with a byte-order mark, for Excel')
+    .option('--schema <json>', `Parquet: the columns' types, such as '{"id":"int64"}'`, parseSchema)
+    .addOption(new Option('--compression <name>', 'Parquet (default: snappy)').choices(COMPRESSIONS));
   return addCommonFlags(command);
 }
 
@@ -107,6 +127,7 @@ export function checkReadFlags(formats: FormatName[], flags: DataFlags): void {
   refuseUnless(formats.includes('lines') || formats.includes('jsonl'), `lines, ${instead}`, {
     '--line-end': flags.lineEnd !== undefined,
   });
+  refuseUnless(formats.includes('parquet'), `Parquet, ${instead}`, { '--timestamps': flags.timestamps !== undefined });
   refuseUnless(formats.some(isTable), `CSV, ${instead}`, {
     '--delimiter': flags.delimiter !== undefined,
     '--skip-lines': flags.skipLines !== undefined,
@@ -126,6 +147,10 @@ export function csvOutputOptions(format: OutputFormat, flags: DataFlags): WriteC
   refuseUnless(isTable(format), `CSV, and the output is ${format}. Name its format with --to`, {
     '--output-delimiter': outputDelimiter !== undefined,
     '--bom': bom === true,
+  });
+  refuseUnless(format === 'parquet', `Parquet, and the output is ${format}. Name its format with --to`, {
+    '--schema': flags.schema !== undefined,
+    '--compression': flags.compression !== undefined,
   });
   return { delimiter: outputDelimiter, escapeFormulas, bom };
 }

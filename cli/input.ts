@@ -4,12 +4,15 @@ import { pipeline } from 'node:stream/promises';
 import { parser, reader } from '../lib/api/stages/create.js';
 import { render } from '../lib/base/message.js';
 import { type CsvExtras, csvReadingWith, type CsvType, type ReadCsvOptions } from '../lib/formats/csv/options.js';
+import { partsAmong } from '../lib/formats/parquet/summaries.js';
+import type { Description } from '../lib/formats/parquet/read/describe.js';
 import { jsonlReading, jsonReading, linesReading, type Reading } from '../lib/formats/read-options.js';
 import { findFiles, type InputFile } from '../lib/io/input/find-files.js';
 import { openFile } from '../lib/io/input/open-file.js';
 import { LiveSource, type Source } from '../lib/io/input/source.js';
 import { isStandardInput } from '../lib/io/input/standard-input.js';
 import { type FormatName, formatOfPath, isTable } from '../streams/format-names.js';
+import { readParquet } from '../streams/index.js';
 import { checkReadFlags, type DataFlags, type OutputFormat } from './data-flags.js';
 import { jsonFormatOf, startOfText } from './detect-format.js';
 import { type Field, parseSortField, suffixHint } from './fields.js';
@@ -35,6 +38,7 @@ export class Input {
   private saved: (() => AsyncIterable<Buffer>) | undefined;
   /** The names by which `peekAll` has found the header. */
   private hints: string[] = [];
+  private description: Promise<Description> | undefined;
 
   private constructor(
     private readonly files: InputFile[],
@@ -82,7 +86,10 @@ export class Input {
   async splitLists(fields: Field[], haveTypes = true): Promise<Field[]> {
     if (!fields.some(({ name }) => name.includes(','))) return fields;
     let exists: (name: string) => boolean = () => false;
-    if (isTable(this.format)) {
+    if (this.format === 'parquet') {
+      const { columns } = await this.describe();
+      exists = (name) => columns.includes(name);
+    } else if (isTable(this.format)) {
       const table = (await this.peek([], 1)).at(0);
       exists = (name) => findField(table?.fields ?? [], name) !== undefined;
     } else if (this.isPipe || this.files[0].size !== undefined) {
@@ -139,18 +146,31 @@ export class Input {
     return fields.length > 0 ? fields : undefined;
   }
 
+  /** Of Parquet files. */
+  describe(): Promise<Description> {
+    const load = import('../lib/formats/parquet/read/describe.js');
+    return (this.description ??= load.then(({ describeTable }) => describeTable(this.files)));
+  }
+
   async requireFields(): Promise<string[]> {
+    if (this.format === 'parquet') return [...(await this.describe()).columns];
     if (!this.canPeekAll) throw new UsageError('JSON from a pipe can be read only on its own. Save it to a file first');
     return this.readFields(() => this.records(true));
   }
 
   /** The streams that give CSV rows as text. A later file that lacks one of `keys` is an error. `others` help to find the header. */
-  rows(tables: Table[], keys: string[], others: string[], extras: CsvExtras = {}): unknown[] {
+  rows(
+    tables: Table[],
+    keys: string[],
+    others: string[],
+    extras: CsvExtras = {},
+    types: Record<string, CsvType> = {},
+  ): unknown[] {
     const inHeader = (table: Table, name: string) => findField(table.fields.slice(0, table.width), name);
     const first = tables.at(0);
     const shared = others.filter((name) => tables.every((table) => inHeader(table, name)));
     const names = [...keys, ...shared].flatMap((name) => (first && inHeader(first, name)) ?? []);
-    return this.typedRows(asText(names), first, extras);
+    return this.typedRows({ ...asText(names), ...types }, first, extras);
   }
 
   /** Without a header, `table` says how many cells a row has. */
@@ -159,9 +179,16 @@ export class Input {
     return this.streams('Csv', csvReadingWith(extras), options);
   }
 
-  /** The streams that give lines or JSON values. */
+  /** The streams that give lines, JSON values or the rows of Parquet. */
   records(keepsText = false): unknown[] {
-    const { pick, nonFinite, bigInts, lineEnd } = this.flags;
+    const { pick, nonFinite, bigInts, lineEnd, timestamps } = this.flags;
+    if (this.format === 'parquet')
+      return [
+        readParquet(
+          this.files.map(({ path }) => path),
+          { timestamps },
+        ),
+      ];
     const keeping = <Options>(reading: Reading<Options>) => (keepsText ? keepingText(reading) : reading);
     if (this.format === 'json') return this.streams('Json', keeping(jsonReading), { nonFinite, bigInts, pick });
     if (this.format === 'jsonl') return this.streams('Jsonl', keeping(jsonlReading), { nonFinite, bigInts, lineEnd });
@@ -263,7 +290,8 @@ function keepingText<Options>(reading: Reading<Options>): Reading<Options> {
   };
 }
 
-function formatOfPaths(files: InputFile[]): FormatName | undefined {
+function formatOfPaths(all: InputFile[]): FormatName | undefined {
+  const files = partsAmong(all);
   const formats = files.map(({ path }) => formatOfPath(path));
   const other = formats.findIndex((format) => format !== formats[0]);
   if (other < 0) return formats[0];

@@ -15,7 +15,7 @@ import type { Renaming } from './record-text.js';
 import { byPaths, byText } from './reshape.js';
 import { requireColumns, requireField, splitColumns, type Table } from './table.js';
 import { whereStages } from './where.js';
-import { namedAsTheyAre, outputFormat, type Rows, writeRecords, writeRows } from './writing.js';
+import { asJsonFor, namedAsTheyAre, outputFormat, type Rows, writeRecords, writeRows, writeTyped } from './writing.js';
 
 interface JoinFlags extends DataFlags {
   with: string[];
@@ -91,7 +91,7 @@ async function joinFiles(paths: string[], flags: JoinFlags): Promise<void> {
 
 async function describe(input: Input, given: Field[]): Promise<Side> {
   if (input.format === 'lines')
-    throw new UsageError('join takes CSV or JSON. Name the formats with --from and --right-from');
+    throw new UsageError('join takes CSV or JSON, or Parquet. Name the formats with --from and --right-from');
   const keys = await input.splitLists(given);
   refuseOrders(keys);
   if (!isTable(input.format)) return { input, keys, tables: [], columns: namedAsTheyAre(await input.requireFields()) };
@@ -128,9 +128,12 @@ async function writeLeft([left]: Side[], given: JoinFlags, check: () => void): P
   const { input, tables, columns } = left;
   const fields = columns.size > 0 ? [...columns.keys()] : undefined;
   const flags = { ...given, columns: given.columns && splitColumns(fields ?? [], given.columns) };
-  const writing = isTable(input.format)
-    ? writeRows(input.format, { columns, model: tables.at(0), hasHeader: flags.header }, flags, { check })
-    : writeRecords(outputFormat(input.format, flags), () => Promise.resolve(fields), flags, { check });
+  const writing =
+    input.format === 'parquet'
+      ? writeTyped(input, flags, { check })
+      : isTable(input.format)
+        ? writeRows(input.format, { columns, model: tables.at(0), hasHeader: flags.header }, flags, { check })
+        : writeRecords(outputFormat(input.format, flags), () => Promise.resolve(fields), flags, { check });
   return [...whereStages(flags, { fields }), ...(await writing)];
 }
 
@@ -145,12 +148,15 @@ async function writeJoined([left, right]: Side[], given: JoinFlags, check: () =>
     fields: left.columns.size > 0 && right.columns.size > 0 ? names : undefined,
   });
   const from = left.input.format;
-  if (isTable(from) && isTable(right.input.format)) {
+  if ((isTable(from) && isTable(right.input.format)) || [from, right.input.format].includes('parquet')) {
     const paths = sides.flatMap((fields, side) =>
       fields.map(([field, name]): [string, string[]] => [name, [side ? 'right' : 'left', field]]),
     );
     const rows = { columns: namedAsTheyAre(names), model: left.tables.at(0), hasHeader: flags.header };
-    return [byPaths(paths), ...filtering, ...(await writeRows(from, rows, flags, { check }))];
+    const described = [left, right].flatMap(({ input }) => (input.format === 'parquet' ? input.describe() : []));
+    const isBeyondJson = (await Promise.all(described)).some(({ beyondJson }) => beyondJson.size > 0);
+    const converting = isBeyondJson ? asJsonFor(outputFormat(from, flags)) : [];
+    return [byPaths(paths), ...filtering, ...converting, ...(await writeRows(from, rows, flags, { check }))];
   }
   // A name with a dot may reach inside.
   flags.columns &&= flags.columns.map((name) => (name.includes('.') ? name : requireColumns(names, [name])[0]));

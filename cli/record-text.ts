@@ -110,3 +110,13 @@ export function joined({ left, right }: { left: unknown; right: unknown }, conte
   }
   return parse(objectText(all));
 }
+
+/** For values from Parquet: a Map becomes an object, and bytes become base64. */
+export function asJson(value: unknown): unknown {
+  if (Buffer.isBuffer(value)) return value.toString('base64');
+  if (Array.isArray(value)) return value.map(asJson);
+  if (!isObject(value) || value instanceof Date) return value;
+  const nameOf = (key: unknown) => (typeof key === 'string' ? key : stringifyJson(key).replace(/^"(.*)"$/, '$1'));
+  const entries = value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
+  return Object.fromEntries(entries.map(([key, item]) => [nameOf(asJson(key)), asJson(item)]));
+}

@@ -8,6 +8,7 @@ import { findJobFile, lendPackageTo, loadJob, otherCommandFor } from './job-file
 import { withJobFrames } from './job-frames.js';
 import { UsageError } from './messages.js';
 import { isStandardOutput, outputTo, STANDARD_INPUT, STANDARD_OUTPUT } from './output.js';
+import { checkParquetOutput } from './parquet.js';
 
 interface RunFlags extends CommonFlags {
   input?: string[];
@@ -95,7 +96,9 @@ function endingFor(streams: unknown[], { output, to }: RunFlags): unknown[] {
   const isPrinter = last === process.stdout || last === process.stderr;
   const gives = streams.length === 1 || types.isGeneratorFunction(last) || (Boolean(last.readable) && !isPrinter);
   if (gives && last.readableObjectMode !== false) {
-    return [formatterFor(to ?? formatOfPath(output) ?? 'jsonl'), outputTo(output)];
+    const format = to ?? formatOfPath(output) ?? 'jsonl';
+    if (format === 'parquet') checkParquetOutput(output);
+    return [formatterFor(format), outputTo(output)];
   }
   if (to) throw new UsageError('--to is for a job that ends in records, and this one formats its own output');
   return gives ? [outputTo(output)] : [];

@@ -39,6 +39,8 @@ function valueOf(record: unknown, column: Column): unknown {
 function convert(value: unknown, part: number, fields: TypedFields): unknown {
   const column = fields.columns[part];
   if (value === null) return null;
+  if (value instanceof Date && column.type !== 'number')
+    return column.type === 'date' ? exactTime(value.getTime(), finerPart('')) : value.toISOString();
   if (column.type === 'string') return typeof value === 'string' ? value : stringifyJson(value);
   if (typeof value === 'string') return readText(value, part, fields);
   if (column.type === 'number' && (typeof value === 'number' || typeof value === 'bigint')) return value;

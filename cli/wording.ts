@@ -3,7 +3,7 @@ import type { PhraseName, Term } from '../lib/base/message.js';
 
 const OPTIONS_WITH_FLAGS = new Set([
   ...['delimiter', 'skipLines', 'encoding', 'nulls', 'decimal', 'dateOrder', 'pick', 'maxRecordSize'],
-  ...['comment', 'escape', 'quote', 'lineEnd'],
+  ...['comment', 'escape', 'quote', 'lineEnd', 'timestamps', 'compression'],
   ...['memory', 'maxDisk', 'tmpDir'],
 ]);
 
@@ -30,6 +30,7 @@ export function inTermsOfFlags(term: Term): string {
     case 'stage':
       return '';
     case 'option':
+      if (term.name === 'schema') return flag('schema', term.value && `'${term.value.replaceAll("'", "'\\''")}'`);
       return OPTIONS_WITH_FLAGS.has(term.name) ? flag(term.name, term.value?.replace('\\\\', '\\')) : term.text;
     case 'turn off':
       return `give --no-${hyphenated(term.name)}`;

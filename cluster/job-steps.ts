@@ -2,8 +2,8 @@
 import { type Items, type Link, linkOf, preview, SpillwayError, type Step } from '../lib/api/engine.js';
 import { formatOfPath, formatterFor } from '../streams/format-names.js';
 
-const READERS = 'readLines, readJsonl, readCsv, readJson or readFiles';
-const WRITERS = 'writeLines, writeJsonl, writeCsv or writeJson';
+const READERS = 'readLines, readJsonl, readCsv, readJson, readParquet or readFiles';
+const WRITERS = 'writeLines, writeJsonl, writeCsv, writeJson or writeParquet';
 
 function refusal(what: string, remedy: string): SpillwayError {
   return new SpillwayError('SPILLWAY_NOT_PORTABLE', `Spark cannot run ${what}. ${remedy}, or use the local engine`);
@@ -27,6 +27,9 @@ export function stepsOfJob(stages: unknown, output: unknown): Step[] {
   });
   const steps = stepsOf(links);
   const last = steps[steps.length - 1];
+  const path = last.to && 'path' in last.to ? last.to.path : output;
+  if (typeof path === 'string' && /\.(zst|br)$/i.test(path))
+    throw refusal(`a job that writes ${path}`, 'End the path in .gz');
   if (last.to) return steps;
   if (typeof output !== 'string')
     throw refusal('a job that writes to standard output', 'Give --output with a new folder');
@@ -57,7 +60,6 @@ function rightStepsOf(right: Items): Step[] {
 
 function check({ name, operation, to }: Step, isFirst: boolean, isLast: boolean): void {
   const { kind } = operation;
-  if (name.endsWith('Parquet')) throw refusal(name, 'Convert the files to JSONL');
   if (kind === 'lookup') throw refusal(name, 'Use join');
   if ('sortBy' in operation && operation.sortBy)
     throw refusal(`${name} with the option 'sortBy'`, 'Put a sort before it');

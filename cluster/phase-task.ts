@@ -7,10 +7,12 @@ import {
   BATCH_RECORDS,
   columnsTakenBy,
   createFramer,
+  formatOf,
   fragileOrder,
   type Framer,
   free,
   type JoinRun,
+  type Needs,
   type PackedRecords,
   type ReadFormat,
   SegmentRunner,
@@ -26,11 +28,13 @@ import {
   unitsMet,
 } from '../lib/api/engine.js';
 import { receiveBlocks, sendBlocks } from './blocks.js';
-import type { Channel } from './frames.js';
+import type { Examples } from './examples.js';
+import { type Channel, clusterFailed } from './frames.js';
+import { rowGroupReader } from './parquet.js';
 import type { Phase } from './phases.js';
 import { type PhaseOrder, type Split, Tag } from './protocol.js';
 import { DriverReporter, TaskFailure } from './reporter.js';
-import { piecesOf, type Reading, sourcesOf } from './splits.js';
+import { piecesOf, type Reading, sourcesOf, type SplitSource } from './splits.js';
 
 const CREDIT_BYTES = 2 * 1024 * 1024;
 
@@ -58,6 +62,7 @@ export class PhaseTask {
   private readonly framer: Framer | undefined;
   private readonly columnOrder: readonly string[] | undefined;
   private layout: unknown;
+  private examples: Examples | undefined;
   private hasText = false;
   private sequence = 0;
 
@@ -67,6 +72,7 @@ export class PhaseTask {
     private readonly order: PhaseOrder,
     private readonly channel: Channel,
     missedVariables: Set<string>,
+    private readonly needs?: Needs[],
   ) {
     const first = (this.first = phase.units[0]);
     const last = (this.last = phase.units[phase.units.length - 1]);
@@ -95,6 +101,7 @@ export class PhaseTask {
 
   async run(): Promise<PhaseAnswer> {
     const { channel, reporter, last } = this;
+    await this.framer?.prepare?.();
     await this.takeInput();
     try {
       const { runs, fields } = this.runner.finish();
@@ -122,13 +129,14 @@ export class PhaseTask {
   }
 
   /** Nothing if this task has no output. */
-  async findLayout(): Promise<unknown> {
+  async findLayout(examples: Examples | undefined): Promise<unknown> {
+    this.examples = examples;
     try {
       await this.takeInput();
     } catch (error) {
-      if (this.layout === undefined) throw error;
+      if (examples ? examples.answer.progress < 1 : this.layout === undefined) throw error;
     }
-    return this.layout;
+    return examples?.answer ?? this.layout;
   }
 
   private async takeInput(): Promise<void> {
@@ -153,10 +161,13 @@ export class PhaseTask {
     const { heads, phase, tops } = this.order;
     const shared: Reading['shared'] = { csvFields: heads?.[phase]?.csvFields };
     const reading = { format, shared, tops, warn: (warning: Warning) => reporter.warn(0, warning) };
+    const cut = formatOf(format).isColumnar
+      ? rowGroupReader(heads![phase]!)
+      : (source: SplitSource) => piecesOf(source, reading);
     for (const source of sourcesOf(this.channel)) {
       reporter.split = source.split;
       let nextLine = 1;
-      for await (const piece of piecesOf(source, reading)) {
+      for await (const piece of cut(source)) {
         const { body, firstLine = nextLine } = piece;
         // Records that come parsed have their lines already.
         reporter.firstLine = body.kind === 'parsed' ? 0 : firstLine;
@@ -195,7 +206,7 @@ export class PhaseTask {
     });
     const headers = this.order.heads?.map((head) => head?.columns ?? []);
     const place = { sequence: this.sequence++, partition: this.order.task };
-    const task = { ...place, input, inputBytes, firstIndex, layout, columnOrder, headers };
+    const task = { ...place, input, inputBytes, firstIndex, layout, columnOrder, headers, needs: this.needs };
     await this.runner.run(task, events);
     if (failure) throw failure.error;
     reporter.count(end!);
@@ -212,6 +223,10 @@ export class PhaseTask {
       const lines = event.lines?.map((line) => reporter.firstLine + line);
       this.channel.write(Tag.records, serialize({ ...event, lines, split: reporter.split } satisfies HeldRecords));
       free(event.bytes);
+    } else if (event.kind === 'text' && event.sample) {
+      if (!this.examples) throw clusterFailed('The job gave records, though it gave none when its schema was learned');
+      this.examples.add(event.bytes);
+      if (this.examples.answer.progress >= 1) throw new LayoutFound();
     } else if (event.kind === 'text') {
       this.layout ??= event.layout;
       if (this.order.findsLayout) throw new LayoutFound();
@@ -221,7 +236,9 @@ export class PhaseTask {
   }
 
   private writeText(text: Buffer): void {
-    this.channel.write(Tag.text, this.hasText ? text : this.framer!.open(text, this.layout));
+    const framer = this.framer!;
+    const framed = this.hasText ? (framer.more?.(text) ?? text) : framer.open(text, this.layout);
+    if (framed.length > 0) this.channel.write(Tag.text, framed);
     this.hasText = true;
   }
 }

@@ -2,8 +2,11 @@
 import {
   absolutePath,
   ByteWriter,
+  type Chain,
   createFramer,
   formatOf,
+  type Needs,
+  needsOf,
   rightCollector,
   type ShuffleOperation,
   type Step,
@@ -41,6 +44,18 @@ function needsCount({ operation }: Unit): boolean {
   return operation.kind === 'number' || (operation.kind === 'emit' && !operation.pairs);
 }
 
+/** For a phase that reads files by column: which columns the job uses. */
+export function needsOfReader(phases: Phase[], at: number): Needs[] | undefined {
+  const [first] = phases[at].units;
+  if (first.operation.kind !== 'parse' || !formatOf(first.operation.format).isColumnar) return undefined;
+  const chainOf = ({ units, inputs }: Phase): Chain => ({
+    units,
+    inputs: inputs.map((input) => chainOf(phases[input])),
+    tables: new Map(),
+  });
+  return [needsOf(chainOf(phases[phases.length - 1]))(first)];
+}
+
 export function nameOf({ units }: Phase): string {
   const names = units.filter((unit, at) => unit.step.settings !== units[at - 1]?.step.settings);
   return names.map(({ step, role }) => (role === 'collect' ? `shuffle for ${step.name}` : step.name)).join(' > ');
@@ -56,7 +71,7 @@ export function outlinesOf(phases: Phase[]): PhaseOutline[] {
   }));
 }
 
-const READS = { line: 'lines', row: 'csv', 'row group': 'whole', nothing: 'whole' } as const;
+const READS = { line: 'lines', row: 'csv', 'row group': 'parquet', nothing: 'whole' } as const;
 
 function startOf({ role, operation, step: { from } }: Unit, shapesParts: boolean): Partial<PhaseOutline> {
   if (operation.kind === 'parse' && from && 'paths' in from) {
@@ -82,9 +97,24 @@ function keyOf(partition: number): string {
   return key.bytes.toString('hex', 0, key.length);
 }
 
-function endOf({ role, operation, step: { to } }: Unit): Pick<PhaseOutline, 'gives' | 'output' | 'needsLayout'> {
+function endOf({
+  role,
+  operation,
+  step: { to },
+}: Unit): Pick<PhaseOutline, 'gives' | 'output' | 'needsLayout' | 'learnsLayout'> {
   if (operation.kind !== 'format' || !to || !('path' in to))
     return { gives: role === 'collect' ? 'blocks' : 'records' };
-  const output = { path: to.path, absolute: absolutePath(to.path), isUrl: to.isUrl ?? false };
-  return { gives: 'text', output, needsLayout: createFramer(operation.format).needsLayout };
+  const { format } = operation;
+  const output = {
+    path: to.path,
+    absolute: absolutePath(to.path),
+    isUrl: to.isUrl ?? false,
+    isParquet: format.name === 'parquet',
+  };
+  return {
+    gives: 'text',
+    output,
+    needsLayout: createFramer(format).needsLayout,
+    learnsLayout: formatOf(format).learnsLayout?.(format),
+  };
 }

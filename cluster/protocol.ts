@@ -36,14 +36,15 @@ export interface PhaseOutline {
   /** Those given as URL objects, which are local whatever Hadoop's default file system is. */
   localPaths?: string[];
   /** Lines and CSV can be read from the middle of a file. A CSV reader's first file settles the fields of the rest. */
-  reads?: 'lines' | 'csv' | 'whole';
+  reads?: 'lines' | 'csv' | 'parquet' | 'whole';
   cutRule?: CutRule;
   /** In hexadecimal, the keys at which parts must start. Unset, the driver samples. */
   bounds?: string[];
   gives: 'blocks' | 'records' | 'text';
   /** `absolute` is what the path means if it is local, as a URL always is. */
-  output?: { path: string; absolute: string; isUrl: boolean };
+  output?: { path: string; absolute: string; isUrl: boolean; isParquet: boolean };
   needsLayout?: boolean;
+  learnsLayout?: boolean;
 }
 
 export interface Description {
@@ -56,12 +57,14 @@ export interface Description {
 /** A place in the order of entries, with its key in hexadecimal. */
 export type WireBound = [key: string, sequence: number];
 
-/** What a CSV reader learns from its first file. */
-export interface CsvHead {
+/** What a CSV reader learns from its first file, and a Parquet reader from its footers. */
+export interface Head {
   /** The header's fields, which later files follow. */
   csvFields?: string[];
   /** The fields of its records. */
   columns?: readonly string[];
+  /** The columns of folders that hold numbers. */
+  numbers?: string[];
 }
 
 /** By name, the CSV files of which a task gets splits. */
@@ -74,8 +77,8 @@ export interface PhaseOrder {
   /** The budget of a stage that sets no `memory`, and the folder of one that sets no `tmpDir`. */
   memory?: number;
   tmpDir?: string;
-  /** By phase, for the CSV readers so far. */
-  heads?: (CsvHead | null)[];
+  /** By phase, for the readers of tables so far. */
+  heads?: (Head | null)[];
   tops?: Tops;
   lower?: WireBound | null;
   upper?: WireBound | null;
@@ -84,7 +87,7 @@ export interface PhaseOrder {
   /** Into how many ranges, at most, the output will be cut. */
   ranges?: number;
   layout?: unknown;
-  /** Stop at the first output, and answer with its layout. */
+  /** Stop at the first output, and answer with its layout; or, for a writer that learns one, answer with examples. */
   findsLayout?: boolean;
 }
 
@@ -92,8 +95,10 @@ export type Order =
   | PhaseOrder
   | { kind: 'describe' }
   | { kind: 'list'; paths: Paths }
-  | { kind: 'findText' | 'findFields' | 'countLines'; phase: number }
-  | { kind: 'findTops'; phase: number; heads: (CsvHead | null)[] }
+  | { kind: 'findText' | 'findFields' | 'countLines' | 'surveyTails'; phase: number }
+  | { kind: 'findTable'; phase: number; paths: string[]; stored: string[] }
+  | { kind: 'learnLayout'; examples: string[]; heads: (Head | null)[] }
+  | { kind: 'findTops'; phase: number; heads: (Head | null)[] }
   | { kind: 'surveyLines' | 'findEvidence' | 'learnConventions'; phase: number; top: TableTop }
   | { kind: 'checkFields' }
   /** `listingWarnings` has a list for each phase. */

@@ -9,15 +9,18 @@ import {
   noteColumns,
   packError,
   type Paths,
+  placeError,
   type SourceOperation,
   SpillwayError,
   type Warning,
 } from '../lib/api/engine.js';
 import { saveContexts, TaskContexts } from './contexts.js';
+import { examplesFor } from './examples.js';
 import { Channel, clusterFailed, parseJson } from './frames.js';
 import { stepsOfJob } from './job-steps.js';
+import { findTable, surveyTails } from './parquet.js';
 import { PhaseTask } from './phase-task.js';
-import { nameOf, outlinesOf, type Phase, phasesOf } from './phases.js';
+import { nameOf, needsOfReader, outlinesOf, type Phase, phasesOf } from './phases.js';
 import { type Description, type Envelope, type Failure, type JobArguments, type PhaseOrder, Tag } from './protocol.js';
 import { TaskFailure } from './reporter.js';
 import { checkFields, explainFailure, settle } from './settle.js';
@@ -92,6 +95,15 @@ async function carryOut(bundle: Bundle, channel: Channel): Promise<unknown> {
       return findEvidence(onlySource(channel), order.top, formatOf(phases[order.phase]));
     case 'learnConventions':
       return learnConventions(sourcesOf(channel), order.top, formatOf(phases[order.phase]));
+    case 'surveyTails':
+      return inReader(phases[order.phase], surveyTails(channel));
+    case 'findTable':
+      return inReader(phases[order.phase], findTable(order.paths, order.stored, formatOf(phases[order.phase])));
+    case 'learnLayout': {
+      const examples = await examplesFor(phases[phases.length - 1], order.heads);
+      for (const record of order.examples) examples!.add(Buffer.from(record, 'base64'));
+      return examples!.layout;
+    }
     case 'run':
       return runTask(phases, order, channel, bundle.folder, missedVariables);
     case 'checkFields':
@@ -121,9 +133,13 @@ async function runTask(
   const loaded = await loadUnits(phase.units);
   const contexts = new TaskContexts(phases, order.phase, folder);
   const units = loaded.map((spec, at) => ({ ...spec, context: contexts.of(phase.units[at]) }));
-  const task = new PhaseTask(phase, units, order, channel, missedVariables);
-  if (order.findsLayout) return task.findLayout();
+  const task = new PhaseTask(phase, units, order, channel, missedVariables, needsOfReader(phases, order.phase));
+  if (order.findsLayout) return task.findLayout(await examplesFor(phase, order.heads));
   return { ...(await task.run()), changesContext: contexts.haveChanged() };
+}
+
+function inReader<Answer>({ units }: Phase, work: Promise<Answer>): Promise<Answer> {
+  return work.catch((error: unknown) => Promise.reject(placeError(error, { stage: units[0].step.name })));
 }
 
 async function listFiles(paths: Paths) {

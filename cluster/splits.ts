@@ -15,7 +15,7 @@ import {
   type Warning,
 } from '../lib/api/engine.js';
 import { type Channel, parseJson } from './frames.js';
-import type { CsvHead, Split, Tops } from './protocol.js';
+import type { Head, Split, Tops } from './protocol.js';
 import { cutSplit, type Marks, readTop, type TableTop } from './tables.js';
 
 const PIECE_BYTES = 256 * 1024;
@@ -118,7 +118,7 @@ export function findText(channel: Channel, format: ReadFormat): Promise<(number 
 export function findTops(
   channel: Channel,
   format: ReadFormat,
-  firstHead: CsvHead | null,
+  firstHead: Head | null,
 ): Promise<({ textStart: number; top: TableTop } | null)[]> {
   return describeTexts(channel, format, async ({ chunks, storedFrom }, file) => {
     const top = await readTop(chunks, format, file, firstHead?.csvFields);
@@ -127,8 +127,8 @@ export function findTops(
 }
 
 /** The first CSV head, which the local engine would have met before any other. Nothing if the files are empty. */
-export async function findFields(channel: Channel, format: ReadFormat): Promise<CsvHead | undefined> {
-  const head: CsvHead = {};
+export async function findFields(channel: Channel, format: ReadFormat): Promise<Head | undefined> {
+  const head: Head = {};
   const reading: Reading = {
     format,
     shared: head,

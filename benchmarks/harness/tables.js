@@ -16,7 +16,8 @@ export const columns = {
   Spillway: (result) => seconds(result.seconds),
   "Peer's time": (result) => seconds(result.peerSeconds),
   Ratio: (result) => ratio(result).toFixed(2),
-  Target: (result) => (result.target ? `${result.target.toFixed(2)} ${verdict(ratio(result), result.target)}` : '') + sizeVerdict(result),
+  Target: (result) =>
+    (result.target ? `${result.target.toFixed(2)} ${verdict(ratio(result), result.target)}` : '') + sizeVerdict(result),
   'Peak RSS': (result) => megabytes(result.rssMB),
   'RSS limit': (result) => `${megabytes(rssLimit(result))} ${verdict(result.rssMB, rssLimit(result))}`,
   "Peer's RSS": (result) => megabytes(result.peerRssMB),

@@ -13,6 +13,7 @@ from typing import NamedTuple, cast
 
 from pyspark import RDD, Accumulator, SparkConf, SparkContext, StorageLevel
 
+import spillway_parquet as parquet
 import spillway_shuffle as shuffle
 from spillway_hadoop import Hadoop
 from spillway_listing import File, find_files
@@ -22,6 +23,7 @@ from spillway_protocol import (
     END,
     RECORDS,
     REPORT,
+    Examples,
     FoundTop,
     Frame,
     Order,
@@ -169,6 +171,8 @@ class Job:
         total = self.sizes[number] = sum(file.size for file in files)
         task_bytes = NO_END if number in self.unsplit else self.task_bytes or _task_bytes(total, self._parallelism())
 
+        if reads == "parquet":
+            return self._read_parquet(number, files, task_bytes)
         large = [file for file in files if file.size > task_bytes]
         cuts: dict[File, list[Split]] = {}
         tops: dict[str, TableTop] = {}
@@ -192,16 +196,28 @@ class Job:
         task_tops = [{file.name: tops[file.name] for file, *_ in splits if file.name in tops} for splits in tasks]
         return Source(frames, lambda task: {"tops": task_tops[task]})
 
+    def _read_parquet(self, number: int, files: list[File], task_bytes: int) -> Source:
+        surveys = parquet.survey(files, lambda tails: self._ask({"kind": "surveyTails", "phase": number}, tails))
+        if not surveys:
+            raise job_error(f"{files[0].name} only sums up other Parquet files. Read those", "SPILLWAY_NO_INPUT")
+        stored = list(dict.fromkeys(name for found in surveys.values() for name in found["names"]))
+        paths = [file.name for file in surveys]
+        order: Order = {"kind": "findTable", "phase": number, "paths": paths, "stored": stored}
+        self.heads[number] = self.own_node.ask(order)
+        return Source(read(self.spark, parquet.share(surveys, task_bytes)).mapPartitions(file_frames), lambda _: {})
+
     def _ask_heads(self, order: Order, files: list[File], length: int) -> dict[File, object]:
         """What tasks say of the first bytes of each file. Files that cannot be split are left out."""
-        if not files:
+        return self._ask(order, [Split(file, 0, length, exact=True) for file in files])
+
+    def _ask(self, order: Order, splits: list[Split]) -> dict[File, object]:
+        if not splits:
             return {}
         node = self.node
-        share = -(-len(files) // self._parallelism())
-        heads = [Split(file, 0, length, exact=True) for file in files]
-        chunks = read(self.spark, [heads[at : at + share] for at in range(0, len(heads), share)])
+        share = -(-len(splits) // self._parallelism())
+        chunks = read(self.spark, [splits[at : at + share] for at in range(0, len(splits), share)])
         answers = chunks.mapPartitions(lambda given: cast("list[object]", node.ask(order, file_frames(given))))
-        return {file: answer for file, answer in zip(files, answers.collect()) if answer is not None}
+        return {split.file: answer for split, answer in zip(splits, answers.collect()) if answer is not None}
 
     def _take(self, number: int) -> Source:
         if "cutRule" in self.phases[number]:
@@ -264,6 +280,9 @@ class Job:
 
         if self.phases[number].get("needsLayout") and frames.getNumPartitions() > 1:
             common["layout"] = _first_answer(frames, find_layout)
+        elif self.phases[number].get("learnsLayout"):
+            examples = _first_examples(frames, find_layout)
+            common["layout"] = self.own_node.ask({"kind": "learnLayout", "examples": examples, "heads": self.heads})
         return frames.mapPartitionsWithIndex(run)
 
     def _answers(self, number: int) -> list[PhaseAnswer]:
@@ -308,14 +327,25 @@ def _route(
     return blocks.mapPartitionsWithIndex(lambda task, given: shuffle.route(given, first_numbers[task], side, bounds))
 
 
-def _first_answer(items: RDD[Frame], ask: Callable[[int, Iterable[Frame]], object]) -> object:
-    """Asks as few partitions as it takes, in order, until one has an answer."""
+def _answers_in_turn(items: RDD[Frame], ask: Callable[[int, Iterable[Frame]], object]) -> Iterator[object]:
+    """Asks the partitions in order, and only a few more than the caller takes."""
     answers = items.mapPartitionsWithIndex(lambda task, given: [ask(task, given)])
     count, start = items.getNumPartitions(), 0
     while start < count:
         end = min(count, 4 * start + 1)
-        for answer in items.context.runJob(answers, lambda given: given, list(range(start, end))):
-            if answer is not None:
-                return answer
+        yield from items.context.runJob(answers, lambda given: given, list(range(start, end)))
         start = end
-    return None
+
+
+def _first_answer(items: RDD[Frame], ask: Callable[[int, Iterable[Frame]], object]) -> object:
+    return next((answer for answer in _answers_in_turn(items, ask) if answer is not None), None)
+
+
+def _first_examples(items: RDD[Frame], ask: Callable[[int, Iterable[Frame]], object]) -> list[str]:
+    records: list[str] = []
+    progress = 0.0
+    for answer in cast("Iterator[Examples]", _answers_in_turn(items, ask)):
+        records += answer["records"]
+        if (progress := progress + answer["progress"]) >= 1:
+            break
+    return records

@@ -9,6 +9,7 @@ import uuid
 from pyspark import RDD, SparkContext
 
 from spillway_hadoop import Hadoop
+from spillway_java import java_class
 from spillway_protocol import OutputPath
 from spillway_task import JobError, job_error, lines_of
 
@@ -20,6 +21,7 @@ class Output:
     def __init__(self, spark: SparkContext, hadoop: Hadoop, target: OutputPath) -> None:
         """Refuses a folder that exists."""
         self.spark, self.hadoop, self.name = spark, hadoop, target["path"]
+        self.is_parquet = target["isParquet"]
         if target["isUrl"] or hadoop.is_local(self.name):
             absolute = target["absolute"]
             if os.path.exists(absolute):
@@ -44,8 +46,25 @@ class Output:
             raise self._exists_already()
 
     def save(self, texts: RDD[bytes]) -> None:
+        if self.is_parquet:
+            self._save_parquet(texts)
+            return
         codec = GZIP if self.name.lower().endswith(".gz") else None
         texts.mapPartitions(lines_of).saveAsTextFile(self.parts.toString(), codec)
+
+    def _save_parquet(self, chunks: RDD[bytes]) -> None:
+        system, child = self.system, self.hadoop.child
+        attempts = child(self.parts, "_temporary")
+        writer = java_class(self.spark, "PartWriter").newInstance()
+        writer.configure(self.spark._jsc.hadoopConfiguration(), attempts.toUri())
+        raw = chunks.map(lambda chunk: chunk)
+        # As saveAsTextFile does, so that Java gets the bytes unpickled.
+        setattr(raw, "_bypass_serializer", True)  # noqa: B010
+        for number, name in enumerate(raw._jrdd.mapPartitions(writer).collect()):
+            if not system.rename(child(attempts, name), child(self.parts, f"part-{number:05}.parquet")):
+                raise job_error(f"Cannot rename a part of {self.name}", "SPILLWAY_WRITE_FAILED")
+        system.delete(attempts, True)
+        system.create(child(self.parts, "_SUCCESS")).close()
 
     def publish(self) -> None:
         system, child = self.system, self.hadoop.child

@@ -17,17 +17,19 @@ class _PhaseBase(TypedDict):
 class Phase(_PhaseBase, total=False):
     paths: list[str]
     localPaths: list[str]
-    reads: Literal["lines", "csv", "whole"]
+    reads: Literal["lines", "csv", "parquet", "whole"]
     cutRule: str
     bounds: list[str]
     output: OutputPath
     needsLayout: bool
+    learnsLayout: bool
 
 
 class OutputPath(TypedDict):
     path: str
     absolute: str
     isUrl: bool
+    isParquet: bool
 
 
 class _PlanBase(TypedDict):
@@ -73,11 +75,37 @@ class LinesSurvey(TypedDict):
     rests: list[int | None]
 
 
+class _SurveyBase(TypedDict):
+    length: int
+
+
+class Survey(_SurveyBase, total=False):
+    names: list[str]
+    groups: list[tuple[int, int]]
+
+
+class Examples(TypedDict):
+    records: list[str]
+    progress: float
+
+
+ParquetPass = Literal["surveyTails", "findTable", "learnLayout"]
 TablePass = Literal["surveyLines", "findEvidence", "learnConventions"]
 
 
 class Order(TypedDict, total=False):
-    kind: Literal["run", "list", "findText", "findFields", "findTops", TablePass, "countLines", "checkFields", "settle"]
+    kind: Literal[
+        "run",
+        "list",
+        "findText",
+        "findFields",
+        "findTops",
+        TablePass,
+        ParquetPass,
+        "countLines",
+        "checkFields",
+        "settle",
+    ]
     job: object
     names: list[str]
     memory: int
@@ -85,6 +113,8 @@ class Order(TypedDict, total=False):
     phase: int
     task: int
     paths: list[str]
+    stored: list[str]
+    examples: list[str]
     heads: list[object]
     top: TableTop
     tops: dict[str, TableTop]

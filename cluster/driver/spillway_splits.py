@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import functools
 import json
-import os
-import zipfile
 from typing import NamedTuple
 
-from py4j.java_gateway import JavaObject
 from pyspark import RDD, SparkContext
 from pyspark.serializers import NoOpSerializer
 
-from spillway_hadoop import jvm_of
+from spillway_java import java_class
 from spillway_listing import File
 from spillway_protocol import SplitLabel
 
@@ -34,24 +30,10 @@ class Split(NamedTuple):
 def read(spark: SparkContext, tasks: list[list[Split]]) -> RDD[bytes]:
     """An RDD with a partition for each list of splits, of what SplitReader gives."""
     lines = ["\n".join(map(_describe, splits)) for splits in tasks]
-    chunks = spark._jsc.parallelize(lines, len(lines)).flatMap(_compile_reader(spark))
-    return RDD(chunks, spark, NoOpSerializer())
-
-
-@functools.cache
-def _compile_reader(spark: SparkContext) -> JavaObject:
-    """Once for an application, because Py4J takes two classes of one name for the same."""
-    compiler = jvm_of(spark).org.codehaus.janino.SimpleCompiler()
-    with open(os.path.join(os.path.dirname(__file__), "SplitReader.java"), encoding="utf-8") as source:
-        compiler.cook(source.read())
-    jar = os.path.join(spark._temp_dir, "spillway-reader.jar")
-    with zipfile.ZipFile(jar, "w") as archive:
-        for name, code in compiler.getBytecodes().items():
-            archive.writestr(name.replace(".", "/") + ".class", bytes(code))
-    spark._jsc.addJar(jvm_of(spark).java.io.File(jar).toURI().toString())
-    reader = compiler.getClassLoader().loadClass("spillway.SplitReader").newInstance()
+    reader = java_class(spark, "SplitReader").newInstance()
     reader.configure(spark._jsc.hadoopConfiguration())
-    return reader
+    chunks = spark._jsc.parallelize(lines, len(lines)).flatMap(reader)
+    return RDD(chunks, spark, NoOpSerializer())
 
 
 def _describe(split: Split) -> str:

@@ -85,3 +85,8 @@ export { type CutRule, RangeSplitter } from '../shuffle/range-splitter.js';
 export { RunCursor } from '../shuffle/run-cursor.js';
 export { RunStore, type StoreOptions } from '../shuffle/run-store.js';
 export { BLOCK_HEADER, type Bound, lengthOf, type MergeRange, type Run } from '../shuffle/run.js';
+
+// Formats that are not text.
+export { loadParquetParts } from '../formats/parquet/format.js';
+export type { Learner } from '../formats/types.js';
+export { type Chain, type Needs, needsOf } from '../plan/needs.js';

@@ -196,9 +196,10 @@ export interface Encoder {
 
 /** Works out a layout from the first records of the output. */
 export interface Learner {
-  readonly hasEnough: boolean;
-  /** `size` is that of the stored record. Throws as an encoder's `add` does. */
-  learn(record: unknown, size: number): void;
+  /** It reaches 1 when there have been enough. */
+  readonly progress: number;
+  /** `size` is that of the stored record. Returns whether it changed the layout, and throws as `Encoder.add` does. */
+  learn(record: unknown, size: number): boolean;
   /** An encoder whose layout holds all the records that were learned. */
   settle(): Encoder;
 }
@@ -241,7 +242,8 @@ export interface Format {
   /** `layout` is another formatter's, or `undefined` until one has learned it. */
   createFormatter?(format: WriteFormat, layout: unknown, warn?: WriteWarning): Formatter;
   createEncoder?(format: WriteFormat, layout: unknown): Promise<Encoder>;
-  /** For a format whose encoders may be sampling. */
+  /** Whether its encoders are sampling until they are given a layout. */
+  learnsLayout?(format: WriteFormat): boolean;
   createLearner?(format: WriteFormat): Promise<Learner>;
   /** Unset if the output is just its records. */
   createFramer?(format: WriteFormat): Framer;

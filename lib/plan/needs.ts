@@ -4,7 +4,6 @@ import type { CsvSettings } from '../formats/csv/options.js';
 import { formatOf } from '../formats/formats.js';
 import { type Part, recordReads, valueReads } from '../functions/reads.js';
 import type { Callable } from '../functions/types.js';
-import type { Segment } from './plan.js';
 import {
   type Call,
   type Folding,
@@ -26,10 +25,17 @@ export interface Needs {
   given?: Wanted;
 }
 
+/** As much of a segment as tells what is needed. */
+export interface Chain {
+  units: Unit[];
+  inputs: Chain[];
+  tables: ReadonlyMap<Unit, Chain>;
+}
+
 /** Reading a function's text takes longer than a small job does, so each is read only once its answer is asked for. */
-export function needsOf(last: Segment, wantedOfOutput = () => ALL): (unit: Unit) => Needs {
+export function needsOf(last: Chain, wantedOfOutput = () => ALL): (unit: Unit) => Needs {
   const reads = new Map<Unit, UnitReads>();
-  function visit({ units, inputs, tables }: Segment, wantedAtEnd: () => Wanted): void {
+  function visit({ units, inputs, tables }: Chain, wantedAtEnd: () => Wanted): void {
     const wanted = units.reduceRight((after, unit, at) => {
       const own = reads.set(unit, new UnitReads(unit, after, usesUp(units.slice(at + 1)))).get(unit)!;
       if (tables.has(unit)) visit(tables.get(unit)!, () => sideOf(unit, after(), 'right'));

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
+import { parquetWriteBuffer } from 'hyparquet-writer';
 import { jobs } from './jobs/answers.js';
 
 export const ANSWERS = fileURLToPath(new URL('jobs/answers.js', import.meta.url));
@@ -47,6 +48,11 @@ const LINKS = {
 const range = (count, item) => Array.from({ length: count }, (_, at) => item(at));
 const jsonl = (records) => records.map((record) => JSON.stringify(record) + '\n').join('');
 
+function parquet(columns) {
+  const columnData = Object.entries(columns).map(([name, data]) => ({ name, data }));
+  return Buffer.from(parquetWriteBuffer({ columnData, rowGroupSize: 500, codec: 'UNCOMPRESSED' }));
+}
+
 /** Its cells hold what look like rows. Its decimal mark and date order show late, after cells that need them. */
 function ledger() {
   const notes = ['"a\r\n1;2;3;4\r\n"', '"\n""\n;"', '5" nail', 'plain', `"${'\n'.repeat(40)}"`];
@@ -71,6 +77,9 @@ export function writeInputs(folder) {
     'events.jsonl': jsonl(events),
     'flawed.jsonl': jsonl(events).replace(/^\{"id":\d*250,/gm, '{broken'),
     'empty.jsonl': '',
+    'lake/day=1/a.parquet': parquet({ id: range(6000, (id) => id), note: range(6000, (id) => `${id} `.repeat(20)) }),
+    'lake/day=2/b.parquet': parquet({ extra: ['é'], id: [-1] }),
+    'lake/_metadata': '',
     'right side/keys.jsonl.gz': gzipSync(
       jsonl(range(200, (at) => ({ key: AWKWARD[at] ?? `user ${at % 150}`, n: at % 2 }))),
     ),

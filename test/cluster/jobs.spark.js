@@ -6,12 +6,15 @@ import { fileURLToPath } from 'node:url';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { prepareSubmission, totalsIn } from '../../build/cluster/spark.js';
+import { read, typedTable, VARIED, VARIED_READ, write } from '../parquet/support.js';
 import { ANSWERS, FAILURES, runLocally, SURROUNDINGS, writeInputs } from './inputs.js';
 import { jobs } from './jobs/answers.js';
 import { conf, LOOPBACK, MASTER } from './pyspark.js';
 
 const DRIVER = fileURLToPath(new URL('../../build/cluster/driver', import.meta.url));
 const MANY_JOBS = fileURLToPath(new URL('many-jobs.py', import.meta.url));
+const PARQUET = fileURLToPath(new URL('jobs/parquet.js', import.meta.url));
+const typed = typedTable();
 const SMALL_TASKS = conf({
   'spark.spillway.taskBytes': 130_000,
   'spark.spillway.partitions': 3,
@@ -30,6 +33,7 @@ const failures = {
   rejects: { name: 'rejects' },
   range: { name: 'nothing', scheme: 'file:', file: 'tree/m{1,{2..10}}' },
   damaged: { name: 'nothing', file: 'damaged.gz' },
+  truncated: { name: 'nothing', file: 'truncated.parquet' },
   unclosed: { name: 'nothing', file: 'unclosed.csv' },
   invalid: { name: 'nothing', file: 'invalid.csv', encoding: 'utf8' },
   units: { name: 'nothing', file: 'units.csv', types: { n: 'number' } },
@@ -73,6 +77,11 @@ describe(`jobs on ${MASTER}`, () => {
     root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'spillway-cluster-')));
     input = writeInputs(join(root, 'input'));
     fs.writeFileSync(join(input, 'damaged.gz'), Buffer.from([0x1f, 0x8b, 8, 0]));
+    fs.writeFileSync(join(input, 'truncated.parquet'), 'PAR1');
+    await write(join(input, 'varied.parquet'), VARIED);
+    await write(join(input, 'typed.parquet'), [typed.given], { schema: typed.schema, compression: 'zstd' });
+    await write(join(input, 'none.parquet'), [], { schema: typed.schema });
+    await prepare('parquet', PARQUET, {});
     fs.writeFileSync(
       join(input, 'invalid.csv'),
       `a,b\n${`1,"${'x'.repeat(99)}\n"\n`.repeat(21_000)}2,caf\xe9\n`,
@@ -92,7 +101,7 @@ describe(`jobs on ${MASTER}`, () => {
     fs.writeFileSync(join(runs.get('existing').output, 'part-00000'), 'mine');
 
     const folders = [...runs.values()].map(({ folder }) => folder);
-    const words = ['--master', MASTER, ...LOOPBACK, ...SMALL_TASKS, MANY_JOBS, DRIVER, ...folders];
+    const words = ['--master', MASTER, ...LOOPBACK, ...SMALL_TASKS, MANY_JOBS, DRIVER, input, ...folders];
     const { error, status, stdout, stderr } = spawnSync('spark-submit', words, {
       encoding: 'utf8',
       maxBuffer: 2 ** 28,
@@ -163,6 +172,37 @@ describe(`jobs on ${MASTER}`, () => {
     const [{ code, message }, ...others] = warningsOf('surroundings');
     expect({ code, others }).to.deep.equal({ code: 'SPILLWAY_VARIABLE_MISSING', others: [] });
     expect(message).to.include('--conf spark.executorEnv.SPILLWAY_TEST_RATE=');
+  });
+
+  it('shares the row groups of one Parquet file among tasks', () => {
+    const { output } = runs.get('reads Parquet by row group, and only the columns that it uses');
+    expect(partsOf(output)).to.have.length.above(3);
+  });
+
+  it('writes Parquet parts with one schema, which its last task widens', async () => {
+    const { output } = runs.get('parquet');
+    expect(totalsOf('parquet').recordsOut).to.equal(6001);
+    expect(fs.readdirSync(output).sort()).to.include.members(['_SUCCESS', 'part-00000.parquet', 'part-00002.parquet']);
+    const rows = await read(output);
+    expect(rows.map(({ id }) => id)).to.eql(Array.from({ length: 6001 }, (_, at) => at - 1));
+    expect([rows[0], rows[6000]]).to.eql([
+      { id: -1, tags: [], half: 1 },
+      { id: 5999, tags: ['é'], half: 0.5 },
+    ]);
+  });
+
+  it("has Spark's own reader take our Parquet, and reads what its writer makes of that", async () => {
+    const [varied] = VARIED_READ;
+    expect(await read(join(input, 'varied by Spark'))).to.eql(VARIED_READ);
+    expect(await read(join(input, 'varied by old Spark'))).to.eql(VARIED_READ);
+    // Spark holds an unsigned integer as a decimal.
+    expect(await read(join(input, 'typed by Spark'))).to.eql([{ ...typed.read, c1: String(typed.read.c1) }]);
+    expect(await read(join(input, 'none by Spark'))).to.eql([]);
+    expect(await read(join(input, 'folders by Spark'), { columns: ['text', 'id'] })).to.have.deep.members([
+      { text: varied.text, id: 1 },
+      { text: null, id: 2 },
+      { text: null, id: null },
+    ]);
   });
 
   it('shares a sort among its parts, though most keys are equal', () => {
@@ -240,6 +280,7 @@ describe(`jobs on ${MASTER}`, () => {
   it('fails for input that is missing or damaged', () => {
     expect(failureOf('missing').code).to.equal('SPILLWAY_NO_INPUT');
     expect(failureOf('damaged').message).to.match(/^readJsonl: Cannot read .*damaged.gz: its gzip data is cut short/);
+    expect(failureOf('truncated').message).to.match(/^readParquet: Cannot read .*truncated.parquet: it does not end/);
   });
 
   it('refuses an output folder that exists, and leaves it alone', () => {

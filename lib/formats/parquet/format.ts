@@ -1,5 +1,6 @@
 // The rest of this folder, and the libraries that it uses, load on first use.
 import type { Format, Framer, WriteFormat } from '../types.js';
+import type { ParquetWriteSettings } from './options.js';
 
 export const parquetFormat: Format = {
   splitsAt: 'row group',
@@ -11,8 +12,11 @@ export const parquetFormat: Format = {
   createParser: async (body, format, wanted) => (await import('./read/parser.js')).createParser(body, format, wanted),
   createEncoder: async (format, layout) => (await import('./write/encoder.js')).createEncoder(format, layout),
   createLearner: async (format) => (await import('./write/encoder.js')).createLearner(format),
+  learnsLayout: ({ settings }) => (settings as ParquetWriteSettings).schema === undefined,
   createFramer,
 };
+
+export const loadParquetParts = () => import('./read/parts.js');
 
 function createFramer(format: WriteFormat): Framer {
   let file: Required<Pick<Framer, 'open' | 'more' | 'close'>>;

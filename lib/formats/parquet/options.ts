@@ -23,6 +23,9 @@ export const parquetReading: Reading<ReadParquetOptions> = {
   format: (_call, { columns, timestamps }) => readFormat('parquet', {}, { columns: columns?.slice(), timestamps }),
 };
 
+/** @internal */
+export const COMPRESSIONS = ['snappy', 'zstd', 'gzip', 'brotli', 'none'];
+
 export interface WriteParquetOptions {
   /** The type of each column. By default the types are those of the values in the first row group. */
   schema?: ParquetSchema;
@@ -43,7 +46,7 @@ export const parquetWriting: Writing<WriteParquetOptions> = {
       "an object with the type of each column, such as { id: 'int64' }",
       (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
     ),
-    compression: oneOf('snappy', 'zstd', 'gzip', 'brotli', 'none'),
+    compression: oneOf(...COMPRESSIONS),
   },
   format(call, { schema, compression = 'snappy' }, path) {
     if (path !== undefined && COMPRESSED_NAME.test(path)) {

@@ -48,7 +48,7 @@ export class Sampler {
       } catch (error) {
         yield { unit, error, record, index: places[at], line: places[at + 1] < 0 ? undefined : places[at + 1] };
       }
-      if (this.encoder || !learner.hasEnough) continue;
+      if (this.encoder || learner.progress < 1) continue;
       this.settle();
       this.encode(chunk, starts);
     }
@@ -58,7 +58,7 @@ export class Sampler {
 
   /** Call also when no more will come. */
   settle(): void {
-    if (this.encoder || (!this.learner.hasEnough && this.held.every(({ starts }) => starts.length === 0))) return;
+    if (this.encoder || (this.learner.progress < 1 && this.held.every(({ starts }) => starts.length === 0))) return;
     this.encoder = this.learner.settle();
     for (const { chunk, starts } of this.held.splice(0)) {
       this.encode(chunk, starts);

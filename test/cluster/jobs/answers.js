@@ -53,6 +53,11 @@ export const jobs = {
     ),
     s.writeJsonl(output),
   ],
+  'reads Parquet by row group, and only the columns that it uses': (input, output) => [
+    s.readParquet(`${input}/lake`),
+    s.map(({ id, day, extra }) => (id === 1234 ? JSON.parse('') : { id, day, extra }), { onError: 'skip' }),
+    s.writeJsonl(output),
+  ],
   'sorts stably, into gzipped parts': (input, output) => [
     s.readJsonl(`${input}/events.jsonl`),
     s.sort({ by: [{ by: (event) => event.id % 50 === 0, order: 'desc' }, 'kind'] }),

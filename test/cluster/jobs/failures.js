@@ -58,9 +58,11 @@ const endings = {
 export default ({ input, output, args: { name, file = 'events.jsonl', scheme = '', encoding, types } }) => [
   name === 'merged'
     ? s.merge([s.readJsonl(`${input}/${file}`)])
-    : file.endsWith('.csv')
-      ? s.readCsv(`${input}/${file}`, { encoding, types, onError: 'skip' })
-      : s.readJsonl(`${scheme}${input}/${file}`),
+    : file.endsWith('.parquet')
+      ? s.readParquet(`${input}/${file}`)
+      : file.endsWith('.csv')
+        ? s.readCsv(`${input}/${file}`, { encoding, types, onError: 'skip' })
+        : s.readJsonl(`${scheme}${input}/${file}`),
   ...(middles[name]?.(output) ?? []),
   endings[name]?.(output) ?? s.writeJsonl(output),
 ];

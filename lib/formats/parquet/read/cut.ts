@@ -1,16 +1,14 @@
 // Reads the footers on the calling thread, and cuts the row groups into pieces.
-import fs from 'node:fs';
-import { promisify } from 'node:util';
-import { SpillwayError } from '../../../base/errors.js';
 import { THREADS_SHARE_FILES } from '../../../io/descriptors.js';
-import { readFailed } from '../../../io/input/errors.js';
 import type { InputFile } from '../../../io/input/find-files.js';
-import { FileSource } from '../../../io/input/open-file.js';
+import type { FileSource } from '../../../io/input/open-file.js';
 import type { CutContext, Piece, ReadFormat } from '../../types.js';
 import type { ReadParquetOptions } from '../options.js';
-import { checkIsAlone, type Footer, footerLength, readFooter, type RowGroup, TRAILER_BYTES } from './footer.js';
+import { partsAmong } from '../summaries.js';
+import type { RowGroup } from './footer.js';
+import { footerOf, openPart } from './open.js';
 import { readAt } from './read-at.js';
-import { columnsIn, isSummary, type Slice, tableOf } from './table.js';
+import { columnsIn, type Slice, tableOf } from './table.js';
 
 /** A piece's size counts this for a row, since its bytes in the file say little of its cost. */
 const ROW_BYTES = 4;
@@ -18,17 +16,15 @@ const ROW_BYTES = 4;
 let groupsCut = 0;
 
 export async function* cutFiles(all: InputFile[], format: ReadFormat, context: CutContext): AsyncGenerator<Piece> {
-  const files = all.filter(({ path }) => all.length === 1 || !isSummary(path));
+  const files = partsAmong(all);
   const stored = new Set<string>();
   // The first record has the columns of the last file too. Footers are large in memory, so they are read again.
   for (const file of files.slice(1)) {
-    const { source, footer } = await open(file, context.signal);
-    await source.close();
-    for (const { name } of footer.fields) stored.add(name);
+    for (const { name } of (await footerOf(file, context.signal)).fields) stored.add(name);
   }
   let table;
   for (const file of files) {
-    const { source, footer } = await open(file, context.signal);
+    const { source, footer } = await openPart(file, context.signal);
     try {
       if (!table) {
         const names = [...footer.fields.map(({ name }) => name), ...stored];
@@ -70,25 +66,5 @@ function* cutGroup(
       ? { kind: 'rows', fd, size: (to - from) * ROW_BYTES, dialect }
       : { kind: 'block', bytes: readAt(fd, group.start, group.end - group.start), dialect };
     yield { body, from, to };
-  }
-}
-
-async function open({ path, size }: InputFile, signal: AbortSignal): Promise<{ source: FileSource; footer: Footer }> {
-  signal.throwIfAborted();
-  if (size === undefined) {
-    const message = `Cannot read ${path}: Parquet is read from its end, which a pipe does not allow. Save it as a file`;
-    throw new SpillwayError('SPILLWAY_BAD_INPUT', message);
-  }
-  const fd = await promisify(fs.open)(path, 'r').catch((cause: unknown) => Promise.reject(readFailed(path, cause)));
-  const source = new FileSource(path, fd, fs.fstatSync(fd).size, signal);
-  try {
-    const tail = (length: number) => readAt(fd, source.size - length, length, path);
-    const length = footerLength(tail(Math.min(source.size, TRAILER_BYTES)), source.size, path);
-    const footer = readFooter(tail(length), source.size, path);
-    checkIsAlone(footer, (position, count) => readAt(fd, position, count, path), path);
-    return { source, footer };
-  } catch (error) {
-    await source.close();
-    throw error;
   }
 }

@@ -1,5 +1,5 @@
 // Makes one table of several files: their columns by name, and those of the `name=value` folders that they lie in.
-import { basename, dirname, sep } from 'node:path';
+import { dirname, sep } from 'node:path';
 import { unescape } from 'node:querystring';
 import { SpillwayError } from '../../../base/errors.js';
 import type { Field } from './fields.js';
@@ -66,7 +66,7 @@ export function tableOf(paths: string[], stored: Iterable<string>, chosen: reado
 }
 
 /** Where one file has each of the table's columns. Its own come before its folders', and one that it lacks is null. */
-export function columnsIn(path: string, { fields }: Footer, table: Table): Slice['columns'] {
+export function columnsIn(path: string, { fields }: Pick<Footer, 'fields'>, table: Table): Slice['columns'] {
   const own = new Map(fields.map((field) => [field.name, field]));
   const folders = folderValues(path);
   return table.columns.map((name) => {
@@ -74,9 +74,4 @@ export function columnsIn(path: string, { fields }: Footer, table: Table): Slice
     const value = text !== null && table.numbers.includes(name) ? Number(text) : text;
     return own.get(name) ?? { kind: 'constant', name, value };
   });
-}
-
-/** Spark and pyarrow may leave the footers of a folder's parts in these. */
-export function isSummary(path: string): boolean {
-  return ['_metadata', '_common_metadata'].includes(basename(path));
 }

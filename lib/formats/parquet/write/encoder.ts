@@ -118,11 +118,12 @@ class SchemaLearner implements Learner {
     this.widener = new Widener(format.columnOrder, 'learn');
   }
 
-  get hasEnough(): boolean {
-    return this.rows >= ROW_GROUP_ROWS || this.bytes >= ROW_GROUP_BYTES;
+  get progress(): number {
+    return Math.max(this.rows / ROW_GROUP_ROWS, this.bytes / ROW_GROUP_BYTES);
   }
 
-  learn(record: unknown, size: number): void {
+  learn(record: unknown, size: number): boolean {
+    const before = this.schema;
     try {
       this.schema = this.widener.widen(this.schema, record) as Struct;
     } catch (error) {
@@ -130,6 +131,7 @@ class SchemaLearner implements Learner {
     }
     this.rows++;
     this.bytes += size;
+    return this.schema !== before;
   }
 
   settle(): Encoder {

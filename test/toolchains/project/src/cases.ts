@@ -71,6 +71,17 @@ export const cases: Record<string, () => Promise<void>> = {
     assert.deepEqual(await all(s.readJson(file, { pick: 'names', encoding: 'windows-1251' })), [{ name: 'Ян' }]);
   },
 
+  async 'writes and reads Parquet and zstd'() {
+    const records = Array.from({ length: 3000 }, (_, id) => ({ id, at: new Date(id), tags: new Map([['a', [id]]]) }));
+    const file = write('a.parquet', '');
+    for (const compression of ['snappy', 'zstd'] as const) {
+      await pipeline(Readable.from(records), s.writeParquet(file, { compression }));
+      assert.deepEqual(await all(s.readParquet(file, { workers })), records);
+    }
+    await pipeline(s.readParquet(file, { columns: ['id'], workers }), s.writeJsonl(`${file}.zst`));
+    assert.deepEqual((await all(s.readJsonl(`${file}.zst`))).at(-1), { id: 2999 });
+  },
+
   async "gives a worker's records and errors this program's own classes"() {
     const dated = s.map((at: number) => ({ at: new Date(at), tags: new Set([[at]]) }), {
       workers: hasInspector ? workers : 0,
