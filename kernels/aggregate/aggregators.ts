@@ -17,8 +17,9 @@ import {
   SUM,
   TEXT_CELL,
 } from '../../lib/wasm/codes';
-import { LEFTOVERS, NO_COLUMN } from '../../lib/wasm/layout';
-import { copyCell, DECLINED, kindOf, lengthOf, setKind, setNumber, startOf } from '../cells';
+import { CELLS, KINDS, LEFTOVERS, NO_COLUMN } from '../../lib/wasm/layout';
+import { matches } from '../bytes';
+import { DECLINED, kindOf, lengthOf, setKind, setNumber, startOf } from '../cells';
 import { parseNumber, POINT } from '../decimal';
 import { addExtreme, finishExtreme, mergeExtreme, storeExtreme } from './extremes';
 import { addHeld, finishHeld, mergeHeld, storeHeld } from './held';
@@ -33,9 +34,12 @@ import * as Totals from './totals';
  * array, and if it `needsNumbers` at any other value too. Returns the first row that it has left.
  */
 export function toNumbers(source: i32, column: i32, from: i32, to: i32, needsNumbers: bool): i32 {
-  for (let row = from; row < to; row++) {
+  memory.copy(CELLS + ((column + from) << 3), CELLS + ((source + from) << 3), (to - from) << 3);
+  memory.copy(KINDS + column + from, KINDS + source + from, to - from);
+  let row = from;
+  while (row < to && matches(v128.load(column + row, KINDS), NUMBER_CELL) == 0xffff) row += 16;
+  for (; row < to; row++) {
     const cell = column + row;
-    copyCell(cell, source + row);
     if (kindOf(cell) == NUMBER_CELL || kindOf(cell) <= NULL_CELL) continue;
     const isText = kindOf(cell) == TEXT_CELL;
     const number = isText ? inline.always(parseNumber(startOf(cell), startOf(cell) + lengthOf(cell), POINT)) : NaN;
@@ -65,8 +69,16 @@ function add(code: i32, state: i32, cell: i32, nulls: i32, row: i32): bool {
  * that is a column, is null or missing. For `top` that is the rank. Returns how many rows it has listed in LEFTOVERS.
  */
 export function addColumn(code: i32, offset: i32, column: i32, nulls: i32, from: i32, to: i32): i32 {
+  if (code == COUNT_DISTINCT) hashRows(column, from, to, offset, 0);
+  // For these, the choice of aggregator in each row would cost as much as the work.
+  if (code == SUM) return inline.always(addRows(SUM, offset, column, nulls, from, to));
+  if (code == MEAN) return inline.always(addRows(MEAN, offset, column, nulls, from, to));
+  if (code == COUNT) return inline.always(addRows(COUNT, offset, column, nulls, from, to));
+  return addRows(code, offset, column, nulls, from, to);
+}
+
+function addRows(code: i32, offset: i32, column: i32, nulls: i32, from: i32, to: i32): i32 {
   let left = 0;
-  if (code == COUNT_DISTINCT) hashRows(column, from, to, offset);
   for (let row = from; row < to; row++) {
     if (nulls != NO_COLUMN && kindOf(nulls + row) <= NULL_CELL) continue;
     if (!inline.always(add(code, statesOf(row) + offset, column + row, nulls, row)))

@@ -24,9 +24,13 @@ function addWithError(sum: i32, high: f64, error: f64): bool {
 /** As `addMillionths`, for a number of ones. */
 export function addAmount(sum: i32, amount: f64): bool {
   const whole = trunc(amount);
-  const rounded = whole * MILLION + nearest((amount - whole) * MILLION);
-  if (abs(amount) < DECIMAL_LIMIT && rounded / MILLION == amount) return addMillionths(sum, rounded);
-  return addBinary(sum, amount);
+  let rounded = whole * MILLION;
+  if (!(abs(amount) < DECIMAL_LIMIT)) return addBinary(sum, amount);
+  if (whole != amount) {
+    rounded += nearest((amount - whole) * MILLION);
+    if (rounded / MILLION != amount) return addBinary(sum, amount);
+  }
+  return inline.always(addMillionths(sum, rounded));
 }
 
 function addBinary(sum: i32, amount: f64): bool {

@@ -11,13 +11,17 @@ const SUM = 8;
 const SQUARES = SUM + SUM_PARTS * 8;
 const BEFORE = <i32>memory.data(MOMENTS_BYTES);
 
-/** Returns false if something is left over. */
-function addExactly(sum: i32, parts: i32, number: f64): bool {
-  for (const end = sum + parts * 8; number != 0 && sum < end; sum += 8) {
-    const before = load<f64>(sum);
-    store<f64>(sum, before + number);
-    number = errorOfSum(before, number, before + number);
-  }
+/** Returns what is left over. */
+function addToPart(part: i32, number: f64): f64 {
+  const before = load<f64>(part);
+  store<f64>(part, before + number);
+  return inline.always(errorOfSum(before, number, before + number));
+}
+
+/** Returns false if something is left over. It nearly always ends within `usual` parts, but where cannot be predicted. */
+function addExactly(sum: i32, parts: i32, usual: i32, number: f64): bool {
+  for (let part = 0; part < usual || (number != 0 && part < parts); part++)
+    number = inline.always(addToPart(sum + part * 8, number));
   return number == 0;
 }
 
@@ -27,9 +31,9 @@ export function addMoments(state: i32, cell: i32): bool {
   append(BEFORE, state, MOMENTS_BYTES);
   const square = number * number;
   const fits =
-    addExactly(state + SUM, SUM_PARTS, number) &&
-    addExactly(state + SQUARES, SQUARES_PARTS, square) &&
-    addExactly(state + SQUARES, SQUARES_PARTS, errorOfProduct(number, number, square));
+    addExactly(state + SUM, SUM_PARTS, 2, number) &&
+    addExactly(state + SQUARES, SQUARES_PARTS, 2, square) &&
+    addExactly(state + SQUARES, SQUARES_PARTS, 3, errorOfProduct(number, number, square));
   if (fits) addCount(state, 1);
   else memory.copy(state, BEFORE, MOMENTS_BYTES);
   return fits;

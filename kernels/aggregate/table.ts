@@ -82,8 +82,11 @@ export function statesOf(row: i32): i32 {
   return load<i32>(row << 2, ROW_STATES);
 }
 
-/** Call before `intern`. If `offset` is not negative, each row's owner is that state of the row's key. */
-export function hashRows(column: i32, from: i32, to: i32, offset: i32): void {
+/**
+ * Call before `intern`. If `offset` is not negative, each row's owner is that state of the row's key. `reach` is how
+ * much will be read after each key.
+ */
+export function hashRows(column: i32, from: i32, to: i32, offset: i32, reach: i32): void {
   for (let row = from; row < to; row++) {
     const owner = offset < 0 ? 0 : statesOf(row) + offset;
     store<i32>(row << 2, inline.always(hashOf(startOf(column + row), lengthOf(column + row), owner)), ROW_HASHES);
@@ -97,7 +100,8 @@ export function hashRows(column: i32, from: i32, to: i32, offset: i32): void {
     const hash = load<i32>(row << 2, ROW_HASHES);
     const bucket = buckets + ((hash * BUCKET) & mask);
     const key = select(load<i32>(bucket, ADDRESS), TABLE, load<i32>(bucket) == hash);
-    noise |= load<u8>(key) | load<u8>(key + lengthOf(column + row), KEY_BYTES + 16);
+    const last = min(key + KEY_BYTES + lengthOf(column + row) + reach, end);
+    noise |= load<u8>(key) | load<u8>((<u32>(key + last)) >> 1) | load<u8>(last);
   }
   // This only keeps the reads from being dropped.
   store<i32>(to << 2, noise, ROW_HASHES);
@@ -146,7 +150,7 @@ export function clearStates(states: i32, length: i32): void {
 
 /** Looks up the keys in `column`. Sets each row's states, which start as zeros, and whether its key is new. */
 export function findKeys(column: i32, from: i32, to: i32, stateBytes: i32, sequence: i32): void {
-  hashRows(column, from, to, -1);
+  hashRows(column, from, to, -1, stateBytes);
   for (let row = from; row < to; row++) {
     let key = inline.always(intern(row, column + row, 0, 0));
     store<u8>(row, <i32>(key < 0), NEW_ROWS);

@@ -13,13 +13,20 @@ export function quantileFold(
   field: string | undefined,
   wanted: number | readonly number[],
 ): QuantileFold {
+  const parts = [wanted].flat();
+  const ascending = parts.toSorted((a, b) => a - b);
   function ofOrdered(count: number, pick: (places: number[]) => number[]): unknown {
     if (count === 0) return null;
-    const positions = [wanted].flat().map((part) => (count - 1) * part);
-    const places = [...new Set(positions.flatMap((at) => [Math.floor(at), Math.ceil(at)]))].sort((a, b) => a - b);
+    const places: number[] = [];
+    for (const part of ascending) {
+      const at = (count - 1) * part;
+      for (let place = Math.floor(at); place <= Math.ceil(at); place++) if (!places.includes(place)) places.push(place);
+    }
     const picked = pick(places);
-    const numberAt = (place: number) => picked[places.indexOf(place)];
-    const results = positions.map((at) => between(numberAt(Math.floor(at)), numberAt(Math.ceil(at)), at % 1));
+    const results = parts.map((part) => {
+      const at = (count - 1) * part;
+      return between(picked[places.indexOf(Math.floor(at))], picked[places.indexOf(Math.ceil(at))], at % 1);
+    });
     return typeof wanted === 'number' ? results[0] : results;
   }
   return {

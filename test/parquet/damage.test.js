@@ -8,6 +8,7 @@ import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { readLines, readParquet } from 'spillway';
 import { HybridReader } from '../../build/lib/formats/parquet/read/hybrid.js';
+import { writeHybrid } from '../../build/lib/formats/parquet/write/hybrid.js';
 import { Random } from '../model/random.js';
 import { failureOf, range, temporaryFiles } from '../stages/support.js';
 import { VARIED, withFooter, write } from './support.js';
@@ -147,12 +148,15 @@ describe('bad Parquet', () => {
 });
 
 describe('runs and packed bits', () => {
-  it('are read as the library reads them, in steps of any size', () => {
+  it('are written and read as by the library, in steps of any size', () => {
     const random = new Random(1);
     for (let width = 1; width <= 24; width++) {
       const values = range(60, () => Array(random.pick([1, 1, 1, 9, 40])).fill(random.below(2 ** width))).flat();
       const out = new ByteWriter();
       const length = writeRleBitPackedHybrid(out, values, width);
+      const own = new ByteWriter();
+      writeHybrid(own, Int32Array.from(values), width);
+      expect(own.getBytes()).to.eql(out.getBytes());
       const expected = Array(values.length);
       readRleBitPackedHybrid({ view: out.view, offset: 0 }, width, expected, length);
       const [reader, actual] = [new HybridReader(out.getBytes(), width), new Int32Array(values.length)];

@@ -2,6 +2,7 @@
 import type { QuantileFold } from '../../aggregators/quantile.js';
 import type { Fold } from '../../aggregators/types.js';
 import { ByteReader } from '../../base/bytes.js';
+import { select } from '../../base/select.js';
 import { LIST_PIECE_BYTES } from '../../base/thresholds.js';
 import { readKey } from '../../codec/key.js';
 import { writeNumberKey } from '../../codec/number-key.js';
@@ -58,8 +59,8 @@ class NumberSorter implements StateAccumulator {
   /** The numbers at these places in their order, which ascend. */
   pick(places: number[]): number[] {
     if (!this.store) {
-      const ordered = this.numbers.subarray(0, this.count).sort();
-      return places.map((place) => ordered[place]);
+      select(this.numbers, this.count, places);
+      return places.map((place) => this.numbers[place]);
     }
     const picked: number[] = [];
     const reader = new ByteReader();

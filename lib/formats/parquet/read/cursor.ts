@@ -268,9 +268,7 @@ export class LeafCursor extends Cursor {
     if (repeated > 0) page.repetitions.read(this.repetitions, count);
     let present = this.readDefinitions(page.definitions, count);
     if (page.indexes) {
-      page.indexes.read(indexes, present);
-      const { length } = this.values;
-      for (let at = 0; at < present; at++) check(indexes[at] < length, 'an index is past its dictionary');
+      check(page.indexes.read(indexes, present) < this.values.length, 'an index is past its dictionary');
     } else {
       const { taken } = page;
       for (let at = 0; at < present; at++) indexes[at] = taken + at;

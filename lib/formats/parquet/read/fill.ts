@@ -25,7 +25,7 @@ export function fill(batch: Batch, firstColumn: number, cursors: Cursor[], most:
   batch.bytes.set(LINES.subarray(0, count * 4), ROW_LINES);
   let address = WINDOWS;
   for (const [at, cursor] of cursors.entries()) {
-    const column = firstColumn + at * STRIDE;
+    const column = (firstColumn + at * STRIDE) | 0;
     batch.kinds.fill(cursor.values.kind, column, column + count);
     if (cursor.values.kind === TEXT_CELL) fillTexts(batch, column, cursor, count, address, sizes[at]);
     else fillNumbers(batch, column, cursor, count);
@@ -47,25 +47,40 @@ function fillNumbers(batch: Batch, column: number, cursor: Cursor, count: number
   if (cursor.isInOrder && !cursor.hasNulls) {
     numbers.set(all.subarray(indexes[position], indexes[position] + count), column);
   } else {
-    for (let row = 0; row < count; row++) {
-      const index = indexes[position + row];
-      numbers[column + row] = index === NULL_INDEX ? 0 : all[index];
-    }
+    gather(all, indexes.subarray(position, position + count), numbers.subarray(column, column + count));
   }
   if (values.kind === FALSE_CELL)
     for (let row = 0; row < count; row++) if (numbers[column + row]) kinds[column + row]++;
   if (values.other) for (let row = 0; row < count; row++) if (Number.isNaN(numbers[column + row])) batch.markOdd(row);
 }
 
+function gather(all: Float64Array, indexes: Int32Array, into: Float64Array): void {
+  for (let row = 0; row < indexes.length; row++) {
+    const index = indexes[row];
+    into[row] = index === NULL_INDEX ? 0 : all[index];
+  }
+}
+
 /** Kernels count on the cells of a batch to add up to no more than a window, also where they share their bytes. */
 function textSize({ indexes, position, values }: Cursor, count: number): number {
   const { starts, ends } = values.spans;
+  const rows = indexes.subarray(position, position + count);
   let size = count * GAP_BYTES;
-  for (let at = position; at < position + count; at++) {
-    const index = indexes[at];
-    if (index !== NULL_INDEX) size += ends[index] - starts[index];
+  for (let row = 0; row < rows.length; row++) {
+    const index = rows[row];
+    if (index !== NULL_INDEX) size += (ends[index] - starts[index]) | 0;
   }
   return size;
+}
+
+function gatherSpans(starts: Int32Array, ends: Int32Array, indexes: Int32Array, shift: number, into: Int32Array): void {
+  for (let row = 0; row < indexes.length; row++) {
+    const index = indexes[row];
+    if (index === NULL_INDEX) continue;
+    const start = starts[index];
+    into[row << 1] = start + shift;
+    into[(row << 1) | 1] = ends[index] - start;
+  }
 }
 
 function fillTexts(batch: Batch, column: number, cursor: Cursor, count: number, address: number, room: number): void {
@@ -80,14 +95,7 @@ function fillTexts(batch: Batch, column: number, cursor: Cursor, count: number, 
   const { spans } = batch;
   if (end - start <= room) {
     batch.bytes.set(bytes.subarray(start, end), address);
-    const shift = address - start;
-    for (let row = 0; row < count; row++) {
-      const index = indexes[row];
-      if (index === NULL_INDEX) continue;
-      spans[2 * (column + row)] = starts[index] + shift;
-      spans[2 * (column + row) + 1] = ends[index] - starts[index];
-    }
-    return;
+    return gatherSpans(starts, ends, indexes, (address - start) | 0, spans.subarray(2 * column, 2 * (column + count)));
   }
   const source = { bytes, view: viewOf(bytes) };
   for (let row = 0, to = address; row < count; row++) {

@@ -33,15 +33,18 @@ export class HybridReader {
     return true;
   }
 
-  read(into: Int32Array, count: number): void {
+  /** Returns the greatest, or -1 of none. */
+  read(into: Int32Array, count: number): number {
+    let greatest = -1;
     for (let at = 0; at < count;) {
-      if (this.left === 0) this.startRun();
+      while (this.left === 0) this.startRun();
       const end = at + Math.min(this.left, count - at);
       if (this.repeated >= 0) into.fill(this.repeated, at, end);
-      else this.unpack(into, at, end);
+      greatest = Math.max(greatest, this.repeated >= 0 ? this.repeated : this.unpack(into, at, end));
       this.left -= end - at;
       at = end;
     }
+    return greatest;
   }
 
   private startRun(): void {
@@ -71,26 +74,29 @@ export class HybridReader {
     return this.bytes[this.next++];
   }
 
-  private unpack(into: Int32Array, from: number, to: number): void {
+  private unpack(into: Int32Array, from: number, to: number): number {
     const { bytes, view, width } = this;
     const endBit = this.bit + (to - from) * width;
     check(endBit <= bytes.length * 8, 'a page has too few values');
-    const start = Math.floor(this.bit / 8);
-    let bit = this.bit % 8;
+    const start = (this.bit / 8) | 0;
+    let bit = (this.bit % 8) | 0;
     let at = from;
+    let greatest = 0;
     if (width <= WIDEST_WORD) {
       const mask = (1 << width) - 1;
       const wordsEnd = Math.min(to, from + Math.floor(((bytes.length - start - 4) * 8) / width)) | 0;
-      for (; at < wordsEnd; at++, bit += width) {
-        into[at] = (view.getInt32(start + (bit >> 3), true) >> (bit & 7)) & mask;
+      for (; at < wordsEnd; at++, bit = (bit + width) | 0) {
+        const value = (into[at] = (view.getInt32((start + (bit >> 3)) | 0, true) >> (bit & 7)) & mask);
+        if (value > greatest) greatest = value;
       }
     }
     for (; at < to; at++) {
       let value = 0;
       for (let place = 0; place < width; place++, bit++)
         value |= ((bytes[start + (bit >> 3)] >> (bit & 7)) & 1) << place;
-      into[at] = value;
+      greatest = Math.max(greatest, (into[at] = value));
     }
     this.bit = endBit;
+    return greatest;
   }
 }

@@ -16,7 +16,9 @@ const compareDoubles: Compare = (view, a, b) => view.getFloat64(a, true) - view.
 
 function compareBytes(view: DataView, a: number, b: number): number {
   const end = LENGTH_BYTES + Math.min(view.getInt32(a, true), view.getInt32(b, true));
-  for (let at = LENGTH_BYTES; at < end; at++) {
+  let at = LENGTH_BYTES;
+  while (at + 4 <= end && view.getInt32(a + at, true) === view.getInt32(b + at, true)) at += 4;
+  for (; at < end; at++) {
     const difference = view.getUint8(a + at) - view.getUint8(b + at);
     if (difference !== 0) return difference;
   }

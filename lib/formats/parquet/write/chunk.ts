@@ -2,13 +2,14 @@
 // works on arrays of values, and it writes no checksums.
 import { ByteWriter as Output } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import type { ByteWriter } from '../../../base/bytes.js';
 import { boundsOf } from './bounds.js';
 import type { Codec } from './codecs.js';
 import type { Column } from './columns.js';
 import { dictionaryOf, type PlainValues } from './dictionary.js';
+import { writeHybrid } from './hybrid.js';
 import { LENGTH_BYTES } from './scalars.js';
+import { Scratch } from './scratch.js';
 import type { ColumnMetaData, PageHeader } from './metadata.js';
 
 const PAGE_BYTES = 1024 * 1024;
@@ -24,13 +25,15 @@ function entriesOf({ repeated, repetitions: { bytes, length } }: Column, rows: n
 }
 
 function countValues({ definitions: { bytes }, defined }: Column, from: number, to: number): number {
+  if (defined === 1 && !bytes.subarray(from, to).includes(0)) return to - from;
   let count = 0;
   for (let at = from; at < to; at++) if (bytes[at] === defined) count++;
   return count;
 }
 
-function plainValuesOf({ values: { view }, scalar: { width } }: Column, count: number): PlainValues {
-  const starts = new Int32Array(count + 1);
+function plainValuesOf({ values: { view }, scalar: { width } }: Column, count: number, scratch: Scratch): PlainValues {
+  const starts = scratch.take(count + 1);
+  starts[0] = 0;
   for (let at = 0, start = 0; at < count; at++) {
     starts[at + 1] = start += width > 0 ? width : LENGTH_BYTES + view.getInt32(start, true);
   }
@@ -52,6 +55,7 @@ export function addRowSizes(column: Column, sizes: Float64Array): void {
 export class ChunkWriter {
   private readonly page = new Output();
   private readonly header = new Output();
+  private readonly scratch = { starts: new Scratch(), dictionary: new Scratch(), levels: new Scratch() };
   private uncompressed = 0;
 
   constructor(
@@ -65,9 +69,9 @@ export class ChunkWriter {
     const { scalar, values } = column;
     const start = out.length;
     const entries = entriesOf(column, rows);
-    const plain = plainValuesOf(column, countValues(column, 0, entries));
+    const plain = plainValuesOf(column, countValues(column, 0, entries), this.scratch.starts);
     const { starts, count } = plain;
-    const dictionary = scalar.element.type === 'BOOLEAN' ? undefined : dictionaryOf(plain);
+    const dictionary = scalar.element.type === 'BOOLEAN' ? undefined : dictionaryOf(plain, this.scratch.dictionary);
     this.uncompressed = 0;
     if (dictionary) {
       for (const first of dictionary.firsts)
@@ -112,14 +116,16 @@ export class ChunkWriter {
     const { page } = this;
     const start = page.index;
     page.appendUint32(0);
-    const length = writeRleBitPackedHybrid(page, levels, widthOf(most));
-    page.view.setUint32(start, length, true);
+    const wide = this.scratch.levels.take(levels.length);
+    wide.set(levels);
+    writeHybrid(page, wide, widthOf(most));
+    page.view.setUint32(start, page.index - start - LENGTH_BYTES, true);
   }
 
   private addIndexes(indexes: Int32Array, size: number): void {
     const width = Math.max(1, widthOf(size - 1));
     this.page.appendUint8(width);
-    writeRleBitPackedHybrid(this.page, indexes, width);
+    writeHybrid(this.page, indexes, width);
   }
 
   private addBits(booleans: Uint8Array): void {

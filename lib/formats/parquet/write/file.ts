@@ -11,10 +11,12 @@ import { KEPT_BYTES } from './bounds.js';
 import { addRowSizes, appendBytes, ChunkWriter } from './chunk.js';
 import { type Codec, codecOf } from './codecs.js';
 import { Columns } from './columns.js';
-import type { RowGroup } from './metadata.js';
+import type { ColumnMetaData, RowGroup } from './metadata.js';
 
 const MAGIC = Buffer.from('PAR1');
 const NOTHING = Buffer.alloc(0);
+/** Workers would run out of tasks while a whole group was written. So each fragment pays for this many times its bytes. */
+const PACE = 2;
 
 export async function createFileWriter({ settings }: WriteFormat): Promise<FileWriter> {
   const { schema, compression } = settings as ParquetWriteSettings;
@@ -27,6 +29,8 @@ class FileWriter {
   private readonly chunks: ChunkWriter;
   private columns!: Columns;
   private groups: RowGroup[] = [];
+  /** The group of which some columns have been written. */
+  private begun: { rows: number; start: number; chunks: ColumnMetaData[] } | undefined;
   /** How much of the file has been given out. */
   private position = 0;
 
@@ -45,14 +49,17 @@ class FileWriter {
   more(fragment: Buffer): Buffer {
     const { columns } = this;
     if (fragment.length > 0) columns.append(fragment);
-    while (columns.rows >= ROW_GROUP_ROWS || columns.byteLength >= ROW_GROUP_BYTES) this.writeGroup();
+    this.writeColumns(
+      fragment.length * PACE,
+      () => columns.rows >= ROW_GROUP_ROWS || columns.byteLength >= ROW_GROUP_BYTES,
+    );
     return this.take();
   }
 
   close(empty: boolean, names: readonly string[] = []): Buffer {
     if (empty) this.start(this.schema ?? { fields: names.map((name) => [name, 'null']) });
     const { columns, groups } = this;
-    if (columns.rows > 0) this.writeGroup();
+    this.writeColumns(Infinity, () => columns.rows > 0);
     columns.release();
     const footer = new Output();
     const rows = groups.reduce((sum, group) => sum + group.num_rows, 0n);
@@ -65,6 +72,7 @@ class FileWriter {
   private start(schema: Struct): void {
     this.columns = new Columns(schema, false);
     this.groups = [];
+    this.begun = undefined;
     this.position = 0;
     appendBytes(this.out, MAGIC);
   }
@@ -85,10 +93,22 @@ class FileWriter {
     return rows;
   }
 
-  private writeGroup(): void {
-    const rows = this.rowsInGroup();
-    const start = this.position + this.out.length;
-    const chunks = this.columns.all.map((column) => this.chunks.write(column, rows, this.position));
+  /** Stops once it has taken `bytes` out of the columns, or between groups if no other `isDue`. */
+  private writeColumns(bytes: number, isDue: () => boolean): void {
+    const { all } = this.columns;
+    while (bytes > 0 && (this.begun || isDue())) {
+      this.begun ??= { rows: this.rowsInGroup(), start: this.position + this.out.length, chunks: [] };
+      const { rows, start, chunks } = this.begun;
+      const column = all[chunks.length];
+      bytes -= column.values.length + column.definitions.length;
+      chunks.push(this.chunks.write(column, rows, this.position));
+      bytes += column.values.length + column.definitions.length;
+      if (chunks.length === all.length) this.endGroup(rows, start, chunks);
+    }
+  }
+
+  private endGroup(rows: number, start: number, chunks: ColumnMetaData[]): void {
+    this.begun = undefined;
     this.columns.rows -= rows;
     this.groups.push({
       columns: chunks.map((data) => ({ file_offset: 0n, meta_data: data })),
