@@ -9,8 +9,9 @@ sys.dont_write_bytecode = True
 driver_folder, inputs, *folders = sys.argv[1:]
 sys.path.insert(0, driver_folder)
 
-import driver
 from pyspark.sql import SparkSession
+
+import driver
 
 with driver.start_spark("tests") as spark:
     for folder in folders:

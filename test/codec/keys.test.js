@@ -6,18 +6,7 @@ import { compareBytes, hashKey } from '../../build/lib/base/byte-ranges.js';
 import { closeListKey, compareKeys, openListKey, readKey, writeKey } from '../../build/lib/codec/key.js';
 import { NULL_KEY } from '../../build/lib/codec/key-tags.js';
 import { invertKey } from '../../build/lib/codec/number-key.js';
-import {
-  check,
-  errorOf,
-  keyBytes,
-  keys,
-  nest,
-  numbers,
-  plainCompare,
-  spell,
-  strings,
-  written,
-} from './helpers.js';
+import { check, errorOf, keyBytes, keys, nest, numbers, plainCompare, spell, strings, written } from './helpers.js';
 
 const sign = (order) => Math.sign(order) || 0;
 const inverted = (key) =>

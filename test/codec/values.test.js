@@ -5,7 +5,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { ByteReader } from '../../build/lib/base/bytes.js';
 import { readValue, writeValue } from '../../build/lib/codec/value.js';
-import { check, errorOf, names, nest, objectsOf, scalars, spell, strings, written } from './helpers.js';
+import { check, errorOf, names, nest, objectsOf, scalars, spell, written } from './helpers.js';
 
 const valueBytes = (value) => written((out) => writeValue(out, value));
 

@@ -10,8 +10,13 @@ import { holdings, NOTHING } from './holdings.js';
 
 export { closed } from './holdings.js';
 
-export const posixIt = process.platform === 'win32' ? it.skip : it;
-export const linuxIt = process.platform === 'linux' ? it : it.skip;
+/** `it` is looked up at each call: in a parallel run, one that was kept belongs to a file that has ended. */
+function itIf(holds) {
+  return (...test) => (holds ? it : it.skip)(...test);
+}
+
+export const posixIt = itIf(process.platform !== 'win32');
+export const linuxIt = itIf(process.platform === 'linux');
 
 export const failureOf = (promise) =>
   promise.then(
