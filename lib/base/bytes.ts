@@ -11,7 +11,7 @@ let closedPort: MessagePort | undefined;
 
 /**
  * Returns a buffer's memory now. The collector would take tens of megabytes to notice, which breaks small budgets.
- * The caller must own the whole ArrayBuffer; every view of it becomes empty.
+ * The caller must own the whole ArrayBuffer, unless that is Node's pool; every view of it becomes empty.
  */
 export function free(bytes: ArrayBufferView): void {
   if (bytes.buffer.byteLength >= LEAST_FREED) freeAll([bytes]);
@@ -19,13 +19,19 @@ export function free(bytes: ArrayBufferView): void {
 
 /** As `free`, also for small buffers that add up. */
 export function freeAll(all: ArrayBufferView[]): void {
-  const buffers = all.map(({ buffer }) => buffer as ArrayBuffer).filter(({ byteLength }) => byteLength > 0);
-  if (buffers.reduce((sum, { byteLength }) => sum + byteLength, 0) < LEAST_FREED) return;
+  if (all.reduce((sum, { buffer }) => sum + buffer.byteLength, 0) < LEAST_FREED) return;
   if (!closedPort) {
     closedPort = new (process.getBuiltinModule('node:worker_threads').MessageChannel)().port1;
     closedPort.close();
   }
-  closedPort.postMessage(null, buffers);
+  closedPort.postMessage(null, transferListOf(all.filter(({ buffer }) => buffer.byteLength > 0)));
+}
+
+/** Node's pool, whose size depends on the version and the program, is left out. Node 20 does that itself; later ones throw. */
+export function transferListOf(owned: ArrayBufferView[]): ArrayBuffer[] {
+  const threads = process.getBuiltinModule('node:worker_threads');
+  const { isMarkedAsUntransferable } = threads as { isMarkedAsUntransferable?: (buffer: object) => boolean };
+  return owned.map(({ buffer }) => buffer as ArrayBuffer).filter((buffer) => !isMarkedAsUntransferable?.(buffer));
 }
 
 export function viewOf(bytes: Uint8Array): DataView {

@@ -44,10 +44,6 @@ export type FromWorker =
   | { type: 'refusal'; id: number; error: PackedError }
   | { type: 'event'; id: number; event: TaskEvent };
 
-export function transferListOf(owned: Uint8Array[]): ArrayBuffer[] {
-  return owned.map((bytes) => bytes.buffer as ArrayBuffer);
-}
-
 export function bytesOfEvent(event: TaskEvent): Uint8Array[] {
   if (event.kind === 'end') return event.retry ? bytesOf(event.retry) : [];
   return 'bytes' in event ? [event.bytes] : [];

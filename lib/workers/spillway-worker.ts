@@ -1,6 +1,6 @@
 // The entry point of a worker thread. It serves one job at a time.
 import { parentPort, workerData } from 'node:worker_threads';
-import { allocate, free } from '../base/bytes.js';
+import { allocate, free, transferListOf } from '../base/bytes.js';
 import { SegmentRunner } from '../exec/segment-runner.js';
 import { guardOf, loadShipped } from '../functions/load.js';
 import { firstMismatch, RealmWatch } from '../functions/realm.js';
@@ -10,15 +10,7 @@ import { TaskChannel } from '../task/channel.js';
 import type { Task } from '../task/task.js';
 import { unpackContexts } from './contexts.js';
 import { packError } from './error-transfer.js';
-import {
-  type Answer,
-  bytesOfEvent,
-  type FromWorker,
-  packEvent,
-  type Request,
-  type ToWorker,
-  transferListOf,
-} from './messages.js';
+import { type Answer, bytesOfEvent, type FromWorker, packEvent, type Request, type ToWorker } from './messages.js';
 import { Whereabouts } from './whereabouts.js';
 
 interface Executor {

@@ -1,5 +1,6 @@
 import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers';
 import type { Worker } from 'node:worker_threads';
+import { transferListOf } from '../base/bytes.js';
 import { messageOf, SpillwayError } from '../base/errors.js';
 import { placeError } from '../base/place-error.js';
 import { bytesOf } from '../exec/segment-runner.js';
@@ -7,15 +8,7 @@ import { workerExecArgv } from '../functions/exec-argv.js';
 import type { Task, TaskEvent } from '../task/task.js';
 import { workerLimits } from './capacity.js';
 import { unpackError } from './error-transfer.js';
-import {
-  type Answer,
-  type FromWorker,
-  type Opening,
-  type Request,
-  type ToWorker,
-  transferListOf,
-  unpackEvent,
-} from './messages.js';
+import { type Answer, type FromWorker, type Opening, type Request, type ToWorker, unpackEvent } from './messages.js';
 
 /**
  * After a failure, how long a worker gets to drop its tasks, and then to close its files and pass on what it logged.

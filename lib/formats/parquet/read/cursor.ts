@@ -1,5 +1,6 @@
 // Reads one leaf of a row group. An entry is a value or a null, with the levels that say where in a row it stands.
 import type { DataPageHeader, PageHeader } from 'hyparquet';
+import { free } from '../../../base/bytes.js';
 import { BATCH_ROWS } from '../../../base/thresholds.js';
 import { Unsupported } from '../../../io/compression/damage.js';
 import { within } from '../limits.js';
@@ -7,7 +8,7 @@ import { decode } from './encodings.js';
 import { badInput, check } from './faults.js';
 import type { Leaf } from './fields.js';
 import { HybridReader } from './hybrid.js';
-import { type Pages, release } from './pages.js';
+import type { Pages } from './pages.js';
 import { constantValues, type Meaning, type Values } from './values.js';
 
 export const NULL_INDEX = -1;
@@ -134,7 +135,7 @@ export class LeafCursor extends Cursor {
 
   /** Lets go of the latest page now. */
   close(): void {
-    if (this.page) release(this.page.bytes);
+    if (this.page) free(this.page.bytes);
   }
 
   fault(error: unknown): Error {

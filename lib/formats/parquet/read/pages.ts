@@ -11,12 +11,6 @@ import { endOfStruct } from './thrift.js';
 export type ReadAt = (position: number, length: number) => Buffer;
 
 const USUAL_HEADER_BYTES = 512;
-/** A smaller buffer may be a part of Node's pool. */
-const LEAST_OWNED = 64 * 1024;
-
-export function release(bytes: Uint8Array): void {
-  if (bytes.length >= LEAST_OWNED) free(bytes);
-}
 
 export class Pages {
   private bodyStart = 0;
@@ -61,7 +55,7 @@ export class Pages {
     if (length === 0) return Buffer.alloc(0);
     const bytes = asBuffer(this.unpackBytes(packed, length));
     check(bytes.length === length, 'a page has another size than it says');
-    if (bytes.buffer !== packed.buffer) release(packed);
+    if (bytes.buffer !== packed.buffer) free(packed);
     return bytes;
   }
 }
