@@ -21,6 +21,8 @@ export interface Member {
   isOpen?: boolean;
 }
 
+type Property = Omit<PropertyDescriptor, 'get' | 'value'> & { get?: AnyFunction; value?: unknown };
+
 const GETTER = 'which is a getter';
 /** Modules pass an export on through this many others at most. */
 const MOST_STEPS = 8;
@@ -49,9 +51,10 @@ export function memberOf(holder: object, name: string, origin: Origin | undefine
   } catch {
     return { doubt: UNSET };
   }
-  const property: { get?: AnyFunction; value?: unknown } | undefined = Object.getOwnPropertyDescriptor(holder, name);
+  const property: Property | undefined = Object.getOwnPropertyDescriptor(holder, name);
   if (property?.get) return steps < MOST_STEPS ? throughGetter(property.get, steps + 1) : { doubt: GETTER };
-  const { value } = property ?? {};
+  const { value, writable, configurable } = property ?? {};
+  if (writable === false && !configurable) return { value };
   // Only a module compiled from ESM is left alone by the modules that import it.
   const program = Object.hasOwn(holder, '__esModule') && scriptExporting(holder)?.program;
   if (!program) return { value, isOpen: true };
