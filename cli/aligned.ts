@@ -19,6 +19,7 @@ const EMOJI = /\p{Emoji_Presentation}|\p{Emoji}\ufe0f/u;
 
 function shown(value: unknown): string {
   if (value === null || value === undefined) return '';
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
   const text = typeof value === 'object' ? stringifyJson(value) : `${value as string}`;
   return printable(text.replace(/[\n\r\t]/g, (control) => NAMED_ESCAPES[control]));
 }

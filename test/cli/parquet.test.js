@@ -59,6 +59,7 @@ describe('Parquet in the command line', () => {
     expect(await printed('aggregate sales --sum total --max at --to csv')).to.equal(
       lines('sum_total,max_at', '3.5,1970-01-01T00:00:00.001Z'),
     );
+    expect(await printed('aggregate sales --max at --to table')).to.match(/\n1970-01-01T00:00:00.001Z\n$/);
     await printed('join sales --with shops.csv --on shop --right-on id -o joined.parquet');
     expect(await readTable(path('joined.parquet'))).to.eql([{ ...sales[1], id: '2', name: 'south' }]);
   });

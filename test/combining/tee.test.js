@@ -196,5 +196,6 @@ describe('tee', () => {
     expect(() => tee()).to.throw('tee: give at least one branch');
     expect(() => tee(sink, { workers: 2 })).to.throw('branch 2 must be a Writable or an array of streams');
     expect(() => tee(sink, [sort(), sink])).to.throw('branch 2 has a stream that is given twice');
+    expect(() => tee(writeJsonl('a'), tee([sort(), writeCsv('./a')]))).to.throw('tee: two branches write');
   });
 });

@@ -1,5 +1,7 @@
 // The streams of `tee`: its sink, and a source for each branch, with which the branch's stages fuse as with any other.
 import type { Writable } from 'node:stream';
+import { badOption } from '../../base/options.js';
+import { absolutePath } from '../../base/paths.js';
 import { connect } from '../../plan/flow.js';
 import type { Step, TeeBranch } from '../../plan/steps.js';
 import { Chain } from './chain.js';
@@ -14,6 +16,8 @@ function relayStep(): Step {
 export function teeSink(branches: unknown[][]): SinkStream {
   const step = relayStep();
   step.to = { branches: branches.map((streams) => branchOf(step, streams)) };
+  const twice = filesOf(step).find((path, at, all) => all.indexOf(path) < at);
+  if (twice) throw badOption('tee', `two branches write ${twice}, and one would replace the other's records`);
   const sink = new SinkStream([step], {});
   // Until the job starts, no pipeline looks after the branches.
   const isWaiting = () => linkOf(sink)!.chain === undefined;
@@ -23,6 +27,13 @@ export function teeSink(branches: unknown[][]): SinkStream {
     if (!sink.writableFinished) for (const stream of streams) stream.destroy?.();
   });
   return sink;
+}
+
+/** Those that the step's writers replace. Devices can be shared. */
+function filesOf({ to }: Step): string[] {
+  if (to && 'branches' in to) return to.branches.flatMap(({ sink }) => (sink ? filesOf(sink) : []));
+  const path = to && 'path' in to && !to.isPattern && absolutePath(to.path);
+  return path && !path.startsWith('/dev/') ? [path] : [];
 }
 
 function branchOf(tee: Step, streams: unknown[]): TeeBranch {
