@@ -15,6 +15,9 @@ const TIMES = ['Job', 'Peer', 'Spillway', "Peer's time", 'Ratio', 'Target', 'Pea
 /** The most that the geometric mean of a group's ratios to DuckDB may be. */
 const MEAN_TARGETS = { everyday: 0.9, verbs: 1, functions: 1.3, parquet: 2 };
 
+/** The calling thread's table would be too long with all. */
+const WATCHED_GROUPS = ['speed', 'functions', 'gigabyte'];
+
 const load = () => (existsSync(RESULTS) ? JSON.parse(readFileSync(RESULTS, 'utf8')) : []);
 
 /** Replaces the saved figures of the rows in `results`, and keeps those of other rows that still exist. */
@@ -31,11 +34,11 @@ export function saveResults(results) {
 function section(name, results) {
   if (name === 'machine') return `Measured on ${[...new Set(results.map(({ machine }) => machine))].join('; ')}.`;
   const threads = name === 'calling-thread';
-  const rows = results.filter((result) =>
-    threads ? result.loopDelayMs !== undefined && result.group !== 'keys' : result.group === name,
+  const rows = results.filter(({ group, loopDelayMs }) =>
+    threads ? loopDelayMs !== undefined && WATCHED_GROUPS.includes(group) : group === name,
   );
   if (rows.length === 0) return 'Not measured.';
-  if (threads) return table(rows, ['Row', 'Job', "Caller's CPU", 'Loop delay']);
+  if (threads) return table(rows, ['Job', "Caller's CPU", 'Loop delay']);
   return [table(rows, TIMES), ...(name in MEAN_TARGETS ? [summary(rows, MEAN_TARGETS[name])] : [])].join('\n\n');
 }
 
