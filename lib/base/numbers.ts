@@ -1,6 +1,11 @@
 /** A double this large is no counter or id: its digits are an approximation. */
 export const LEAST_MEASUREMENT = 2 ** 64;
 
+/** For a number from a Float64Array, which V8 holds as a double even if it is whole. That slows the user's arithmetic. */
+export function untyped(number: number): number {
+  return Object.is(number | 0, number) ? number | 0 : number;
+}
+
 const NUMERIC = /^\s*([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?\s*$/i;
 
 /**

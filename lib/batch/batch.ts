@@ -2,6 +2,7 @@
 // collectors and writers take it. lib/wasm/layout.ts has where its parts lie, and codes.ts the kinds of its cells.
 import { ByteReader, type ByteSource, ByteWriter, viewOf } from '../base/bytes.js';
 import { LF } from '../base/line-ends.js';
+import { untyped } from '../base/numbers.js';
 import { TextRuns } from '../base/text-runs.js';
 import { parseJsonText } from '../codec/json-parse.js';
 import { type Header, writeNames } from '../codec/shapes.js';
@@ -183,10 +184,14 @@ export class Batch implements ByteSource {
     this.spans[cell * 2 + 1] = length;
   }
 
+  numberAt(cell: number): number {
+    return untyped(this.numbers[cell]);
+  }
+
   valueAt(cell: number): unknown {
     const kind = this.kinds[cell];
     if (kind === TEXT_CELL) return readUtf8(this.bytes, this.startOf(cell), this.endOf(cell));
-    if (kind === NUMBER_CELL) return this.numbers[cell];
+    if (kind === NUMBER_CELL) return this.numberAt(cell);
     if (kind === DATE_CELL) return new Date(this.numbers[cell]);
     if (kind < NUMBER_CELL) return kind === MISSING ? undefined : kind === NULL_CELL ? null : kind === TRUE_CELL;
     if (kind >= STORED_CELL) return readValue(this.reader.moveTo(this, this.startOf(cell)), this.headers);

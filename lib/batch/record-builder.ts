@@ -10,7 +10,7 @@ export type RecordBuilder = (batch: Batch, row: number) => unknown;
 
 export function recordBuilder(projection: Projection): RecordBuilder {
   const cells = cellsOf(projection);
-  const source = `(batch, row) => { const { kinds, numbers } = batch; return ${sourceOf(projection)}; }`;
+  const source = `(batch, row) => { const { kinds } = batch; return ${sourceOf(projection)}; }`;
   const build: RecordBuilder =
     (cells.length <= MOST_LITERAL_FIELDS && compile<RecordBuilder>(source)) ||
     ((batch, row) => valueOf(projection, batch, row));
@@ -48,7 +48,7 @@ function sourceOf(projection: Projection | undefined): string {
   if (projection.kind === 'cell') {
     const cell = `${projection.column} + row`;
     const read = projection.isSliced ? 'sliceAt' : 'valueAt';
-    return `kinds[${cell}] === ${NUMBER_CELL} ? numbers[${cell}] : batch.${read}(${cell})`;
+    return `kinds[${cell}] === ${NUMBER_CELL} ? batch.numberAt(${cell}) : batch.${read}(${cell})`;
   }
   const { names, items, holder } = projection;
   const object = objectLiteral(names.map((name, at) => [name, sourceOf(items[at])]));

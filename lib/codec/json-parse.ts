@@ -31,7 +31,10 @@ export function membersInText(text: string): Map<string, string> {
     const character = text[at];
     if (character === '"') {
       const end = closingQuote(text, at);
-      name ??= JSON.parse(text.slice(at, end + 1)) as string;
+      if (name === undefined) {
+        name = text.slice(at + 1, end);
+        if (name.includes('\\')) name = JSON.parse(text.slice(at, end + 1)) as string;
+      }
       at = end;
     } else if (character === '{' || character === '[') {
       depth++;

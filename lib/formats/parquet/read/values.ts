@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { SchemaElement } from 'hyparquet';
 import { parseFloat16 } from 'hyparquet/src/convert.js';
+import { untyped } from '../../../base/numbers.js';
 import { readUtf8 } from '../../../codec/text.js';
 import { DATE_CELL, FALSE_CELL, MISSING, NUMBER_CELL, TEXT_CELL } from '../../../wasm/codes.js';
 import type { Spans, Stored } from './encodings.js';
@@ -34,7 +35,7 @@ export class Values {
     if (kind === MISSING) return other!(index);
     const number = this.numbers[index];
     if (other !== undefined && Number.isNaN(number)) return other(index);
-    return kind === NUMBER_CELL ? number : kind === DATE_CELL ? new Date(number) : number !== 0;
+    return kind === NUMBER_CELL ? untyped(number) : kind === DATE_CELL ? new Date(number) : number !== 0;
   }
 }
 
