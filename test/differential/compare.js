@@ -86,8 +86,8 @@ async function check({ input, steps, output, rejected, onError }, way, { error, 
   if (onError === 'report') assert.deepEqual(reported, { badRows, rejected });
 
   const workers = Math.max(...stats.map((each) => each.workers));
-  // A tee that stands alone leaves all the work to its branches.
-  const isIdle = (output.label === 'tee' && stats.length === 1) || steps.some(({ isOpaque }) => isOpaque);
+  // A tee that stands alone leaves all the work to its branches, and live records may meet no stage at all.
+  const isIdle = stats.length === (output.label === 'tee' ? 1 : 0) || steps.some(({ isOpaque }) => isOpaque);
   if (typeof way.options.workers === 'number' && !isIdle)
     assert.equal(workers > 0, way.options.workers > 0, `${workers} workers`);
   else if (workers > 0) seen.moved++;

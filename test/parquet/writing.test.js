@@ -25,6 +25,13 @@ describe('writeParquet', () => {
     });
   }
 
+  it('tells apart in a dictionary the texts that differ only in their middle', async () => {
+    const records = range(8000, (at) => ({ text: `name-${1000 + (at % 2000)}.txt` }));
+    const path = await write(file('names'), records);
+    expect(metadataOf(path).row_groups[0].columns[0].meta_data.encodings).to.include('RLE_DICTIONARY');
+    expect(await read(path)).to.eql(records);
+  });
+
   it('writes the types of a schema', async () => {
     const { schema, given, read: expected } = typedTable();
     expect(await read(await write(file('typed'), [given], { schema }))).to.eql([expected]);
