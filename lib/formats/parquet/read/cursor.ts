@@ -3,6 +3,7 @@ import type { DataPageHeader, PageHeader } from 'hyparquet';
 import { free } from '../../../base/bytes.js';
 import { BATCH_ROWS } from '../../../base/thresholds.js';
 import { Unsupported } from '../../../io/compression/damage.js';
+import { LENGTH_BYTES, widthOf } from '../layout.js';
 import { within } from '../limits.js';
 import { decode } from './encodings.js';
 import { badInput, check } from './faults.js';
@@ -70,9 +71,6 @@ export class ConstantCursor extends Cursor {
     this.count = this.indexes.length;
   }
 }
-
-const widthOf = (level: number) => 32 - Math.clz32(level);
-const LENGTH_BYTES = 4;
 
 export class LeafCursor extends Cursor {
   dropsDigits = false;

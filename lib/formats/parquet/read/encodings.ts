@@ -7,6 +7,7 @@ import { readPlain } from 'hyparquet/src/plain.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import { viewOf } from '../../../base/bytes.js';
 import { Unsupported } from '../../../io/compression/damage.js';
+import { LENGTH_BYTES } from '../layout.js';
 import { within } from '../limits.js';
 import { check } from './faults.js';
 import { HybridReader } from './hybrid.js';
@@ -24,7 +25,6 @@ export type Stored = Int32Array | BigInt64Array | Float32Array | Float64Array | 
 type Reader = { view: DataView; offset: number };
 
 const WIDTHS = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8, INT96: 12 };
-const LENGTH_BYTES = 4;
 const TOO_FEW = 'a page has too few values';
 
 /** It may write to `bytes`, and the result may use them. */

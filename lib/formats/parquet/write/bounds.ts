@@ -1,7 +1,9 @@
 // The least and the greatest value of a column chunk, by which other readers pass over row groups.
+import { compareBytes } from '../../../base/byte-ranges.js';
+import { LENGTH_BYTES } from '../layout.js';
 import type { PlainValues } from './dictionary.js';
 import type { Statistics } from './metadata.js';
-import { LENGTH_BYTES, type Scalar } from './scalars.js';
+import type { Scalar } from './scalars.js';
 
 /** The footer keeps this much of a long value. */
 export const KEPT_BYTES = 64;
@@ -14,22 +16,17 @@ const compareInt64: Compare = (view, a, b) =>
   compareInt32(view, a + 4, b + 4) || view.getUint32(a, true) - view.getUint32(b, true);
 const compareDoubles: Compare = (view, a, b) => view.getFloat64(a, true) - view.getFloat64(b, true);
 
-function compareBytes(view: DataView, a: number, b: number): number {
-  const end = LENGTH_BYTES + Math.min(view.getInt32(a, true), view.getInt32(b, true));
-  let at = LENGTH_BYTES;
-  while (at + 4 <= end && view.getInt32(a + at, true) === view.getInt32(b + at, true)) at += 4;
-  for (; at < end; at++) {
-    const difference = view.getUint8(a + at) - view.getUint8(b + at);
-    if (difference !== 0) return difference;
-  }
-  return compareInt32(view, a, b);
+function compareByteArrays(view: DataView, a: number, b: number): number {
+  const aStart = a + LENGTH_BYTES;
+  const bStart = b + LENGTH_BYTES;
+  return compareBytes(view, aStart, aStart + view.getInt32(a, true), view, bStart, bStart + view.getInt32(b, true));
 }
 
 const COMPARERS: Record<string, Compare | undefined> = {
   INT32: compareInt32,
   INT64: compareInt64,
   DOUBLE: compareDoubles,
-  BYTE_ARRAY: compareBytes,
+  BYTE_ARRAY: compareByteArrays,
 };
 
 /** With `among`, only these values are looked at. There are none for a type without a plain order, or with a NaN. */

@@ -3,18 +3,16 @@
 import { ByteWriter as Output } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import type { ByteWriter } from '../../../base/bytes.js';
+import { LENGTH_BYTES, widthOf } from '../layout.js';
 import { boundsOf } from './bounds.js';
 import type { Codec } from './codecs.js';
 import type { Column } from './columns.js';
 import { dictionaryOf, type PlainValues } from './dictionary.js';
 import { writeHybrid } from './hybrid.js';
-import { LENGTH_BYTES } from './scalars.js';
 import { Scratch } from './scratch.js';
 import type { ColumnMetaData, PageHeader } from './metadata.js';
 
 const PAGE_BYTES = 1024 * 1024;
-
-const widthOf = (most: number) => 32 - Math.clz32(most);
 
 /** How many entries the first `rows` have. */
 function entriesOf({ repeated, repetitions: { bytes, length } }: Column, rows: number): number {

@@ -4,9 +4,9 @@ import type { Batch } from '../../../batch/batch.js';
 import type { Rows, TakeRows } from '../../../batch/rows.js';
 import { columnOf, type Schema } from '../../../batch/schema.js';
 import { DATE_CELL, FALSE_CELL, NULL_CELL, NUMBER_CELL, TEXT_CELL, TRUE_CELL } from '../../../wasm/codes.js';
+import { LENGTH_BYTES } from '../layout.js';
 import { settled, type Struct } from '../schema.js';
 import type { Column, Columns } from './columns.js';
-import { LENGTH_BYTES } from './scalars.js';
 
 /** Each works on the cells from `from` up to `to`. */
 interface CellWriter {

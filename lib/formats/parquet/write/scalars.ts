@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import type { ByteWriter } from '../../../base/bytes.js';
 import { isWellFormed, NATIVE_WRITE_LENGTH, utf8Room } from '../../../codec/text.js';
+import { LENGTH_BYTES } from '../layout.js';
 import { decimalOf } from '../schema.js';
 import type { SchemaElement } from './metadata.js';
 
@@ -13,7 +14,6 @@ export interface Scalar {
   write(out: ByteWriter, value: unknown): boolean;
 }
 
-export const LENGTH_BYTES = 4;
 const DAY_MS = 86_400_000;
 const LONGEST_VALUE = 128 * 1024 * 1024;
 
